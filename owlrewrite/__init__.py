@@ -1,0 +1,1 @@
+"""OWL reasoning for any RDF store, by rewriting SPARQL queries."""

@@ -1,0 +1,1 @@
+"""Terms, atoms, queries, rules, concepts and axioms: the immutable values that every other package speaks in."""

@@ -1,0 +1,1 @@
+"""From files and their imports to axioms, and the fragments that those axioms are in."""

@@ -1,0 +1,38 @@
+"""A loaded ontology."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.terms import Iri, Triple
+
+
+@dataclass(frozen=True, slots=True)
+class Signature:
+    """The names that an ontology declares or uses, by kind, without OWL's own. A punned name is in several."""
+
+    classes: frozenset[Iri] = frozenset()
+    object_properties: frozenset[Iri] = frozenset()
+    data_properties: frozenset[Iri] = frozenset()
+    annotation_properties: frozenset[Iri] = frozenset()
+    datatypes: frozenset[Iri] = frozenset()
+    individuals: frozenset[Iri] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Ontology:
+    """An imports closure."""
+
+    axioms: tuple[Axiom, ...] = ()
+    """The logical axioms, each once, in an order that is the same in every run."""
+    triples: tuple[Triple, ...] = ()
+    """The closure as RDF, whatever its syntax. Queries see these triples as if they were in the data."""
+    signature: Signature = Signature()
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[Iri, str] = field(default_factory=dict)
+    annotation_axioms: tuple[Axiom, ...] = ()
+    """Sub-properties, domains and ranges of annotation properties, which have no meaning in the direct semantics."""
+    gaps: tuple[Gap, ...] = ()
+    """What could not be read, such as an unresolved import. It may affect any query."""
+    warnings: tuple[str, ...] = ()

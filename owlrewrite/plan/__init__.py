@@ -1,0 +1,1 @@
+"""The algebra that a rewriting is written in, and the passes over it."""

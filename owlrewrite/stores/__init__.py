@@ -1,0 +1,1 @@
+"""Print a plan for an engine, and run it."""

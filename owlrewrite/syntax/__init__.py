@@ -1,0 +1,1 @@
+"""Grammars and printers: SPARQL, DLGP, and the OWL functional and Manchester syntaxes."""
