@@ -1,0 +1,192 @@
+"""Homomorphisms between sets of atoms, modulo a hierarchy of predicates; containment of queries; cores."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.rules import Atom, ConjunctiveQuery, Predicate, variables_of
+from owlrewrite.logic.terms import Term, Variable
+
+Substitution: TypeAlias = dict[Term, Term]
+Terms: TypeAlias = tuple[Term, ...]
+Link: TypeAlias = tuple[Predicate, tuple[int, ...]]
+"""A predicate, and for each of its places the place of another atom that its term comes from."""
+Table: TypeAlias = Mapping[Predicate, Sequence[Terms]]
+
+
+class Hierarchy:
+    """Inclusions between predicates of one arity, each of which may permute the terms, as an inverse does."""
+
+    def __init__(self, inclusions: Iterable[tuple[Atom, Atom]] = ()) -> None:
+        """An inclusion is a pair of atoms, the narrower first, over the same distinct variables."""
+        self._up: dict[Predicate, list[Link]] = {}
+        self._down: dict[Predicate, list[Link]] = {}
+        self._above: dict[Predicate, tuple[Link, ...]] = {}
+        self._below: dict[Predicate, tuple[Link, ...]] = {}
+        for narrow, wide in inclusions:
+            self._up.setdefault(narrow.predicate, []).append(
+                (wide.predicate, tuple(map(narrow.terms.index, wide.terms)))
+            )
+            self._down.setdefault(wide.predicate, []).append(
+                (narrow.predicate, tuple(map(wide.terms.index, narrow.terms)))
+            )
+
+    def above(self, predicate: Predicate) -> tuple[Link, ...]:
+        """The predicate itself first, then all that it is included in."""
+        return self._above.get(predicate) or self._above.setdefault(predicate, _reached(predicate, self._up))
+
+    def below(self, predicate: Predicate) -> tuple[Link, ...]:
+        return self._below.get(predicate) or self._below.setdefault(predicate, _reached(predicate, self._down))
+
+    def implied(self, atom: Atom) -> list[Atom]:
+        return [Atom(p, tuple([atom.terms[i] for i in places])) for p, places in self.above(atom.predicate)]
+
+    def implying(self, atom: Atom) -> list[Atom]:
+        return [Atom(p, tuple([atom.terms[i] for i in places])) for p, places in self.below(atom.predicate)]
+
+
+def _reached(start: Predicate, links: Mapping[Predicate, list[Link]]) -> tuple[Link, ...]:
+    found: list[Link] = [(start, tuple(range(start.arity)))]
+    seen = set(found)
+    for predicate, places in found:
+        for other, step in links.get(predicate, ()):
+            if (link := (other, tuple([places[i] for i in step]))) not in seen:
+                seen.add(link)
+                found.append(link)
+    return tuple(found)
+
+
+def table(atoms: Iterable[Atom], hierarchy: Hierarchy | None = None) -> dict[Predicate, list[Terms]]:
+    """The atoms, and those that they imply, by predicate: the target of a homomorphism."""
+    if hierarchy is not None:
+        atoms = dict.fromkeys(implied for atom in atoms for implied in hierarchy.implied(atom))
+    rows: dict[Predicate, list[Terms]] = {}
+    for predicate, terms in atoms:
+        rows.setdefault(predicate, []).append(terms)
+    return rows
+
+
+def homomorphisms(
+    atoms: Sequence[Atom], target: Table, given: Mapping[Term, Term] | None = None, budget: Budget | None = None
+) -> Iterator[Substitution]:
+    """Each way to extend `given` so that every atom lands in the target, whose own variables count as constants."""
+    mapping = dict(given or {})
+    if any(atom.predicate not in target for atom in atoms):
+        return
+    if not atoms:
+        yield mapping
+        return
+    ordered = _connected_order(atoms, target, mapping)
+    levels = [_landings(ordered[0], target, mapping, budget)]
+    while levels:
+        if not next(levels[-1], False):
+            levels.pop()
+        elif len(levels) == len(ordered):
+            yield dict(mapping)
+        else:
+            levels.append(_landings(ordered[len(levels)], target, mapping, budget))
+
+
+def _connected_order(atoms: Sequence[Atom], target: Table, given: Iterable[Term]) -> list[Atom]:
+    """Atoms that touch what is already mapped come first, so that a wrong choice fails early."""
+    pending = sorted(atoms, key=lambda atom: len(target[atom.predicate]))
+    if len(pending) < 3:
+        return pending
+    ordered, known = [], set(given)
+    while pending:
+        index = next((i for i, atom in enumerate(pending) if not known.isdisjoint(atom.terms)), 0)
+        ordered.append(atom := pending.pop(index))
+        known.update(atom.terms)
+    return ordered
+
+
+def _landings(atom: Atom, target: Table, mapping: Substitution, budget: Budget | None) -> Iterator[bool]:
+    """Extends the mapping in place for each row that the atom fits, and leaves it as it was."""
+    rows = target[atom.predicate]
+    if budget is not None:
+        budget.spend(1 + len(rows) // 4)
+    for row in rows:
+        added = []
+        for term, image in zip(atom.terms, row, strict=True):
+            if term in mapping:
+                if mapping[term] != image:
+                    break
+            elif isinstance(term, Variable):
+                mapping[term] = image
+                added.append(term)
+            elif term != image:
+                break
+        else:
+            yield True
+        for term in added:
+            del mapping[term]
+
+
+def maps_into(
+    atoms: Sequence[Atom], target: Table, given: Mapping[Term, Term] | None = None, budget: Budget | None = None
+) -> bool:
+    """Is there a homomorphism? Parts that share no free variable are tried apart, so their choices do not multiply."""
+    parts = [atoms] if len(atoms) < 4 else components(atoms, set(variables_of(atoms)).difference(given or ()))
+    return all(next(homomorphisms(part, target, given, budget), None) is not None for part in parts)
+
+
+def matching(answer: Terms, other: Terms) -> Substitution | None:
+    """The substitution that turns one tuple into the other, if there is one."""
+    mapping: Substitution = {}
+    for term, image in zip(answer, other, strict=True):
+        if (mapping.setdefault(term, image) if isinstance(term, Variable) else term) != image:
+            return None
+    return mapping
+
+
+def subsumes(
+    general: ConjunctiveQuery,
+    specific: ConjunctiveQuery,
+    hierarchy: Hierarchy | None = None,
+    budget: Budget | None = None,
+) -> bool:
+    """Is every answer of `specific` an answer of `general`, on any facts that are closed under the hierarchy?"""
+    given = matching(general.answer, specific.answer)
+    return given is not None and maps_into(general.atoms, table(specific.atoms, hierarchy), given, budget)
+
+
+def core(
+    atoms: Iterable[Atom], fixed: Iterable[Term], hierarchy: Hierarchy | None = None, budget: Budget | None = None
+) -> tuple[Atom, ...]:
+    """A smallest subset of the atoms that they all map into while the `fixed` terms stay where they are."""
+    kept = list(dict.fromkeys(atoms))
+    given = {term: term for term in fixed}
+    target = table(kept, hierarchy)
+    for atom in reversed(tuple(kept)):
+        if len(target[atom.predicate]) == 1 and hierarchy is None:
+            continue
+        rest = [other for other in kept if other != atom]
+        smaller = table(rest, hierarchy)
+        if maps_into([atom], smaller, given, budget) and maps_into(kept, smaller, given, budget):
+            kept, target = rest, smaller
+    return tuple(kept)
+
+
+def components(atoms: Iterable[Atom], linking: Container[Term]) -> list[tuple[Atom, ...]]:
+    """The atoms, grouped so that those which share a `linking` term stay together. The order is kept."""
+    listed = list(atoms)
+    holders: dict[Term, list[int]] = {}
+    for index, atom in enumerate(listed):
+        for term in atom.terms:
+            if term in linking:
+                holders.setdefault(term, []).append(index)
+    groups, seen = [], set[int]()
+    for start in range(len(listed)):
+        if start not in seen:
+            seen.add(start)
+            group = [start]
+            for index in group:
+                for term in listed[index].terms:
+                    for other in holders.pop(term, ()):
+                        if other not in seen:
+                            seen.add(other)
+                            group.append(other)
+            groups.append(tuple(listed[index] for index in sorted(group)))
+    return groups

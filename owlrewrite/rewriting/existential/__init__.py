@@ -1,0 +1,1 @@
+"""Existential rules: their dependencies, their decidable classes, and forward and backward chaining."""
