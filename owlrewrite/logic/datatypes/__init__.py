@@ -1,0 +1,18 @@
+"""OWL 2's datatype map: the values of literals, the values in data ranges, and data ranges as SPARQL conditions."""
+
+from owlrewrite.logic.datatypes.conditions import membership
+from owlrewrite.logic.datatypes.ranges import contains, expand, has_values, only_value
+from owlrewrite.logic.datatypes.values import NoValue, Value, is_known_datatype, same_value, value_of
+
+__all__ = [
+    "NoValue",
+    "Value",
+    "contains",
+    "expand",
+    "has_values",
+    "is_known_datatype",
+    "membership",
+    "only_value",
+    "same_value",
+    "value_of",
+]
