@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 from owlrewrite.logic.expressions import Call, Expression
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.terms import Constant, Iri, Term, Variable
+from owlrewrite.logic.vocabulary import XSD
 
 Form: TypeAlias = OneOf["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"]
 TriplePattern: TypeAlias = tuple[Term, Variable | Path, Term]
@@ -25,6 +26,9 @@ class Span(NamedTuple):
 
     start: int
     end: int
+
+
+NOWHERE = Span(0, 0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -58,6 +62,7 @@ class Group:
     """`{ … }`. The elements are in the order of the text; a `Filter` applies to the whole group wherever it stands."""
 
     elements: tuple[Element, ...]
+    span: Span = field(default=NOWHERE, repr=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,13 +204,15 @@ class Edit(NamedTuple):
 class Layout:
     """What `splice` has to know about the text."""
 
+    source: str
+    declared: frozenset[str]
     undeclared: Mapping[str, str]
     """The prefixes that the text uses without declaring them."""
     given_base: str | None
-    form_start: int
-    """Where the prologue ends."""
-    where: Span | None
+    variables: frozenset[Variable]
     dataset: tuple[Span, ...]
+    dataset_start: int
+    """A place where FROM may be written."""
     repairs: tuple[Edit, ...]
     """Always made: they remove what some engines refuse."""
     shields: tuple[Edit, ...]
@@ -248,6 +255,11 @@ class Query:
             case (Pattern() as pattern,) if set(self.columns) <= set(pattern.variables):
                 return pattern
         return None
+
+
+def is_vendor_function(call: Call) -> bool:
+    """Is it named by an IRI, and no cast?"""
+    return isinstance(call.function, Iri) and call.function not in XSD
 
 
 def subexpressions(expression: Expression) -> Iterator[Expression]:

@@ -1,0 +1,117 @@
+"""Writes a query again with some of its parts replaced. All other text is the user's, untouched."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from owlrewrite.errors import InputError
+from owlrewrite.logic.expressions import Expression
+from owlrewrite.logic.terms import Blank, Constant, Iri, Variable
+from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.parser import NO_PREFIXES, parse_query
+from owlrewrite.syntax.sparql.tree import Edit, Pattern, Query, Span
+
+
+def splice(
+    query: Query,
+    replacements: Mapping[Pattern, str],
+    *,
+    prefixes: Mapping[str, str] = NO_PREFIXES,
+    keep_dataset: bool = True,
+) -> str:
+    """A query that stands by itself, with each of these patterns replaced by the text of a group, `{ … }`.
+
+    The groups may use `prefixes`, which must agree with `query.prefixes`, and variables whose names start with
+    `query.fresh_prefix`, which never show. SPARQL cannot list no variables: a `*` that stands for none becomes one
+    variable that is never bound, named `fresh_prefix` itself.
+    """
+    layout = query.layout
+    edits = [*layout.repairs, *(layout.shields if replacements else ())]
+    for pattern, group in replacements.items():
+        edits += [Edit(pattern.spans[0], group), *(Edit(span, " ") for span in pattern.spans[1:])]
+    if not keep_dataset:
+        edits += [Edit(span, " ") for span in layout.dataset]
+    added = {name: iri for name, iri in prefixes.items() if name not in layout.declared}
+    lines = [f"BASE {Iri(layout.given_base)}\n"] if layout.given_base else []
+    lines += [f"PREFIX {name}: {Iri(iri)}\n" for name, iri in {**added, **layout.undeclared}.items()]
+    return "".join(lines) + _edited(query.text, edits)
+
+
+def with_dataset(query: Query, default_graphs: Iterable[Iri], named_graphs: Iterable[Iri]) -> Query:
+    """The query with these in place of its own FROM and FROM NAMED."""
+    clauses = [*(f" FROM {graph} " for graph in default_graphs), *(f" FROM NAMED {graph} " for graph in named_graphs)]
+    start = query.layout.dataset_start
+    edits = [Edit(Span(start, start), "".join(clauses)), *(Edit(span, " ") for span in query.layout.dataset)]
+    return _reread(query, edits)
+
+
+def with_values(query: Query, bindings: Mapping[Variable, Constant]) -> Query:
+    """The query with these variables bound beforehand, in every group that uses them, as rdflib's `initBindings`."""
+    used = {variable: value for variable, value in bindings.items() if variable in query.layout.variables}
+    for variable, value in used.items():
+        if isinstance(value, Blank):
+            raise InputError(f"{variable} cannot be bound to a blank node: SPARQL has no way to name one")
+    if not used:
+        return query
+    if query.select.where.span == tree.NOWHERE:
+        start = query.layout.dataset_start
+        return _reread(query, [Edit(Span(start, start), f" WHERE {{{_values(used, used)}}} ")])
+    return _reread(query, list(_bind_select(query.select, used)))
+
+
+def _bind_select(select: tree.Select, bindings: Mapping[Variable, Constant]) -> Iterator[Edit]:
+    expressions = (*select.columns, *select.expressions, *(key.expression for key in select.group_by))
+    assigned = {item.variable for item in select.items if item.expression is not None}
+    free = {variable: value for variable, value in bindings.items() if variable not in assigned}
+    yield from _bind_group(select.where, free, expressions)
+
+
+def _bind_group(
+    group: tree.Group, bindings: Mapping[Variable, Constant], outer: Iterable[Expression] = ()
+) -> Iterator[Edit]:
+    """Puts VALUES first in the group, for the variables that it uses directly or that `outer` needs from it."""
+    expressions, inner = list(outer), []
+    for element in group.elements:
+        match element:
+            case Pattern() | tree.Values():
+                expressions += tree.in_scope(element)
+            case tree.Filter(expression) | tree.Bind(expression):
+                expressions.append(expression)
+            case tree.Graph(name, nested):
+                expressions.append(name)
+                inner.append(nested)
+            case tree.Service(name, nested):
+                expressions += [name, *tree.in_scope(nested)]
+            case tree.Optional(nested) | tree.Minus(nested) | (tree.Group() as nested):
+                inner.append(nested)
+            case tree.Union(arms):
+                inner += arms
+            case tree.Select():
+                yield from _bind_select(element, bindings)
+    parts = [part for expression in expressions for part in tree.subexpressions(expression)]
+    for nested in (*inner, *(part.group for part in parts if isinstance(part, tree.Exists))):
+        yield from _bind_group(nested, bindings)
+    assigned = {element.variable for element in group.elements if isinstance(element, tree.Bind)}
+    values = _values({part for part in parts if isinstance(part, Variable)} - assigned, bindings)
+    start, end = group.span
+    if values and group.elements and isinstance(group.elements[0], tree.Select):
+        yield from (Edit(Span(start + 1, start + 1), values + "{"), Edit(Span(end, end), "}"))
+    elif values:
+        yield Edit(Span(start + 1, start + 1), values)
+
+
+def _values(variables: Iterable[Variable], bindings: Mapping[Variable, Constant]) -> str:
+    return "".join(f" VALUES {v} {{ {bindings[v]} }} " for v in sorted(variables) if v in bindings)
+
+
+def _reread(query: Query, edits: Iterable[Edit]) -> Query:
+    layout = query.layout
+    return parse_query(
+        _edited(query.text, edits), prefixes=query.prefixes, base=layout.given_base, source=layout.source
+    )
+
+
+def _edited(text: str, edits: Iterable[Edit]) -> str:
+    pieces, done = [], 0
+    for (start, end), new in sorted(edits, key=lambda edit: edit.span):
+        pieces += [text[done:start], new]
+        done = end
+    return "".join([*pieces, text[done:]])
