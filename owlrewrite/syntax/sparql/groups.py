@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from lark import Token
 
+from owlrewrite.errors import InputError
 from owlrewrite.logic.expressions import Call, Expression
 from owlrewrite.logic.terms import Variable
 from owlrewrite.syntax.sparql import tree
@@ -49,11 +50,11 @@ class GroupReader(ExpressionReader):
         keys = tuple(map(self._group_key, _children(clauses, "group_by")))
         for key, node in zip(keys, _children(clauses, "group_by"), strict=True):
             if key.variable not in (None, key.expression) and key.variable in in_scope(where):
-                raise self.error(f"{key.variable} is already bound; give AS a new variable", node.children[1])
+                raise self._in_use(node)
         marks = _children(clauses, "projection")[1:]
         values = self.trailing_values(clauses)
         available = tuple(dict.fromkeys((*in_scope(where), *(values.columns if values else ()))))
-        listed = self._listed([mark for mark in marks if kind(mark) in ("VAR", "alias")], available, keys)
+        listed = self._listed([mark for mark in marks if kind(mark) in ("VAR", "alias")])
         star = next((mark for mark in marks if kind(mark) == "STAR"), None)
         slice_ = _children(clauses, "slice")
         counts = {word.type: self._count(count) for word, count in zip(slice_[::2], slice_[1::2], strict=True)}
@@ -69,6 +70,10 @@ class GroupReader(ExpressionReader):
             offset=counts.get("OFFSET", 0),
             values=values,
         )
+        taken = {key.variable for key in keys} if select.grouped else set(available)
+        for item, node in listed.items():
+            if item.expression is not None and item.variable in taken:
+                raise self._in_use(node)
         if select.grouped:
             self._check_grouping(select, listed, star)
         if star:
@@ -138,18 +143,18 @@ class GroupReader(ExpressionReader):
         constants = (tuple(None if kind(value) == "UNDEF" else self.constant(value) for value in row) for row in rows)
         return tree.Values(columns, tuple(constants))
 
-    def _listed(
-        self, nodes: list[Node], available: Iterable[Variable], keys: Iterable[tree.GroupKey]
-    ) -> dict[tree.SelectItem, Node]:
+    def _in_use(self, alias: Node) -> InputError:
+        return self.error(f"{last_token(alias)} is already in use; give AS a new variable", last_token(alias))
+
+    def _listed(self, nodes: list[Node]) -> dict[tree.SelectItem, Node]:
         """The items of a SELECT clause, each with its place. A variable that is repeated counts once."""
         items: dict[tree.SelectItem, Node] = {}
         selected: set[Variable] = set()
-        taken = {*available, *(key.variable for key in keys)}
         for node in nodes:
             variable = self.variable(last_token(node))
             if not isinstance(node, Token):
-                if variable in selected or variable in taken:
-                    raise self.error(f"{variable} is already in use; give AS a new variable", last_token(node))
+                if variable in selected:
+                    raise self._in_use(node)
                 items[tree.SelectItem(variable, self.expression(node.children[0], True))] = node
             elif variable in selected:
                 self.repairs.append(Edit(span(node), " "))

@@ -67,7 +67,9 @@ def kind(node: Node) -> str:
 def nearest(name: str, known: Mapping[str, object], shape: str = "{}") -> str:
     """The end of a message about an unknown name."""
     by_lower_case = {other.lower(): other for other in known}
-    close = difflib.get_close_matches(name[:100].lower(), by_lower_case, 1)
+    wanted = name[:100].lower()
+    close = difflib.get_close_matches(wanted, by_lower_case)
+    close.sort(key=lambda other: sorted(other) != sorted(wanted))  # swapped letters first
     return f"; did you mean {shape.format(by_lower_case[close[0]])}?" if close else ""
 
 

@@ -1,7 +1,7 @@
 """Blocks of triples, with their abbreviations written out, and property paths."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import count
 
@@ -13,7 +13,11 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.syntax.sparql.terms import Node, TermReader, kind
 from owlrewrite.syntax.sparql.tree import TriplePattern
 
-_REPETITIONS = {"*": paths.ZeroOrMore, "+": paths.OneOrMore, "?": paths.ZeroOrOne}
+_REPETITIONS: dict[str, Callable[[paths.Path], paths.Path]] = {
+    "*": paths.ZeroOrMore,
+    "+": paths.OneOrMore,
+    "?": paths.ZeroOrOne,
+}
 
 
 class TripleReader(TermReader):
@@ -74,8 +78,7 @@ class TripleReader(TermReader):
             case "inverse":
                 return paths.Inverse(self._path(node.children[1]))
             case "repeated":
-                repeated: paths.Path = _REPETITIONS[node.children[1].value](self._path(node.children[0]))
-                return repeated
+                return _REPETITIONS[node.children[1].value](self._path(node.children[0]))
             case "negated":
                 return self._negated(node.children[1:])
         with self.nested(node, 2):  # one pair of brackets can hold four operators within one another
