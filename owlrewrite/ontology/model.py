@@ -18,6 +18,8 @@ class Signature:
     annotation_properties: frozenset[Iri] = frozenset()
     datatypes: frozenset[Iri] = frozenset()
     individuals: frozenset[Iri] = frozenset()
+    untyped_properties: frozenset[Iri] = frozenset()
+    """The properties, among those above, whose kind is not declared but guessed. Data may give them any values."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,3 +38,5 @@ class Ontology:
     gaps: tuple[Gap, ...] = ()
     """What could not be read, such as an unresolved import. It may affect any query."""
     warnings: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    """The real paths of the files that were read, imports included."""

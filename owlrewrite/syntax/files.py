@@ -16,6 +16,7 @@ from owlrewrite.errors import InputError, LimitError, OwlRewriteWarning
 Path: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = Callable[[int, int], None]
 """Called with the bytes of the file that were read, and its size."""
+Warn: TypeAlias = Callable[[str], object]
 
 MAX_TEXT = 2 << 30
 """Characters in a file that is read whole. Data files are streamed, and have no such limit."""
@@ -34,17 +35,21 @@ _BOMS = (
 _ARCHIVES = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
-def read_text(path: Path) -> str:
+def issue_warning(message: str) -> None:
+    warnings.warn(message, OwlRewriteWarning, stacklevel=2)
+
+
+def read_text(path: Path, warn: Warn = issue_warning) -> str:
     """The whole text of a file, with `\\n` line ends."""
-    return _joined(stream_text(path), os.fspath(path))
+    return _joined(stream_text(path, warn=warn), os.fspath(path))
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str, warn: Warn = issue_warning) -> str:
     """As `read_text`, for bytes that came from elsewhere. `source` names them in messages."""
-    return _joined(_text(io.BufferedReader(io.BytesIO(data)), source), source)
+    return _joined(_text(io.BufferedReader(io.BytesIO(data)), source, warn), source)
 
 
-def stream_text(path: Path, progress: Progress | None = None) -> Iterator[str]:
+def stream_text(path: Path, progress: Progress | None = None, warn: Warn = issue_warning) -> Iterator[str]:
     """The text of a file, piece by piece, in constant memory."""
     source = os.fspath(path)
     if "\0" in source:
@@ -52,7 +57,7 @@ def stream_text(path: Path, progress: Progress | None = None) -> Iterator[str]:
     try:
         with open(source, "rb") as file:
             size = os.fstat(file.fileno()).st_size
-            for piece in _text(file, source):
+            for piece in _text(file, source, warn):
                 if progress and file.seekable():
                     progress(file.tell(), size)
                 yield piece
@@ -74,11 +79,11 @@ def _joined(pieces: Iterable[str], source: str) -> str:
     return "".join(kept)
 
 
-def _text(file: io.BufferedReader, source: str) -> Iterator[str]:
+def _text(file: io.BufferedReader, source: str, warn: Warn) -> Iterator[str]:
     chunks: Iterator[bytes] = iter(lambda: file.read(_CHUNK), b"")
     if file.peek(2).startswith(b"\x1f\x8b"):
         chunks = _unpacked(file, source)
-    return _with_line_feeds(_decoded(chunks, source))
+    return _with_line_feeds(_decoded(chunks, source, warn))
 
 
 class _Counted(io.RawIOBase):
@@ -132,7 +137,7 @@ def _encoding(head: bytes, source: str) -> str:
     return "utf-8" if name.startswith(("utf", "ascii")) else name
 
 
-def _decoded(chunks: Iterator[bytes], source: str) -> Iterator[str]:
+def _decoded(chunks: Iterator[bytes], source: str, warn: Warn) -> Iterator[str]:
     head = next(chunks, b"")
     encoding = _encoding(head, source)
     decoder = codecs.getincrementaldecoder(encoding)()
@@ -147,7 +152,7 @@ def _decoded(chunks: Iterator[bytes], source: str) -> Iterator[str]:
                 cause = f"byte 0x{error.object[error.start]:02X} is not valid {encoding.upper()}"
                 raise InputError(f"{cause}; save the whole file as UTF-8", source, place) from None
             cause = "the file is not UTF-8, so it is read as Latin-1 (Windows-1252); if it is not, save it as UTF-8"
-            warnings.warn(f"{source}:{place}: {cause}", OwlRewriteWarning, stacklevel=2)
+            warn(f"{source}:{place}: {cause}")
             yield from map(_from_latin, chain([error.object], chunks))
             return
         except UnicodeError as error:

@@ -1,0 +1,118 @@
+"""One document of an imports closure, from a file, an rdflib graph or an owlready2 ontology."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pyoxigraph as ox
+
+from owlrewrite.errors import InputError
+from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
+from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.ontology import quadstore, rdf_files
+from owlrewrite.ontology.mapping import Statement
+from owlrewrite.ontology.sources import Source, Syntax
+from owlrewrite.syntax import iris
+from owlrewrite.syntax.owl import Node, ParsedOntology
+
+
+@dataclass(slots=True)
+class Document:
+    """An RDF document is all `triples`. Any other has its header there, and the rest in `statements`."""
+
+    name: str | None
+    triples: list[Statement]
+    statements: list[Node] = field(default_factory=list)
+    prefixes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    path: Path | None = None
+    label: str = ""
+    """What the labels of its blank nodes start with."""
+    is_remote: bool = False
+
+    def iris(self) -> list[str]:
+        """The ontology and version IRIs by which it can be imported."""
+        named = [s for s, p, o in self.triples if o == OWL.Ontology and p == RDF.type]
+        return [node.value for node in named + self._objects(OWL.versionIRI) if isinstance(node, Iri)]
+
+    def imports(self) -> list[str]:
+        nodes = self._objects(OWL.imports)
+        return [n.value if isinstance(n, Iri) else n.lexical if isinstance(n, Literal) else str(n) for n in nodes]
+
+    def _objects(self, predicate: Iri) -> list[Constant]:
+        return [o for _, p, o in self.triples if p == predicate]
+
+
+def read_document(source: Source, allow_network: bool) -> Document:
+    """Blank nodes are labelled after the text, so that those of different documents differ, in every run alike."""
+    label = f"owl{hashlib.sha256(source.text.encode()).hexdigest()[:12]}n"
+    document = Document(source.name, [], path=source.path, label=label, is_remote=source.path is None)
+    if source.syntax.is_rdf:
+        document.triples, left_out = quadstore.stored(_quads(source, allow_network), label)
+        if left_out:
+            source.warn(f"{source.name}: {left_out:,} triples about triples (RDF 1.2) are left out")
+        if not document.triples and not source.prefixes:
+            source.warn(f"{source.name}: the file holds no triples")
+        document.prefixes = source.prefixes
+    else:
+        parsed = _parsed(source)
+        document.triples, document.statements = _header(parsed, label), parsed.statements
+        document.prefixes = parsed.prefixes
+    document.warnings = list(source.warnings)
+    return document
+
+
+def rdflib_document(graph: Any) -> Document:
+    """Blank nodes keep their labels, because the same graph may be the data too. A dataset is all its graphs."""
+    import rdflib
+
+    def term(node: object) -> Constant:
+        if isinstance(node, rdflib.Literal):
+            return Literal(str(node), Iri(str(node.datatype)) if node.datatype else None, node.language)
+        if isinstance(node, rdflib.BNode):
+            return Blank(str(node))
+        if not isinstance(node, rdflib.URIRef):
+            raise InputError(f"the ontology's graph holds {node!r}, which is not an RDF term")
+        return Iri(iris.repaired(str(node)) or str(node))
+
+    rows = graph.quads() if isinstance(graph, rdflib.ConjunctiveGraph) else graph
+    triples = sorted({(term(row[0]), term(row[1]), term(row[2])) for row in rows})
+    return Document(None, triples, prefixes={prefix: str(iri) for prefix, iri in graph.store.namespaces()})
+
+
+def owlready_documents(ontology: Any) -> list[Document]:
+    """The ontology, and the imports that owlready2 has loaded for it."""
+    found = [ontology]
+    for importer in found:
+        found += [imported for imported in importer.imported_ontologies if imported not in found]
+    documents = []
+    for each in found:
+        triples = quadstore.triples_of(each, "owlready")
+        if each is ontology or each.loaded or len(triples) > 1:
+            documents.append(Document(each.base_iri, triples, prefixes={"": each.base_iri, each.name: each.base_iri}))
+    return documents
+
+
+def _quads(source: Source, allow_network: bool) -> list[ox.Quad]:
+    quads: list[ox.Quad] = []
+    if rdf_files.parse_strictly(source, lambda file: quads.extend(rdf_files.parsed(source, file))):
+        return quads
+    return list(rdf_files.mended_quads(source, allow_network=allow_network))
+
+
+def _parsed(source: Source) -> ParsedOntology:
+    if source.syntax is Syntax.OWL_XML:
+        from owlrewrite.syntax.owl_xml import parse_ontology
+    elif source.syntax is Syntax.FUNCTIONAL:
+        from owlrewrite.syntax.functional import parse_ontology
+    else:
+        from owlrewrite.syntax.manchester_parser import parse_ontology
+    return parse_ontology(source.text, source.name, source.base, source.warn)
+
+
+def _header(parsed: ParsedOntology, label: str) -> list[Statement]:
+    node = parsed.iri or Blank(label + "0")
+    triples: list[Statement] = [(node, RDF.type, OWL.Ontology)]
+    triples += [(node, OWL.versionIRI, parsed.version)] if parsed.version else []
+    return triples + [(node, OWL.imports, imported) for imported in parsed.imports]

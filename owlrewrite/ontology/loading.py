@@ -1,0 +1,141 @@
+"""From files, graphs and triples to an `Ontology`."""
+
+import os
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any
+
+from owlrewrite.errors import InputError
+from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.terms import Iri, Triple
+from owlrewrite.logic.vocabulary import STANDARD_PREFIXES
+from owlrewrite.ontology.documents import Document, owlready_documents, rdflib_document, read_document
+from owlrewrite.ontology.imports import Closure
+from owlrewrite.ontology.kinds import Kinds
+from owlrewrite.ontology.labels import preferred_labels
+from owlrewrite.ontology.mapping import Statement
+from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.ontology.rdf_axioms import AxiomReader
+from owlrewrite.ontology.rdf_expressions import as_statements
+from owlrewrite.ontology.report import Report
+from owlrewrite.ontology.sources import Source
+from owlrewrite.ontology.structure import Structure
+from owlrewrite.syntax import iris
+
+
+def load_ontology(source: Any, *, allow_network: bool = False) -> Ontology:
+    """The imports closure of a path, an `rdflib.Graph`, an owlready2 ontology, or several of these.
+
+    What the user should hear of is in the result's `warnings` and `gaps`; nothing is printed.
+    """
+    closure = Closure(_documents(source, allow_network), allow_network)
+    return assemble(closure.documents, closure.missing, closure.warnings)
+
+
+def ontology_from_triples(triples: Iterable[Triple], *, known: Signature | None = None) -> Ontology:
+    """The axioms in some triples, whose names are of the kinds that are `known`. Imports are not followed."""
+    document = Document(None, as_statements(triples))
+    missing = [f"the import <{iri}> was not loaded; give it as a further ontology" for iri in document.imports()]
+    return assemble([document], missing, known=known)
+
+
+def assemble(
+    documents: list[Document], missing: Iterable[str] = (), warnings: Iterable[str] = (), known: Signature | None = None
+) -> Ontology:
+    """Documents are read together, because one may declare the names that another uses."""
+    rdf = _merged(document.triples for document in documents)
+    structural = [document for document in documents if document.statements]
+    declarations: list[Statement] = []
+    if structural:
+        from owlrewrite.ontology.structural import StructuralReader, declarations_in
+
+        declarations = [triple for document in structural for triple in declarations_in(document)]
+    structure = Structure(rdf + declarations)
+    kinds = Kinds(structure, known)
+    axioms: dict[Axiom, None] = {}
+    annotation_axioms: dict[Axiom, None] = {}
+    written = [rdf]
+    for document in structural:
+        direct = StructuralReader(document, kinds)
+        direct.read()
+        axioms |= direct.axioms
+        annotation_axioms |= direct.annotation_axioms
+        written.append(direct.triples)
+
+    def place_of(triple: Statement) -> str | None:
+        return next((document.name for document in documents if triple in document.triples), None)
+
+    prefixes = _prefixes(documents)
+    report = Report(prefixes, place_of)
+    for message in chain(warnings, *(document.warnings for document in documents)):
+        report.warn(message)
+    for message in missing:
+        report.gap(message)
+    reader = AxiomReader(structure, kinds, report, documents[0].name if documents else None)
+    reader.read()
+    triples, signature = _merged(written), kinds.signature()
+    return Ontology(
+        axioms=tuple(axioms | reader.axioms),
+        triples=tuple(triples),
+        signature=signature,
+        prefixes=prefixes | _default_prefix(prefixes, signature),
+        labels=preferred_labels(triples),
+        annotation_axioms=tuple(annotation_axioms | reader.annotation_axioms),
+        gaps=report.gaps(),
+        warnings=report.warnings(),
+        files=tuple(os.path.realpath(document.path) for document in documents if document.path),
+    )
+
+
+def _documents(source: Any, allow_network: bool) -> list[Document]:
+    if (documents := _single(source, allow_network)) is not None:
+        return documents
+    documents = []
+    for each in source if isinstance(source, Iterable) and not hasattr(source, "read") else [source]:
+        if (found := _single(each, allow_network)) is None:
+            kinds = "a path, an rdflib.Graph, an owlready2 ontology or a list of these"
+            raise InputError(f"an ontology is {kinds}, not {type(each).__name__}")
+        documents += found
+    return documents
+
+
+def _single(source: Any, allow_network: bool) -> list[Document] | None:
+    """Whoever has a graph has imported its library, so neither is imported just to ask."""
+    if isinstance(source, str | bytes | os.PathLike):
+        name = os.fsdecode(source)
+        if not re.match(r"https?://", name):
+            return [read_document(Source.file(name), allow_network)]
+        if not allow_network:
+            raise InputError("this is an address; download the file, or allow the network (--allow-network)", name)
+        return [read_document(Source.download(name), allow_network)]
+    if (rdflib := sys.modules.get("rdflib")) and isinstance(source, rdflib.Graph):
+        return [rdflib_document(source)]
+    if (owlready2 := sys.modules.get("owlready2")) and isinstance(source, owlready2.Ontology):
+        return owlready_documents(source)
+    return None
+
+
+def _merged(graphs: Iterable[list[Statement]]) -> list[Statement]:
+    return list(dict.fromkeys(chain.from_iterable(graphs)))
+
+
+def _prefixes(documents: list[Document]) -> dict[str, str]:
+    """The first document to bind a prefix decides. Only those that SPARQL can declare are kept."""
+    prefixes: dict[str, str] = {}
+    for prefix, namespace in chain(*(document.prefixes.items() for document in documents), STANDARD_PREFIXES.items()):
+        if re.fullmatch(r"([^\W\d_]([\w.-]*[\w-])?)?", prefix) and (valid := iris.repaired(namespace)):
+            prefixes.setdefault(prefix, valid)
+    return prefixes
+
+
+def _default_prefix(prefixes: Mapping[str, str], signature: Signature) -> dict[str, str]:
+    """If no document binds `:` to a namespace of the user's, it stands for the one that most names are in."""
+    if "" in prefixes and prefixes[""] not in STANDARD_PREFIXES.values():
+        return {}
+    names: Iterable[Iri] = chain(signature.classes, signature.object_properties, signature.data_properties)
+    counts = Counter(iri[1 : max(iri.rfind("#"), iri.rfind("/")) + 1] for iri in names)
+    commonest = max(sorted(filter(iris.repaired, counts)), key=counts.__getitem__, default=None)
+    return {"": commonest} if commonest else {}

@@ -1,0 +1,78 @@
+"""The triples of a graph that spell out expressions, lists and n-ary axioms, by their node."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from owlrewrite.logic.terms import Blank, Constant, Iri
+from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.ontology.mapping import PARTS, Statement
+from owlrewrite.syntax.manchester import Manchester
+
+
+class Malformed(Exception):
+    """Triples that start an expression or axiom, and do not finish it. The message says what is wrong."""
+
+
+class Structure:
+    """`parts` holds each node's predicates and objects. `others` are the triples that mean something alone."""
+
+    def __init__(self, triples: Iterable[Statement]) -> None:
+        parts: defaultdict[Constant, list[tuple[Constant, Constant]]] = defaultdict(list)
+        self.others: list[Statement] = []
+        self.inverses: dict[Constant, Constant] = {}
+        self.used: set[Constant] = set()
+        """The nodes that were read."""
+        inverse_of = OWL.inverseOf
+        for triple in triples:
+            subject, predicate, value = triple
+            if predicate in PARTS:
+                parts[subject].append((predicate, value))
+            elif predicate == inverse_of and isinstance(subject, Blank) and subject not in self.inverses:
+                self.inverses[subject] = value
+            else:
+                self.others.append(triple)
+        self.parts = dict(parts)
+        self.size = len(self.others) + sum(map(len, parts.values()))
+
+    def fields(self, node: Constant) -> dict[Constant, Constant]:
+        """The one object that the node has for each predicate."""
+        self.used.add(node)
+        pairs = self.parts.get(node, ())
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            for predicate, value in pairs:
+                if fields[predicate] != value:
+                    raise Malformed(f"one node has two values for {short(predicate)}")
+        return fields
+
+    def field(self, node: Constant, *predicates: Iri) -> Constant:
+        """The object of the first of these predicates that the node has."""
+        fields = self.fields(node)
+        for predicate in predicates:
+            if predicate in fields:
+                return fields[predicate]
+        raise Malformed(f"{short(predicates[0])} is missing")
+
+    def peek(self, node: Constant | None, predicate: Iri) -> Constant | None:
+        """Some object, if there is any, without reading the node."""
+        return next((value for part, value in self.parts.get(node, ()) if part == predicate), None) if node else None
+
+    def items(self, node: Constant) -> list[Constant]:
+        """The members of an RDF list."""
+        members: dict[Constant, Constant] = {}
+        while node != RDF.nil:
+            fields = self.fields(node)
+            if node in members:
+                raise Malformed("a list runs in a circle")
+            if RDF.first not in fields or RDF.rest not in fields:
+                raise Malformed("a list does not end in rdf:nil" if members else f"{short(node)} is not a list")
+            members[node], node = fields[RDF.first], fields[RDF.rest]
+        return list(members.values())
+
+
+def short(term: Constant, printer: Manchester | None = None) -> str:
+    """A term for a message."""
+    if isinstance(term, Blank):
+        return "[…]"
+    text = (printer or Manchester()).show(term)
+    return text if len(text) <= 120 else text[:119] + "…"
