@@ -1,0 +1,178 @@
+"""Constructors for sqlglot's trees. Unlike its own builders they neither parse nor copy, which keeps queries cheap.
+
+A condition may be a Python `bool` where it is known in advance; the constructors fold it away.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from sqlglot import exp
+
+Node: TypeAlias = exp.Expr
+Test: TypeAlias = Node | bool
+
+_OPERATORS = (exp.Binary, exp.Not, exp.In, exp.Neg)
+
+
+def text(value: str) -> Node:
+    return exp.Literal(this=str(value), is_string=True)
+
+
+def number(value: int) -> Node:
+    return exp.Literal(this=str(value), is_string=False)
+
+
+def name(value: str, quoted: bool = False) -> Node:
+    return exp.Identifier(this=value, quoted=quoted)
+
+
+def column(value: str, table: str | None = None) -> Node:
+    return exp.Column(this=name(value), table=name(table) if table else None)
+
+
+def table(value: str, alias: str | None = None) -> Node:
+    return exp.Table(this=name(value), alias=exp.TableAlias(this=name(alias)) if alias else None)
+
+
+def subquery(query: Node, alias: str | None = None) -> Node:
+    return exp.Subquery(this=query, alias=exp.TableAlias(this=name(alias)) if alias else None)
+
+
+def cast(value: Node, to: str) -> Node:
+    return exp.Cast(this=value, to=exp.DataType.build(to))
+
+
+def null(to: str = "TEXT") -> Node:
+    return cast(exp.Null(), to)
+
+
+def node(test: Test) -> Node:
+    return exp.Boolean(this=test) if isinstance(test, bool) else test
+
+
+def binary(operator: type[exp.Expr], left: Node, right: Node) -> Node:
+    return operator(this=_wrapped(left), expression=_wrapped(right))
+
+
+def equal(left: Node, right: Node | str) -> Node:
+    return binary(exp.EQ, left, text(right) if isinstance(right, str) else right)
+
+
+def among(value: Node, options: Sequence[Node]) -> Node:
+    if len(options) == 1:
+        return equal(value, options[0])
+    return exp.In(this=_wrapped(value), expressions=list(options)) if options else exp.false()
+
+
+def is_null(value: Node) -> Node:
+    return exp.Is(this=_wrapped(value), expression=exp.Null())
+
+
+def negated(test: Test) -> Test:
+    return not test if isinstance(test, bool) else exp.Not(this=_wrapped(test))
+
+
+def every(*tests: Test) -> Test:
+    if any(test is False for test in tests):
+        return False
+    open_tests = [_wrapped(test, exp.Or) for test in tests if not isinstance(test, bool)]
+    return _chained(exp.And, open_tests) if open_tests else True
+
+
+def some(*tests: Test) -> Test:
+    if any(test is True for test in tests):
+        return True
+    open_tests = [test for test in tests if not isinstance(test, bool)]
+    return _chained(exp.Or, open_tests) if open_tests else False
+
+
+def case(*arms: tuple[Test, Test], default: Test | None = None) -> Node:
+    """The result of the first arm whose test is true; otherwise the default, or NULL."""
+    kept = []
+    for test, result in arms:
+        if test is True:
+            default = result
+            break
+        if test is not False:
+            kept.append(exp.If(this=test, true=node(result)))
+    if not kept:
+        return exp.Null() if default is None else node(default)
+    return exp.Case(ifs=kept, default=None if default is None else node(default))
+
+
+def coalesce(first: Node, *rest: Node) -> Node:
+    return exp.Coalesce(this=first, expressions=list(rest)) if rest else first
+
+
+def concat(*parts: Node | str) -> Node:
+    """NULL if any part is."""
+    return _chained(exp.DPipe, [text(part) if isinstance(part, str) else _wrapped(part) for part in parts])
+
+
+def substring(value: Node, start: Node | int, count: Node | int | None = None) -> Node:
+    first, length = (number(bound) if isinstance(bound, int) else bound for bound in (start, count))
+    return exp.Substring(this=value, start=first, length=length)
+
+
+def length(value: Node) -> Node:
+    return exp.Length(this=value)
+
+
+def replaced(value: Node, old: Node | str, new: Node | str) -> Node:
+    found, put = (text(part) if isinstance(part, str) else part for part in (old, new))
+    return exp.Replace(this=value, expression=found, replacement=put)
+
+
+def matches(value: Node, pattern: str) -> Node:
+    """Does the pattern occur in the value? It has to mean the same to RE2, Java and PostgreSQL."""
+    return binary(exp.RegexpLike, value, text(pattern))
+
+
+def without_ending(value: Node, pattern: str) -> Node:
+    return exp.RegexpReplace(this=value, expression=text(pattern + "$"), replacement=text(""))
+
+
+def select(
+    columns: Mapping[str, Node],
+    sources: Sequence[Node] = (),
+    conditions: Iterable[Test] = (),
+    *,
+    distinct: bool = False,
+    star: bool = False,
+) -> exp.Select:
+    """A `Join` among the sources stays one; the others are crossed. SQL has no empty rows, so they get a column."""
+    items: list[Node] = [exp.Star()] if star else []
+    items += [exp.Alias(this=value, alias=name(alias)) for alias, value in columns.items()]
+    condition = every(*conditions)
+    return exp.Select(
+        expressions=items or [exp.Alias(this=number(1), alias=name("one"))],
+        from_=exp.From(this=sources[0]) if sources else None,
+        joins=[part if isinstance(part, exp.Join) else exp.Join(this=part, kind="CROSS") for part in sources[1:]],
+        where=None if condition is True else exp.Where(this=node(condition)),
+        distinct=exp.Distinct() if distinct else None,
+    )
+
+
+def union_all(queries: Sequence[Node]) -> Node:
+    """Long unions are nested evenly, because engines limit the depth of a statement."""
+    if len(queries) > 16:
+        middle = len(queries) // 2
+        queries = [subquery(union_all(queries[:middle])), subquery(union_all(queries[middle:]))]
+    result = queries[0]
+    for query in queries[1:]:
+        result = exp.Union(this=result, expression=query, distinct=False)
+    return result
+
+
+def _wrapped(value: Node, kinds: type[Node] | tuple[type[Node], ...] = _OPERATORS) -> Node:
+    return exp.Paren(this=value) if isinstance(value, kinds) else value
+
+
+def _chained(operator: type[exp.Expr], parts: Sequence[Node]) -> Node:
+    if len(parts) > 32:
+        middle = len(parts) // 2
+        parts = [exp.Paren(this=_chained(operator, half)) for half in (parts[:middle], parts[middle:])]
+    result = parts[0]
+    for part in parts[1:]:
+        result = operator(this=result, expression=part)
+    return result

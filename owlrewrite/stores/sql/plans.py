@@ -1,0 +1,241 @@
+"""Plans as SQL."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+
+from sqlglot import exp
+
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import (
+    Bag,
+    Bind,
+    Definition,
+    Derived,
+    Filter,
+    Join,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    Without,
+    is_empty,
+    operands,
+    subplans,
+)
+from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.stores.sql import nodes
+from owlrewrite.stores.sql.dialects import Dialect, Inexpressible
+from owlrewrite.stores.sql.expressions import extended, filtered
+from owlrewrite.stores.sql.layout import Layout, term
+from owlrewrite.stores.sql.nodes import Node, Test
+from owlrewrite.stores.sql.recursion import Stratum, relations_in, stratified
+from owlrewrite.stores.sql.statement import Block, Statement, compatible, joined
+from owlrewrite.stores.sql.walks import without_walks
+
+_SMALL = 12
+"""A subplan of at most this many operators is written out at each use, where constants can be pushed into it."""
+
+
+class TableName(str):
+    """As the name of a predicate: a scratch table that holds its rows, each once, in the columns `c0`, `c1`, …"""
+
+
+def obstacle(stratum: Stratum, dialect: Dialect) -> str | None:
+    """Why one statement cannot compute the stratum."""
+    if stratum.invents:
+        return "recursion that computes new values"
+    if stratum.degree > 1:
+        return "non-linear recursion"
+    if stratum.degree and not dialect.recursive:
+        return f"recursion (a repeated property path, or a recursive rule) in the {dialect.name} dialect"
+    return None
+
+
+def positional(block: Block, columns: Sequence[Variable], distinct: bool = True) -> exp.Select:
+    """The SELECT for a relation, whose columns go by position."""
+    block = block.cut(columns)
+    named = {f"c{index}": block.columns[column] for index, column in enumerate(columns)}
+    return nodes.select(named, block.sources, block.conditions, distinct=distinct and not block.unique)
+
+
+def bag_block(statement: Statement, layout: Layout, bag: Bag) -> Block:
+    blocks = [plan_block(statement, layout, part) for part in bag.parts or [Values(bag.columns, ())]]
+    return statement.union([(statement.distinct(b) if bag.counted else b).cut(bag.columns) for b in blocks])
+
+
+def plan_block(statement: Statement, layout: Layout, plan: Plan) -> Block:
+    """The rows of the plan. One may come twice, unless the block says that it is unique."""
+    plan = without_walks(plan)
+    strata, part = stratified(plan)
+    translator = _Translator(statement, layout, plan)
+    for stratum in strata:
+        translator.define(stratum)
+    return translator.block(part)
+
+
+class _Translator:
+    def __init__(self, statement: Statement, layout: Layout, root: Plan) -> None:
+        self.statement, self.layout = statement, layout
+        self._tables: dict[Predicate, str] = {}
+        self._uses = Counter(id(part) for plan in subplans(root) for part in operands(plan))
+        self._shared: dict[int, Callable[[], Block]] = {}
+        self._open: Predicate | None = None
+
+    def define(self, stratum: Stratum) -> None:
+        if reason := obstacle(stratum, self.statement.dialect):
+            raise Inexpressible(reason)
+        if len(stratum.definitions) > 1:
+            whole, views = stratum.merged()
+            for definition in (whole, *views):
+                self.define(Stratum((definition,)))
+            return
+        (definition,) = stratum.definitions
+        name = self.statement.fresh("derived")
+        query: Node = positional(self.block(stratum.base(definition.plan)), definition.columns)
+        if stratum.degree and (step := self._step(stratum, definition, name)):
+            self.statement.define(name, exp.Union(this=query, expression=step, distinct=True), recursive=True)
+        else:
+            self.statement.define(name, query)
+        self._tables[definition.predicate] = name
+
+    def _step(self, stratum: Stratum, definition: Definition, name: str) -> Node | None:
+        predicate = definition.predicate
+        plan = stratum.step(definition.plan, {predicate: predicate})
+        if is_empty(plan):
+            return None
+        once = self.statement.dialect.recurses_once
+        self._tables[predicate] = last = self.statement.fresh("last") if once else name
+        self._open = predicate
+        step = positional(self.block(plan), definition.columns, distinct=False)
+        self._open = None
+        if not once:
+            return step
+        reading = exp.CTE(
+            this=nodes.select({}, [nodes.table(name)], star=True), alias=exp.TableAlias(this=nodes.name(last))
+        )
+        step.set("with_", exp.With(expressions=[reading]))
+        return nodes.subquery(step)
+
+    def block(self, plan: Plan) -> Block:
+        if id(plan) in self._shared:
+            return self._shared[id(plan)]()
+        block = self._block(plan)
+        if self._uses[id(plan)] > 1 and _size(plan, _SMALL) > _SMALL and self._open not in relations_in(plan):
+            self._shared[id(plan)] = self.statement.shared(self.statement.distinct(block))
+            return self._shared[id(plan)]()
+        return block
+
+    def _block(self, plan: Plan) -> Block:
+        statement = self.statement
+        match plan:
+            case Scan(subject, Variable() as predicate, object_):
+                alias = statement.fresh("t")
+                places = {"s": subject, "p": predicate, "o": object_}
+                return _matching(*self.layout.triples(alias), alias, places, not self.layout.repeats)
+            case Scan(subject, predicate, object_):
+                if predicate == RDF.type and not isinstance(object_, Variable):
+                    return self._members(subject, [object_])
+                return self._facts(subject, [predicate], object_)
+            case Members(subject, classes):
+                return self._members(subject, classes)
+            case Values(columns, rows):
+                distinct = dict.fromkeys(tuple(map(canonical, row)) for row in rows)
+                return replace(statement.values(columns, [list(map(nodes.text, row)) for row in distinct]), unique=True)
+            case Derived(predicate, terms):
+                alias = statement.fresh("t")
+                name = predicate.name if isinstance(predicate.name, TableName) else self._tables[predicate]
+                return _matching(nodes.table(name, alias), [], alias, {f"c{i}": t for i, t in enumerate(terms)}, True)
+            case Join(parts):
+                return self._join(parts)
+            case Union(parts):
+                return statement.union(self._arms(parts, sorted(plan.variables)))
+            case Project(part, variables):
+                return self.block(part).cut(sorted(variables))
+            case Filter(part, condition):
+                return filtered(statement, self.block(part), condition)
+            case Bind(part, variable, expression):
+                block = extended(statement, self.block(part), variable, expression)
+                defined = [nodes.negated(nodes.is_null(block.columns[v])) for v in block.optional]
+                return replace(block.where(*defined), optional=frozenset())
+            case Without(part, other):
+                block = self.block(part)
+                return block.where(nodes.negated(exists(block, self.block(other))))
+        raise AssertionError(f"{type(plan).__name__} inside a plan")
+
+    def _facts(self, subject: Term, properties: Sequence[str], object_: Term) -> Block:
+        alias, unique = self.statement.fresh("t"), len(properties) == 1 and not self.layout.repeats
+        return _matching(*self.layout.facts(alias, properties), alias, {"s": subject, "o": object_}, unique)
+
+    def _members(self, subject: Term, classes: Sequence[str]) -> Block:
+        if not classes:
+            return self.statement.values([subject] if isinstance(subject, Variable) else [], [])
+        alias, unique = self.statement.fresh("t"), len(classes) == 1 and not self.layout.repeats
+        return _matching(*self.layout.members(alias, classes), alias, {"s": subject}, unique)
+
+    def _arms(self, parts: Sequence[Plan], variables: Sequence[Variable]) -> list[Block]:
+        """Scans that differ in the property alone become one, so a wide hierarchy is one pass over the table."""
+        hidden = self.statement.variable("other")
+        scans: dict[tuple[Term, Term], list[str]] = {}
+        arms = []
+        for part in parts:
+            match part.part if isinstance(part, Project) else part:
+                case Scan(subject, predicate, object_) if _is_property(predicate) and subject != object_:
+                    ends = [hidden if isinstance(t, Variable) and t not in variables else t for t in (subject, object_)]
+                    if ends[0] != ends[1]:
+                        scans.setdefault((ends[0], ends[1]), []).append(predicate)
+                        continue
+            arms.append(self.block(part))
+        arms += [self._facts(subject, properties, object_) for (subject, object_), properties in scans.items()]
+        return [arm.cut(variables) for arm in arms]
+
+    def _join(self, parts: Sequence[Plan]) -> Block:
+        return reduce(joined, _connected([self.statement.distinct(self.block(part)) for part in parts]))
+
+
+def exists(outer: Block, inner: Block, *conditions: Test) -> Node:
+    """Has the inner block a row that is compatible with the outer one's?"""
+    tests = (*inner.conditions, *compatible(outer, inner), *conditions)
+    return exp.Exists(this=nodes.select({}, inner.sources, tests))
+
+
+def _matching(source: Node, conditions: list[Test], alias: str, places: Mapping[str, Term], unique: bool) -> Block:
+    columns: dict[Variable, Node] = {}
+    for name, value in places.items():
+        column = nodes.column(name, alias)
+        if not isinstance(value, Variable):
+            conditions.append(nodes.equal(column, term(value)))
+        elif value in columns:
+            conditions.append(nodes.equal(column, columns[value]))
+        else:
+            columns[value] = column
+    return Block((source,), tuple(conditions), columns, unique)
+
+
+def _connected(blocks: list[Block]) -> Iterable[Block]:
+    """Each block shares a variable with an earlier one if any can, for engines that join in the written order."""
+    bound: set[Variable] = set()
+    while blocks:
+        block = blocks.pop(next((i for i, b in enumerate(blocks) if not bound.isdisjoint(b.columns)), 0))
+        bound.update(block.columns)
+        yield block
+
+
+def _is_property(predicate: Term) -> bool:
+    return not isinstance(predicate, Variable) and predicate != RDF.type
+
+
+def _size(plan: Plan, enough: int) -> int:
+    """The number of operators when it is written out, counted no further than just past `enough`."""
+    size, pending = 0, [plan]
+    while pending and size <= enough:
+        size += 1
+        pending += operands(pending.pop())
+    return size

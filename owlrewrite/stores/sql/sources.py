@@ -1,0 +1,67 @@
+"""What the engines load: RDF files, and exports, which are Parquet files with the columns of `quads` and a version."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from owlrewrite.errors import InputError
+from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.stores.sql import nodes
+from owlrewrite.stores.sql.dialects import Dialect
+from owlrewrite.stores.sql.engine import Session
+from owlrewrite.stores.sql.layout import COLUMNS, Quad
+from owlrewrite.stores.sql.nodes import Node
+
+QuadReader: TypeAlias = Callable[[Path], Iterable[Quad]]
+"""Streams an RDF file. No two files, nor the ontology, may be given the same label for different blank nodes."""
+
+FORMAT_VERSION = 1
+VERSION_COLUMN = "format_version"
+
+
+def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """A file that is named twice is read once, or its blank nodes would be doubled."""
+    names = [os.fspath(path) for path in paths]
+    return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())
+
+
+def stored(quads: Iterable[Sequence[str | None]]) -> Iterator[Quad]:
+    """The quads as the table holds them."""
+    for s, p, o, g in quads:
+        yield s, p, canonical(o) if o[0] == '"' else o, g  # type: ignore[misc, arg-type, index]
+
+
+def check_export(path: str, columns: Sequence[str], view: str, session: Session, dialect: Dialect) -> None:
+    """Refuses Parquet that is not in the layout. A NULL or a bare string would be answered with, and not noticed."""
+    if missing := [column for column in (*COLUMNS, VERSION_COLUMN) if column not in columns]:
+        raise InputError(f"this Parquet file is no export: it lacks the column {', '.join(missing)}", path)
+    openers = {"s": "<_", "p": "<", "o": '<_"', "g": "<_"}
+    sound = []
+    for name, characters in openers.items():
+        first = nodes.substring(nodes.cast(nodes.column(name), "TEXT"), 1, 1)
+        first = nodes.coalesce(first, nodes.text("<" if name == "g" else ""))
+        sound.append(nodes.among(first, [nodes.text(character) for character in characters]))
+    found = {"version": nodes.cast(nodes.column(VERSION_COLUMN), "TEXT"), "sound": nodes.node(nodes.every(*sound))}
+    for version, is_sound in session.fetch(dialect.write(nodes.select(found, [nodes.table(view)], distinct=True))):
+        if version != str(FORMAT_VERSION):
+            raise InputError(f"this export has format version {version}, and only {FORMAT_VERSION} can be read", path)
+        if not is_sound:
+            raise InputError("this export has a row whose terms are not spelled as in N-Triples", path)
+
+
+def export_rows(view: str, number: int) -> Node:
+    """The quads of the numbered source, with its blank nodes kept apart from those of any other."""
+    return nodes.select({name: scoped(nodes.column(name), number) for name in COLUMNS}, [nodes.table(view)])
+
+
+def scoped(term: Node, number: int) -> Node:
+    term = nodes.cast(term, "TEXT")
+    blank = nodes.equal(nodes.substring(term, 1, 1), "_")
+    return nodes.case((blank, nodes.concat(blank_prefix(number), nodes.substring(term, 3))), default=term)
+
+
+def blank_prefix(number: int) -> str:
+    return f"_:source{number}-"

@@ -1,0 +1,123 @@
+"""The table `quads` on Spark. The executors read N-Triples and exports; the driver streams any other RDF to them."""
+
+from __future__ import annotations
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from functools import reduce
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from owlrewrite.errors import InputError
+from owlrewrite.logic.terms import Triple
+from owlrewrite.stores.sql import nodes
+from owlrewrite.stores.sql.dialects import SPARK
+from owlrewrite.stores.sql.layout import COLUMNS
+from owlrewrite.stores.sql.ntriples import PLAIN_LINE, parse_line
+from owlrewrite.stores.sql.parquet import is_export
+from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, stored
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame
+
+    from owlrewrite.stores.sql.spark import SparkWork
+
+_BATCH = 100_000
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_SAFE_PATH = re.compile(r"[\w./-]*/[^\W_][\w.-]*")
+"""Hadoop takes other names for patterns, for URLs, or for hidden files, which it skips without a word."""
+
+
+class Loader(ExitStack):
+    """The frames that it gives have to be computed before it is closed."""
+
+    def __init__(self, work: SparkWork, read_quads: QuadReader) -> None:
+        super().__init__()
+        self._work, self._read_quads = work, read_quads
+
+    def quads(self, paths: Iterable[str | os.PathLike[str]], extra_triples: Iterable[Triple]) -> DataFrame:
+        frames = self._sent((*triple, None) for triple in extra_triples)
+        for number, path in enumerate(distinct_paths(paths)):
+            frames += self._read(path, number)
+        if not frames:
+            return self._work.spark.sql(SPARK.write(nodes.select(dict.fromkeys(COLUMNS, nodes.null()), (), [False])))
+        return reduce(lambda some, more: some.union(more), frames).distinct()
+
+    def _read(self, path: str, number: int) -> list[DataFrame]:
+        remote, in_lines = bool(_URL.match(path)), path.lower().endswith((".nt", ".nt.gz"))
+        if is_export(path) or (remote and not in_lines):
+            return [self._export(path, path if remote else self._location(path, ".parquet"), number)]
+        if in_lines and (remote or os.path.isfile(path)):
+            frame, fault = self._lines(path if remote else self._location(path, _line_suffix(path)), number)
+            if fault is None:
+                return [frame]
+            if remote:
+                raise InputError(fault, path)
+        return self._sent(self._read_quads(Path(path)))  # it tolerates more, and names the line of what it does not
+
+    def _export(self, path: str, location: str, number: int) -> DataFrame:
+        from py4j.protocol import Py4JError  # type: ignore[import-untyped]
+        from pyspark.errors import PySparkException
+
+        try:
+            frame = self._work.spark.read.parquet(location)
+        except (PySparkException, Py4JError):
+            raise InputError("cannot read this as Parquet", path) from None
+        check_export(path, frame.columns, view := self._work.named(frame), self._work, SPARK)
+        return self._work.spark.sql(SPARK.write(export_rows(view, number)))
+
+    def _lines(self, location: str, number: int) -> tuple[DataFrame, str | None]:
+        """The triples, and what is wrong with the file if anything is. Only unusual lines pass through Python."""
+        from py4j.protocol import Py4JError
+        from pyspark.errors import PySparkException
+        from pyspark.sql import functions
+
+        spark, line = self._work.spark, functions.try_validate_utf8("value")
+        lines = spark.read.text(location)
+        plain = functions.coalesce(line.rlike(PLAIN_LINE), functions.lit(False))
+        terms = (functions.regexp_extract("value", PLAIN_LINE, group).alias(COLUMNS[group - 1]) for group in (1, 2, 3))
+        frame = lines.where(plain).select(*terms, functions.lit(None).cast("string").alias("g"))
+        unusual = lines.where(~plain).where(functions.coalesce(~line.rlike(r"\A\s*(#|\z)"), functions.lit(True)))
+        try:
+            unusual = unusual.select(line).localCheckpoint()
+        except (PySparkException, Py4JError):
+            return frame, "cannot read the file"
+        if not unusual.isEmpty():
+            parsed = spark.createDataFrame(
+                unusual.rdd.flatMap(lambda row: parse_line(row[0])), frame.schema.toNullable()
+            )
+            parsed = parsed.localCheckpoint()
+            if fault := parsed.where(parsed.g.isNotNull()).first():
+                return frame, fault.g
+            frame = frame.union(parsed)
+        return spark.sql(SPARK.write(export_rows(self._work.named(frame), number))), None
+
+    def _sent(self, quads: Iterable[Sequence[str | None]]) -> list[DataFrame]:
+        rows, frames = stored(quads), []
+        while batch := list(islice(rows, _BATCH)):
+            frames.append(self._work.frame(batch, COLUMNS))
+            if len(batch) == _BATCH:
+                frames[-1] = frames[-1].localCheckpoint()
+        return frames
+
+    def _location(self, path: str, suffix: str) -> str:
+        """A URL for the local file, by way of a link if Hadoop would misread its name."""
+        whole = os.path.abspath(path)
+        if not _SAFE_PATH.fullmatch(whole) or (suffix != ".parquet" and not whole.endswith(suffix)):
+            link = os.path.join(self.enter_context(tempfile.TemporaryDirectory(prefix="owlrewrite-")), "data" + suffix)
+            os.symlink(whole, link)
+            whole = link
+        return "file://" + whole
+
+
+def _line_suffix(path: str) -> str:
+    """Hadoop goes by the name, and we by the content."""
+    try:
+        with open(path, "rb") as file:
+            return ".nt.gz" if file.read(2) == b"\x1f\x8b" else ".nt"
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", path) from None

@@ -1,0 +1,127 @@
+"""A store on a SQL engine that holds the table `quads`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from sqlglot import exp
+
+from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Row, Triple, Variable, read_term
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Bag, Plan, Scan, Values, bind, join
+from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.stores.sql import nodes
+from owlrewrite.stores.sql.dialects import Inexpressible
+from owlrewrite.stores.sql.engine import Engine, Stopped
+from owlrewrite.stores.sql.evaluation import Evaluation
+from owlrewrite.stores.sql.layout import TABLE, Kind, Layout
+from owlrewrite.stores.sql.patterns import plain_bag
+from owlrewrite.stores.sql.queries import graph_layout, query_select
+from owlrewrite.stores.sql.recursion import stratified
+from owlrewrite.stores.sql.statement import Statement
+from owlrewrite.stores.store import Answer, Store
+from owlrewrite.syntax.sparql.tree import Pattern, Query
+
+_S, _P, _O = (Variable(name) for name in "spo")
+
+
+def census(table: str = TABLE) -> nodes.Node:
+    """The query for each kind of fact, with its number of rows in all graphs and in the default graph."""
+    predicate = nodes.column("p")
+    kind = {"p": predicate, "class": nodes.case((nodes.equal(predicate, RDF.type), nodes.column("o")))}
+    in_default = nodes.case((nodes.is_null(nodes.column("g")), nodes.number(1)))
+    counts = {"total": exp.Count(this=exp.Star()), "in_default": exp.Count(this=in_default)}
+    query = nodes.select(kind | counts, [nodes.table(table)])
+    query.set("group", exp.Group(expressions=list(kind.values())))
+    return query
+
+
+class SqlStore(Store):
+    frozen = True
+    canonicalises = True
+
+    def __init__(self, engine: Engine, layout: Layout, sizes: Mapping[Kind, int], owner: bool = True) -> None:
+        self._engine, self._layout, self._sizes, self._owner = engine, layout, sizes, owner
+
+    def canonical(self, constant: str) -> str:
+        return canonical(constant)
+
+    def vocabulary(self) -> frozenset[Predicate]:
+        return self._vocabulary
+
+    def size(self, predicate: str | None, object: str | None = None) -> int | None:
+        if predicate is None or (predicate == RDF.type and object is None):
+            return sum(size for (name, _), size in self._sizes.items() if predicate in (None, name))
+        return self._sizes.get((predicate, object), 0 if object is None or predicate == RDF.type else None)
+
+    def graph_names(self) -> Sequence[str]:
+        return self._graph_names
+
+    def view(self, graphs: Sequence[str]) -> Store:
+        return SqlStore(self._engine, self._layout.within(graphs), self._sizes, owner=False)
+
+    def match(
+        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
+    ) -> Iterable[Triple]:
+        scan: Plan = Scan(_S, _P, _O)
+        if predicate is not None:
+            scan = bind(Scan(_S, read_term(predicate), _O), _P, read_term(predicate))
+        ends = ((_S, subjects), (_O, objects))
+        given = [Values((end,), tuple((term,) for term in terms)) for end, terms in ends if terms is not None]
+        return self._solved(join([scan, *given]), (_S, _P, _O), DEFAULT_BUDGET)  # type: ignore[return-value]
+
+    def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
+        try:
+            try:
+                return self._solved(plan, columns, budget)
+            except Stopped:
+                return self._solved(plan, columns, budget, cautious=True)
+        except RecursionError:
+            return super().solve(plan, columns, budget)
+
+    def run(self, query: Query, bags: Mapping[Pattern, Bag]) -> Answer | None:
+        if query.form not in ("SELECT", "ASK") or query.has_service:
+            return None
+        if any(stratum.invents for bag in bags.values() for part in bag.parts for stratum in stratified(part)[0]):
+            return None  # only `solve` is told the budget
+        try:
+            with self._engine.session() as session:
+                prepared = {}
+                for pattern in query.patterns:
+                    layout = graph_layout(self._layout, query, pattern.graph)
+                    evaluation = Evaluation(self, self._engine, session, layout, DEFAULT_BUDGET)
+                    bag = bags.get(pattern) or plain_bag(pattern)
+                    prepared[pattern] = replace(bag, parts=tuple(map(evaluation.prepared, bag.parts)))
+                statement = Statement(self._engine.dialect)
+                rows = session.fetch(statement.write(query_select(statement, self._layout, query, prepared)))
+        except (Inexpressible, Stopped, RecursionError):
+            return None
+        if query.form == "ASK":
+            return Answer(boolean=bool(rows))
+        return Answer(query.columns, rows if query.columns else [()] * len(rows))
+
+    def close(self) -> None:
+        if self._owner:
+            self._engine.close()
+
+    def _solved(self, plan: Plan, columns: Sequence[Variable], budget: int, cautious: bool = False) -> Collection[Row]:
+        with self._engine.session() as session:
+            evaluation = Evaluation(self, self._engine, session, self._layout, budget, cautious)
+            return evaluation.rows(evaluation.prepared(plan), columns)
+
+    @cached_property
+    def _vocabulary(self) -> frozenset[Predicate]:
+        classes = (Predicate(read_term(name), 1) for _, name in self._sizes if name is not None and name[0] == "<")
+        return frozenset((*classes, *(Predicate(read_term(name), 2) for name, _ in self._sizes)))
+
+    @cached_property
+    def _graph_names(self) -> Sequence[str]:
+        if not self._layout.has_named_graphs:
+            return ()
+        query = nodes.select({"g": nodes.column("g")}, [nodes.table(TABLE)], distinct=True)
+        with self._engine.session() as session:
+            return sorted(name for (name,) in session.fetch(self._engine.dialect.write(query)) if name is not None)
