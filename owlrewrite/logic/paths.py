@@ -120,6 +120,24 @@ def matches_empty(path: Path) -> bool:
     return isinstance(path, ZeroOrMore | ZeroOrOne)
 
 
+def nonempty(path: Path) -> Path:
+    """The path without its match of length zero."""
+    if not matches_empty(path):
+        return path
+    match path:
+        case Sequence(steps):
+            return alternative(sequence([nonempty(step), *steps[i + 1 :]]) for i, step in enumerate(steps))
+        case Alternative(options):
+            return alternative(map(nonempty, options))
+        case OneOrMore(inner) | ZeroOrMore(inner):
+            return one_or_more(nonempty(inner))
+        case Inverse(inner):
+            return inverse(nonempty(inner))
+        case ZeroOrOne(inner):
+            return nonempty(inner)
+    return path
+
+
 def steps_in(path: Path) -> Iterator[Iri | NegatedSet]:
     match path:
         case Iri() | NegatedSet():

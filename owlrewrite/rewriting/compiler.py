@@ -1,0 +1,200 @@
+"""From a conjunctive query to a plan: roll up, saturate, fold, unfold."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from owlrewrite.logic.expressions import Expression, not_literal
+from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.rules import Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.terms import Iri, Literal, Term, Variable
+from owlrewrite.logic.vocabulary import is_reserved
+from owlrewrite.plan.algebra import Fixpoint, Plan, empty, where
+from owlrewrite.plan.measures import may_be_literal
+from owlrewrite.rewriting import generic
+from owlrewrite.rewriting.datalog import datalog, existential_rules
+from owlrewrite.rewriting.fold import Folding
+from owlrewrite.rewriting.general import left_out, needs_general_method
+from owlrewrite.rewriting.graphs import reachable
+from owlrewrite.rewriting.horn import Presence, Saturated
+from owlrewrite.rewriting.modules import Theory
+from owlrewrite.rewriting.program import Program
+from owlrewrite.rewriting.rollup import SUBQUERY, Rolled, roll_up
+from owlrewrite.rewriting.statements import Described, Statement, predicate_of, reads
+from owlrewrite.rewriting.stored import TRIPLE, TYPE
+from owlrewrite.rewriting.unfold import Target, unfold
+
+if TYPE_CHECKING:
+    from owlrewrite.rewriting.existential.strategy import Strategy
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """A conjunctive query, with the statements that define its own helpers.
+
+    Variables that are neither in `answer` nor `existential` range over named individuals.
+    """
+
+    answer: tuple[Variable, ...]
+    atoms: tuple[Atom, ...]
+    existential: frozenset[Variable] = frozenset()
+    statements: tuple[Statement, ...] = ()
+    conditions: tuple[Expression, ...] = ()
+
+    @property
+    def goal(self) -> Atom:
+        return Predicate("answer", len(self.answer))(*self.answer)
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What is known of the data, and what will run the plan."""
+
+    present: Presence
+    fixpoints: bool
+    equal: Mapping[str, str] = field(default_factory=dict)
+    """For individuals with several names, the one that stands for them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Derivation:
+    """A Datalog program whose `question.goal` has the answers, over the `stored` predicates."""
+
+    question: Question
+    rules: tuple[DatalogRule, ...]
+    stored: frozenset[Predicate]
+    gaps: tuple[Gap, ...]
+    unnamed: bool
+    """Can an answer rest on an existential variable that matches an unnamed individual?"""
+    trivial: bool
+    """No axiom applies: the answers are the stored matches."""
+    chase: "Strategy | None" = None
+    """Further answers, which only a chase of the data can find."""
+
+
+@dataclass(frozen=True)
+class Compiler:
+    theory: Theory
+    annotations: frozenset[Iri]
+    unique_names: bool
+    budget: int
+
+    def saturate(
+        self,
+        statements: Collection[Statement],
+        goals: Iterable[Predicate],
+        setting: Setting,
+        *,
+        asked: Collection[Predicate] = (),
+        anywhere: bool = False,
+    ) -> Saturated:
+        theory, names, budget = self.theory.extended(statements), self.unique_names, self.budget
+        return Saturated(theory, goals, setting.present, asked=asked, anywhere=anywhere, unique_names=names, budget=budget)
+
+    def derive(self, question: Question, setting: Setting) -> Derivation:
+        is_composite = self.theory.extended(question.statements).is_composite
+        rolled = roll_up(question.atoms, question.existential, is_composite)
+        parts = _connected(rolled.atoms, question.existential)
+        goals = self._goals(question, rolled)
+        saturated = self.saturate(
+            (*question.statements, *rolled.rules),
+            goals,
+            setting,
+            asked=goals if {TYPE, TRIPLE} & goals else {atom.predicate for atom in rolled.atoms},
+            anywhere=any(_floats(part, question.existential) for part in parts),
+        )
+        rules, gaps = saturated.rules(), saturated.gaps(joined=bool(parts))
+        folding = Folding(saturated.saturation, saturated.composites, Budget(self.budget, "folding the query"))
+        body = [atom for atom in rolled.atoms if question.existential.isdisjoint(atom.terms)]
+        for number, part in enumerate(parts):
+            shared = [variable for variable in variables_of(part) if variable not in question.existential]
+            body.append(Predicate(f"part {number}", len(shared))(*shared))
+            try:
+                folding.fold(body[-1], part, question.existential)
+            except OutOfBudget as stop:
+                gaps.append(stop.gap)
+        unnamed = folding.unnamed or any(SUBQUERY in predicate_of(c.head).name for c in saturated.consequences)
+        unnamed |= bool(rolled.rules and saturated.composites.touched and saturated.consequences)
+        trivial = not (set(saturated.statements) - {*rolled.rules} or question.conditions)
+        rules += folding.rules if unnamed else []
+        rules.append(DatalogRule(question.goal, tuple(body) if unnamed else question.atoms, question.conditions))
+        if TYPE in goals:
+            rules += [*generic.type_rules(rules), *(generic.triple_rules(rules) if TRIPLE in goals else ())]
+        derivation = Derivation(question, tuple(rules), saturated.stored, tuple(gaps), unnamed, trivial)
+        return self._in_general(derivation, saturated, setting) if needs_general_method(saturated) else derivation
+
+    def _goals(self, question: Question, rolled: Rolled) -> set[Predicate]:
+        goals = {atom.predicate for atom in rolled.atoms}
+        used = goals.union(*map(reads, question.statements))
+        if TRIPLE in used:
+            goals.update(generic.named(self.theory.concluded(), 2))
+        if TRIPLE in used or TYPE in used:
+            goals.update([TYPE, *generic.named(self.theory.concluded(), 1)])
+        return goals
+
+    def _in_general(self, derivation: Derivation, saturated: Saturated, setting: Setting) -> Derivation:
+        from owlrewrite.rewriting.existential.strategy import plan_rules  # it imports networkx
+
+        question = derivation.question
+        kept = tuple(variable for variable in variables_of(question.atoms) if variable not in question.existential)
+        rules = existential_rules([*saturated.statements, *generic.one_by_one(saturated.relevant)])
+        strategy = plan_rules(
+            rules,
+            ConjunctiveQuery(kept, question.atoms),
+            self.budget,
+            may_chase=setting.fixpoints,
+            stored=lambda predicate: predicate in derivation.stored or not predicate.storable,
+            equal=setting.equal,  # type: ignore[arg-type]
+        )
+        gaps = (*derivation.gaps, *left_out(saturated), *strategy.gaps)
+        found = Predicate("general answer", len(kept))
+        more = [DatalogRule(question.goal, (found(*kept),), question.conditions)]
+        if not strategy.needs_chase:
+            more += datalog(replace(rule, origins=rule.origins or (rule,) * bool(rule.place)) for rule in strategy.forward)
+            more += datalog(DatalogRule(found(*q.answer), q.atoms, origins=q.origins) for q in strategy.queries)
+        chase = strategy if strategy.needs_chase else None
+        return replace(derivation, rules=(*derivation.rules, *more), gaps=gaps, unnamed=True, trivial=False, chase=chase)
+
+    def plan(self, derivation: Derivation, setting: Setting) -> tuple[Plan, list[Gap]]:
+        question = derivation.question
+        subjects = {atom.terms[0] for atom in question.atoms if _is_about_individual(atom.predicate)}
+        if any(isinstance(subject, Literal) for subject in subjects):
+            return empty(question.answer), []
+        program = Program(derivation.rules, derivation.stored.__contains__, self._is_logical)
+        target = Target(setting.fixpoints, lambda name: setting.equal.get(name, name), self.annotations)
+        plan, gaps = unfold(program, question.goal, target)
+        guards = [not_literal(v) for v in question.answer if v in subjects and may_be_literal(plan, v)]
+        if isinstance(plan, Fixpoint):
+            return Fixpoint(plan.definitions, where(plan.part, *guards)), gaps
+        return where(plan, *guards), gaps
+
+    def _is_logical(self, predicate: Predicate) -> bool:
+        return predicate.storable and not is_reserved(predicate.name) and predicate.name not in self.annotations
+
+
+def _is_about_individual(predicate: Predicate) -> bool:
+    return predicate.storable or predicate == TRIPLE or isinstance(predicate.name, Described)
+
+
+def _connected(atoms: Sequence[Atom], existential: frozenset[Variable]) -> list[list[Atom]]:
+    """The atoms with existential variables, grouped by the variables that they share."""
+    parts, rest = [], [atom for atom in atoms if not existential.isdisjoint(atom.terms)]
+    while rest:
+        part = reachable(rest[:1], _neighbours(rest, existential))
+        parts.append([atom for atom in rest if atom in part])
+        rest = [atom for atom in rest if atom not in part]
+    return parts
+
+
+def _neighbours(atoms: Sequence[Atom], existential: frozenset[Variable]) -> Callable[[Atom], list[Atom]]:
+    return lambda atom: [other for other in atoms if existential.intersection(atom.terms, other.terms)]
+
+
+def _floats(part: Sequence[Atom], existential: frozenset[Variable]) -> bool:
+    """Is the part free to match anywhere, with no link that leads to it from a named individual?"""
+    anchors: Iterable[Term] = (t for atom in part for t in _individuals(atom) if t not in existential)
+    return not any(anchors)
+
+
+def _individuals(atom: Atom) -> Sequence[Term]:
+    return atom.terms[:1] if atom.predicate in (TYPE, TRIPLE) else atom.terms

@@ -1,0 +1,145 @@
+"""Transitive properties, chains and paths, prepared for saturation.
+
+Among named individuals their Datalog rules are all that is needed. A composite property gets an automaton only if an
+edge of an unnamed individual can be part of one of its walks.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import TypeGuard
+
+from owlrewrite.logic import paths
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.paths import NO_PATH, Path
+from owlrewrite.logic.rules import DatalogRule, Origin, Predicate
+from owlrewrite.rewriting.automata import START, Automaton, automaton
+from owlrewrite.rewriting.datalog import datalog
+from owlrewrite.rewriting.expressions import X, Y
+from owlrewrite.rewriting.graphs import reachable
+from owlrewrite.rewriting.program import Program
+from owlrewrite.rewriting.regular import Recursion
+from owlrewrite.rewriting.statements import (
+    Chain,
+    Clause,
+    EdgeRule,
+    Generator,
+    Hypothesis,
+    Link,
+    Loop,
+    Statement,
+    To,
+    UpperBound,
+    predicate_of,
+    reads,
+)
+from owlrewrite.rewriting.stored import reads_triples, step_of
+
+_MOST_MOVES = 400
+
+
+class Composites:
+    def __init__(self, statements: Sequence[Statement], asked: Collection[Predicate]) -> None:
+        """`asked` are the properties that the query uses as binary atoms."""
+        self.gaps: list[Gap] = []
+        self.automata: dict[Predicate, Automaton] = {}
+        """Those of the composite properties that are needed as relations, not just to reach a class."""
+        self.detours: dict[Predicate, set[tuple[int, int]]] = {}
+        self.downward: set[Link] = set()
+        self.touched: set[Predicate] = set()
+        self.statements = list(statements)
+        self._axioms = [s for s in statements if isinstance(s, Chain) or _is_inclusion(s)]
+        self._built: dict[Link, Automaton | None] = {}
+        sources = [s for s in statements if isinstance(s, Generator | Hypothesis)]
+        if sources and any(isinstance(axiom, Chain) for axiom in self._axioms):
+            self._prepare(sources, asked)
+
+    def _prepare(self, sources: Sequence[Generator | Hypothesis], asked: Collection[Predicate]) -> None:
+        statements = self.statements
+        above, supers = defaultdict(list), defaultdict(list)
+        for axiom in self._axioms:
+            head = _head(axiom)
+            for link in axiom.links:
+                above[link.predicate].append(head.predicate)
+                if isinstance(axiom, EdgeRule) or len(axiom.links) == 1:
+                    supers[link].append(head)
+                    supers[link.inverted()].append(head.inverted())
+        shortcuts = {s.head for s in statements if isinstance(s, Clause) and isinstance(s.head, Loop | To)}
+        looping = reachable((Link(s.predicate) for s in shortcuts if isinstance(s, Loop)), supers.__getitem__)
+        self.downward = reachable((source.link for source in sources), supers.__getitem__)
+        if any(isinstance(statement, UpperBound) for statement in statements):  # a child may merge with a parent
+            self.downward |= {link.inverted() for link in self.downward}
+        standing = (axiom.head for axiom in self._axioms if not axiom.links)
+        self.touched = reachable(map(predicate_of, (*self.downward, *shortcuts, *standing)), above.__getitem__)
+        chained = (axiom.head.predicate for axiom in self._axioms if isinstance(axiom, Chain))
+        composite = reachable(chained, above.__getitem__) & self.touched
+        self._recursion = Recursion(Program(datalog(self._axioms), lambda _: True), _own_edges)
+        self.statements = [new for statement in statements for new in self._over_single_edges(statement, composite)]
+        joined = {p for s in statements if isinstance(s, DatalogRule) for p in reads(s)}
+        for role in sorted(composite & {*asked, *joined}):
+            if machine := self._automaton(Link(role)):
+                self.automata[role] = machine
+                self.detours[role], rules = machine.detours(self.downward, {link.predicate for link in looping})
+                self.statements += rules
+
+    def _over_single_edges(self, statement: Statement, composite: set[Predicate]) -> Iterator[Statement]:
+        links = [link for link in getattr(statement, "links", ()) if link.predicate in composite]
+        if isinstance(statement, UpperBound) and statement.link.predicate in composite:
+            self._give_up("OWL 2 allows it for simple properties only", statement.origins)
+        if isinstance(statement, Clause) and any(isinstance(f, Loop) and f.predicate in composite for f in statement.body):
+            self._give_up("OWL 2 allows it for simple properties only", statement.origins)
+        if not isinstance(statement, EdgeRule) or isinstance(statement.head, Link) or not links:
+            yield statement
+        elif len(statement.links) > 1:
+            self._give_up("OWL 2 allows it for simple properties only", statement.origins)
+            yield statement
+        elif machine := self._automaton(links[0]):
+            yield from machine.reaching(statement, statement.head)
+        else:
+            yield statement
+
+    def _automaton(self, link: Link) -> Automaton | None:
+        if link not in self._built:
+            self._recursion.analyse(link.predicate)
+            path, origins = self._recursion.paths.get(link.predicate), self._origins(link.predicate)
+            machine = path and automaton(link, paths.inverse(path) if link.inverse else path, origins)
+            self._built[link] = machine if machine and len(machine.moves) <= _MOST_MOVES else None
+            if not self._built[link]:
+                chains = [o for axiom in self._below(link.predicate) if isinstance(axiom, Chain) for o in axiom.origins]
+                self._give_up("its chains are irregular or too many to follow through unnamed individuals", chains[:10])
+        return self._built[link]
+
+    def _below(self, role: Predicate) -> list[Chain | EdgeRule]:
+        by_head = defaultdict(list)
+        for axiom in self._axioms:
+            by_head[_head(axiom).predicate].append(axiom)
+        roles = reachable([role], lambda head: (link.predicate for axiom in by_head[head] for link in axiom.links))
+        return [axiom for head in sorted(roles) for axiom in by_head[head]]
+
+    def _origins(self, role: Predicate) -> tuple[Origin, ...]:
+        return tuple(origin for axiom in self._below(role) for origin in axiom.origins)
+
+    def _give_up(self, reason: str, origins: Sequence[Origin]) -> None:
+        self.gaps += [Gap(reason, origin) for origin in origins] or [Gap(reason)]
+
+    def through_unnamed(self, derived: Collection[Predicate]) -> list[DatalogRule]:
+        """Rules for the walks between named individuals that take a detour; `derived` has the possible detours."""
+        rules = []
+        for role, machine in self.automata.items():
+            if any(machine.detour(*pair) in derived for pair in self.detours[role]):
+                rules += machine.walk_rules(START, machine.finals, self.detours[role])
+                rules.append(DatalogRule(role(X, Y), (machine.walk(START, machine.finals)(X, Y),)))
+        return rules
+
+
+def _is_inclusion(statement: Statement) -> TypeGuard[EdgeRule]:
+    return isinstance(statement, EdgeRule) and isinstance(statement.head, Link)
+
+
+def _head(axiom: Chain | EdgeRule) -> Link:
+    assert isinstance(axiom.head, Link)
+    return axiom.head
+
+
+def _own_edges(role: Predicate) -> Path:
+    """An edge of a sub-property is an edge of the property too, so the property alone is one step."""
+    return step_of(role) if role.storable or reads_triples(role) else NO_PATH

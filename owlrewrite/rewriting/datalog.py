@@ -1,0 +1,108 @@
+"""Statements as rules over atoms: Datalog for named individuals, and existential rules for the general method."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from owlrewrite.logic import datatypes
+from owlrewrite.logic.concepts import OneOf
+from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.rewriting.expressions import X, Y, data_range_of, edge
+from owlrewrite.rewriting.statements import (
+    At,
+    Chain,
+    Clause,
+    Described,
+    EdgeRule,
+    Feature,
+    Generator,
+    Link,
+    Loop,
+    Statement,
+    To,
+)
+from owlrewrite.rewriting.stored import NODE
+
+
+def atom_of(feature: Feature, term: Term) -> Atom:
+    if isinstance(feature, Loop):
+        return feature.predicate(term, term)
+    if isinstance(feature, To):
+        return edge(feature.link, term, feature.constant)
+    return feature.predicate(feature.constant) if isinstance(feature, At) else feature(term)
+
+
+def atoms_of(features: Iterable[Feature], term: Term) -> list[Atom]:
+    return sorted(atom_of(feature, term) for feature in features)
+
+
+def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
+    """What the statements say about named individuals, with data ranges as conditions."""
+    return [_finished(rule) for statement in statements for rule in _rules(statement)]
+
+
+def existential_rules(statements: Iterable[Statement]) -> list[ExistentialRule]:
+    """The statements that are existential rules in all but form. SWRL rules are not: they skip unnamed individuals."""
+    result = []
+    for statement in statements:
+        if isinstance(statement, ExistentialRule):
+            result.append(statement)
+        elif isinstance(statement, Generator):
+            head = (edge(statement.link, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
+            result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
+        elif not isinstance(statement, DatalogRule) or not statement.body:
+            result += [ExistentialRule(r.body, (r.head,), origins=r.origins) for r in _rules(statement)]
+    return result
+
+
+def _rules(statement: Statement) -> list[DatalogRule]:
+    match statement:
+        case Clause(body, head, origins, unnamed_only=False):
+            atoms = atoms_of(body, X)
+            conclusion = atom_of(head, X)
+            if X in conclusion.terms and X not in variables_of(atoms):
+                if head == BOTTOM and atoms:
+                    conclusion = BOTTOM(atoms[0].terms[0])
+                else:
+                    atoms.append(TOP(X))
+            return [DatalogRule(conclusion, tuple(atoms), origins=origins)]
+        case EdgeRule(near, links, far, head, origins, unnamed_only=False):
+            atoms = [*atoms_of(near, X), *(edge(link, X, Y) for link in sorted(links)), *atoms_of(far, Y)]
+            return [DatalogRule(edge(head, X, Y) if isinstance(head, Link) else head(X), tuple(atoms), origins=origins)]
+        case Chain(links, head, origins):
+            stops = [X, *(Variable(f"y{i}") for i in range(len(links)))]
+            atoms = [edge(link, stops[i], stops[i + 1]) for i, link in enumerate(links)] or [NODE(X)]
+            return [DatalogRule(edge(head, X, stops[-1]), tuple(atoms), origins=origins)]
+        case ExistentialRule(body, heads) if not invents(statement):
+            return [DatalogRule(head, body, origins=statement.origins) for head in heads]
+        case DatalogRule():
+            return [statement]
+    return []
+
+
+def invents(rule: ExistentialRule) -> bool:
+    return not set(variables_of(rule.body)).issuperset(variables_of(rule.head))
+
+
+def _finished(rule: DatalogRule) -> DatalogRule:
+    if not any(isinstance(atom.predicate.name, Described) for atom in rule.body):
+        return rule
+    body, conditions = [], list(rule.conditions)
+    known: dict[Term, Term] = {}
+    for atom in rule.body:
+        term, only = atom.terms[0], _only_member(atom.predicate)
+        if (data_range := data_range_of(atom.predicate, asserted=False)) is not None:
+            conditions.append(datatypes.membership(data_range, term)[0])
+        elif only and isinstance(term, Variable) and term not in known and not (rule.conditions or rule.bindings):
+            known[term] = only
+        else:
+            body.append(atom)
+    substituted = tuple(atom.substituted(known) for atom in body)
+    return replace(rule, head=rule.head.substituted(known), body=substituted, conditions=tuple(conditions))
+
+
+def _only_member(predicate: Predicate) -> Term | None:
+    name = predicate.name
+    if isinstance(name, Described) and not name.asserted and isinstance(name.expression, OneOf):
+        return name.expression.operands[0] if len(name.expression.operands) == 1 else None
+    return None

@@ -1,0 +1,238 @@
+"""Folding: the parts of a query that unnamed individuals can satisfy are removed.
+
+Take a match that uses unnamed individuals, and a variable on a deepest one. All of its neighbours over single edges
+are on the parent, on the same individual, or on a constant; and each walk to it comes down through the parent. So
+the variable can be traded for a condition on the parent, which saturation has worked out. That is a piece unifier
+with all generators at once. No step adds a variable, so finitely many queries arise, and every match ends as a match
+of one of them on named individuals alone. Dropping shortcuts, and one path lying along another, are special cases.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.terms import Constant, Iri, Term, Variable
+from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.rewriting import labels
+from owlrewrite.rewriting.automata import START, Automaton
+from owlrewrite.rewriting.composites import Composites
+from owlrewrite.rewriting.datalog import datalog
+from owlrewrite.rewriting.expressions import features
+from owlrewrite.rewriting.labels import Label
+from owlrewrite.rewriting.saturate import Context, Saturation
+from owlrewrite.rewriting.statements import Clause, Feature, Generator, Link, Loop, To
+from owlrewrite.rewriting.stored import NODE, TRIPLE, TYPE
+
+
+class _Query(NamedTuple):
+    answer: tuple[Term, ...]
+    atoms: frozenset[Atom]
+
+    def with_term(self, old: Term, new: Term) -> "_Query":
+        answer = tuple(new if term == old else term for term in self.answer)
+        return _Query(answer, frozenset(atom.substituted({old: new}) for atom in self.atoms))
+
+
+class _Walk(NamedTuple):
+    machine: Automaton
+    starts: frozenset[int]
+    ends: frozenset[int]
+
+
+@dataclass(frozen=True, slots=True)
+class _Passage:
+    """One way for a walk to meet the child: through one of these links with that detour, or (`None`) with none."""
+
+    ways: frozenset[tuple[Link | None, Predicate | None]]
+
+
+class Folding:
+    """Collects the Datalog rules of the folded queries in `rules`. They are sound even if the budget runs out."""
+
+    def __init__(self, saturation: Saturation, composites: Composites, budget: Budget) -> None:
+        self.saturation, self.composites, self.budget = saturation, composites, budget
+        self.rules: list[DatalogRule] = []
+        self.unnamed = False
+        """Did any part of the query match an unnamed individual?"""
+        self._contexts = [c for c in saturation.contexts if isinstance(c.source, Generator)]
+        self._walks = {role: _Walk(m, START, m.finals) for role, m in composites.automata.items()}
+        self._conditions: dict[Predicate, Label] = {}
+        self._names: dict[frozenset[frozenset[Feature]], Predicate] = {}
+        self._labels: dict[tuple[Context, Predicate], Label] = {}
+        self._covered: dict[tuple[_Query, Term], Label] = defaultdict(dict)
+        self._defined: set[Predicate] = set(self._walks)
+
+    def fold(self, head: Atom, atoms: Iterable[Atom], existential: Collection[Variable]) -> None:
+        first = _Query(head.terms, frozenset(atoms))
+        self._covered.clear()
+        self._emit(head.predicate, first)
+        seen, pending = {first}, [first]
+        while pending and self._contexts:
+            query = pending.pop(0)
+            for variable in variables_of(sorted(query.atoms)):
+                if variable in existential and variable not in query.answer:
+                    for result, is_new in self._steps(query, variable, existential):
+                        self.budget.spend(5 * len(result.atoms))
+                        if result not in seen:
+                            seen.add(result)
+                            pending.append(result)
+                            if is_new:
+                                self.unnamed = True
+                                self._emit(head.predicate, result)
+
+    def _emit(self, head: Predicate, query: _Query) -> None:
+        for predicate in sorted({atom.predicate for atom in query.atoms} - self._defined):
+            self._defined.add(predicate)
+            if walk := self._walks.get(predicate):
+                detours = self.composites.detours[walk.machine.role.predicate]
+                self.rules += walk.machine.walk_rules(walk.starts, walk.ends, detours)
+            ways = self._conditions.get(predicate, {}).items()
+            self.rules += datalog(Clause(body, predicate, labels.origins_in(why)) for body, why in ways)
+        self.rules.append(DatalogRule(head(*query.answer), tuple(sorted(query.atoms))))
+
+    def _steps(self, query: _Query, variable: Variable, existential: Collection[Variable]) -> Iterator[tuple[_Query, bool]]:
+        """Each query one step on, and whether it can have matches that this one lacks."""
+        own = sorted(atom for atom in query.atoms if variable in atom.terms)
+        if general := next((atom for atom in own if atom.predicate in (TYPE, TRIPLE)), None):
+            yield from ((result, False) for result in self._instances(query, general, variable))
+            return
+        if any(len(atom.terms) > 2 for atom in own):
+            return
+        for neighbour in sorted({term for atom in own for term in atom.terms} - {variable}):
+            between = [atom for atom in own if neighbour in atom.terms]
+            if neighbour in existential and neighbour not in query.answer and all(map(self._may_loop, between)):
+                yield query.with_term(neighbour, variable), False
+            for atom in between:
+                yield from ((result, False) for result in self._to_constants(query, atom, variable, neighbour))
+        yield from ((result, True) for result in self._lifted(query, variable, own))
+
+    def _instances(self, query: _Query, atom: Atom, variable: Variable) -> Iterator[_Query]:
+        """A variable class or property, as each that an unnamed individual can have."""
+        subject, name, target = atom.terms if atom.predicate == TRIPLE else (atom.terms[0], atom.terms[1], None)
+        if not isinstance(name, Variable) or name == variable:
+            return
+        facts = [f.predicate if isinstance(f, Link | Loop | To) else f for f in self.saturation.holders]
+        predicates = {f for f in (*facts, *self.composites.automata) if isinstance(f, Predicate) and f.storable}
+        options = [(Iri(p.name[1:-1]), p) for p in sorted(predicates) if not is_reserved(p.name)]
+        if target is None:
+            instances = [(iri, predicate(subject)) for iri, predicate in options if predicate.arity == 1]
+        else:
+            instances = [(iri, predicate(subject, target)) for iri, predicate in options if predicate.arity == 2]
+            typed = Predicate(target, 1)(subject) if isinstance(target, Iri) else TYPE(subject, target)
+            instances += [(RDF.type, typed)] * (subject == variable and target != variable)
+        for iri, instance in instances:
+            yield _Query(query.answer, query.atoms - {atom} | {instance}).with_term(name, iri)
+
+    def _may_loop(self, atom: Atom) -> bool:
+        """Can both ends of the atom be one unnamed individual?"""
+        if walk := self._walks.get(atom.predicate):
+            upward = any(move.link.inverted() in self.composites.downward for move in walk.machine.moves)
+            return upward or bool(walk.starts & walk.ends or self.composites.detours[walk.machine.role.predicate])
+        return Loop(atom.predicate) in self.saturation.holders
+
+    def _to_constants(self, query: _Query, atom: Atom, variable: Variable, other: Term) -> Iterator[_Query]:
+        link = Link(atom.predicate, atom.terms[0] != variable)
+        for fact in self.saturation.holders:
+            if isinstance(fact, To) and fact.link == link:
+                rest = _Query(query.answer, query.atoms - {atom} | {self._named({features(fact): ()})(variable)})
+                yield self._equated(rest, other, fact.constant)
+
+    def _equated(self, query: _Query, term: Term, kept: Term) -> _Query:
+        """Two constants may be names of one individual, which only the store can tell."""
+        if isinstance(term, Variable) or term == kept:
+            return query.with_term(term, kept)
+        return _Query(query.answer, query.atoms | {self._only(term)(kept)})
+
+    def _only(self, constant: Constant) -> Predicate:
+        predicate = Predicate(f"just {constant}", 1)
+        self.rules.append(DatalogRule(predicate(constant), ()))
+        return predicate
+
+    def _lifted(self, query: _Query, child: Variable, own: Sequence[Atom]) -> Iterator[_Query]:
+        """The queries without the child. The parent takes its name, unless a neighbour is the parent."""
+        required: list[Feature | Link] = []
+        parents: set[Term] = set()
+        for atom in own:
+            if atom.terms in [(child,), (child, child)] and atom.predicate not in self._walks:
+                required += [atom.predicate if len(atom.terms) == 1 else Loop(atom.predicate)] * (atom.predicate != NODE)
+            elif atom.predicate not in self._walks:
+                required.append(Link(atom.predicate, atom.terms[0] == child))
+                parents.add(atom.terms[atom.terms[0] == child])
+        candidates = self._candidates(required)
+        crossings = [list(self._crossings(atom, child)) for atom in own if atom.predicate in self._walks]
+        for choice in product(*crossings) if candidates else ():
+            passages = [passage for passages, _ in choice for passage in passages]
+            condition = labels.either((self._parent_label(c, label, passages) for c, label in candidates), self.budget)
+            rest = _Query(query.answer, query.atoms.difference(own).union(*(atoms for _, atoms in choice)))
+            parent, *others = sorted(parents, key=lambda t: (isinstance(t, Variable), t not in query.answer, t)) or [child]
+            for other in (*others, child):
+                rest = self._equated(rest, other, parent)
+            covered = self._covered[rest, parent]
+            if new := {way: why for way, why in condition.items() if labels.add(covered, way, why)}:
+                yield _Query(rest.answer, rest.atoms | {self._named(new)(parent)})
+
+    def _candidates(self, required: Sequence[Feature | Link]) -> list[tuple[Context, Label]]:
+        holders = [self.saturation.holders.get(fact, []) for fact in required if fact not in self._conditions]
+        contexts = [c for c in min(holders, key=len, default=self._contexts) if isinstance(c.source, Generator)]
+        self.budget.spend(len(contexts))
+        found = ((c, labels.both((self._label(c, fact) for fact in required), self.budget)) for c in contexts)
+        return [(context, label) for context, label in found if label]
+
+    def _label(self, context: Context, fact: Feature | Link) -> Label:
+        if not isinstance(fact, Predicate) or fact not in self._conditions:
+            return context.label(fact)
+        if (context, fact) not in self._labels:
+            ways = (
+                labels.both([*map(context.label, body), labels.always(why)], self.budget)
+                for body, why in self._conditions[fact].items()
+            )
+            self._labels[context, fact] = labels.either(ways, self.budget)
+        return self._labels[context, fact]
+
+    def _parent_label(self, context: Context, label: Label, passages: Sequence[_Passage]) -> Label:
+        def way(facts: Iterable[Link | Predicate | None]) -> Label:
+            return labels.both((context.label(fact) for fact in facts if fact), self.budget)
+
+        passed = (labels.either(map(way, sorted(passage.ways, key=repr)), self.budget) for passage in passages)
+        return labels.both([{features(context.source.concept): ()}, label, *passed], self.budget)
+
+    def _named(self, condition: Label) -> Predicate:
+        name = self._names.setdefault(frozenset(condition), Predicate(f"condition {len(self._names)}", 1))
+        self._conditions.setdefault(name, condition)
+        return name
+
+    def _crossings(self, atom: Atom, child: Variable) -> Iterator[tuple[list[_Passage], list[Atom]]]:
+        """The ways to cut a walk where it crosses to the child: what the child needs, and the walk that is left."""
+        walk, (source, target) = self._walks[atom.predicate], atom.terms
+        leaving = self._halves(walk, leaving=True) if source == child else {None: walk.starts}
+        entering = self._halves(walk, leaving=False) if target == child else {None: walk.ends}
+        for (out, starts), (into, ends) in product(leaving.items(), entering.items()):
+            rest = _Walk(walk.machine, starts, ends)
+            self._walks.setdefault(predicate := walk.machine.walk(starts, ends), rest)
+            yield [passage for passage in (out, into) if passage], [predicate(source, target)]
+        if source == target:
+            yield [_Passage(frozenset((None, stay) for stay in self._stays(walk.machine, walk.starts, walk.ends)))], []
+
+    def _halves(self, walk: _Walk, *, leaving: bool) -> dict[_Passage | None, frozenset[int]]:
+        """The states that a walk may be in at the parent, grouped by what the step to or from the child needs."""
+        ways: dict[int, set[tuple[Link | None, Predicate | None]]] = defaultdict(set)
+        for source, link, target in walk.machine.moves:
+            down = link.inverted() if leaving else link
+            if down in self.saturation.holders:
+                inside = (walk.starts, frozenset([source])) if leaving else (frozenset([target]), walk.ends)
+                ways[target if leaving else source].update((down, stay) for stay in self._stays(walk.machine, *inside))
+        grouped: dict[_Passage | None, frozenset[int]] = defaultdict(frozenset)
+        for state, needs in ways.items():
+            if needs:
+                grouped[_Passage(frozenset(needs))] |= {state}
+        return grouped
+
+    def _stays(self, machine: Automaton, starts: frozenset[int], ends: frozenset[int]) -> list[Predicate | None]:
+        """What lets a walk begin and end on one individual without going up: nothing at all, or a detour."""
+        if starts & ends:
+            return [None]
+        return [d for pair in product(starts, ends) if (d := machine.detour(*pair)) in self.saturation.holders]

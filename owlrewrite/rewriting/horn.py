@@ -1,0 +1,64 @@
+"""The statements that matter to some goals, saturated: all that the later steps need to know of the ontology."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
+
+from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.rules import DatalogRule, Predicate
+from owlrewrite.rewriting.composites import Composites
+from owlrewrite.rewriting.datalog import datalog
+from owlrewrite.rewriting.modules import Theory, live
+from owlrewrite.rewriting.saturate import Saturation
+from owlrewrite.rewriting.statements import Clause, EdgeRule, predicate_of
+from owlrewrite.rewriting.stored import reads_triples
+from owlrewrite.rewriting.values import UnnamedValues
+from owlrewrite.rewriting.verdict import Verdict
+from owlrewrite.rewriting.views import view_rules
+
+Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
+"""Which of these classes and properties can have stored facts?"""
+
+
+class Saturated:
+    def __init__(
+        self,
+        theory: Theory,
+        goals: Iterable[Predicate],
+        present: Presence,
+        *,
+        asked: Collection[Predicate] = (),
+        anywhere: bool,
+        unique_names: bool,
+        budget: int,
+    ) -> None:
+        module = theory.module(goals, anywhere=anywhere)
+        self.relevant = module.predicates
+        self.stored = frozenset(present([predicate for predicate in module.predicates if predicate.storable]))
+        self.statements = live(module.statements, lambda p: p in self.stored or reads_triples(p))
+        self.composites = Composites([*self.statements, *view_rules(self.statements, unique_names=unique_names)], asked)
+        self.saturation = Saturation(self.composites.statements, Budget(budget, "saturating the ontology"))
+        self._values = UnnamedValues(self.saturation, self.composites.statements)
+        self._verdict = Verdict(theory, self.statements, self.relevant, self.saturation, unique_names=unique_names)
+        self._stopped: list[Gap] = []
+        try:
+            self.saturation.run()
+            self._values.run()
+        except OutOfBudget as stop:
+            self._stopped.append(stop.gap)
+
+    @cached_property
+    def consequences(self) -> list[Clause | EdgeRule]:
+        """What holds because of unnamed individuals."""
+        return list(self.saturation.consequences())
+
+    def rules(self) -> list[DatalogRule]:
+        """A program that derives every fact about named individuals that the statements imply."""
+        detours = self.composites.through_unnamed({predicate_of(rule.head) for rule in self.consequences})
+        return [*datalog([*self.composites.statements, *self.consequences]), *detours]
+
+    def gaps(self, *, joined: bool) -> list[Gap]:
+        """`joined` says that the query has existential variables outside its trees."""
+        gaps = [*self._stopped, *self.composites.gaps, *self._verdict.gaps(self.composites, joined=joined)]
+        for context in (*self._values.undecided, *(self._values.scarce if joined else ())):
+            gaps += self._verdict.blamed("the unnamed value that it requires needs case analysis", context)
+        return gaps
