@@ -22,29 +22,24 @@ class Hierarchy:
     def __init__(self, inclusions: Iterable[tuple[Atom, Atom]] = ()) -> None:
         """An inclusion is a pair of atoms, the narrower first, over the same distinct variables."""
         self._up: dict[Predicate, list[Link]] = {}
-        self._down: dict[Predicate, list[Link]] = {}
         self._above: dict[Predicate, tuple[Link, ...]] = {}
-        self._below: dict[Predicate, tuple[Link, ...]] = {}
+        self._predicates: dict[Predicate, frozenset[Predicate]] = {}
         for narrow, wide in inclusions:
             self._up.setdefault(narrow.predicate, []).append(
                 (wide.predicate, tuple(map(narrow.terms.index, wide.terms)))
-            )
-            self._down.setdefault(wide.predicate, []).append(
-                (narrow.predicate, tuple(map(wide.terms.index, narrow.terms)))
             )
 
     def above(self, predicate: Predicate) -> tuple[Link, ...]:
         """The predicate itself first, then all that it is included in."""
         return self._above.get(predicate) or self._above.setdefault(predicate, _reached(predicate, self._up))
 
-    def below(self, predicate: Predicate) -> tuple[Link, ...]:
-        return self._below.get(predicate) or self._below.setdefault(predicate, _reached(predicate, self._down))
+    def predicates_above(self, predicate: Predicate) -> frozenset[Predicate]:
+        if predicate not in self._predicates:
+            self._predicates[predicate] = frozenset(wide for wide, _ in self.above(predicate))
+        return self._predicates[predicate]
 
     def implied(self, atom: Atom) -> list[Atom]:
         return [Atom(p, tuple([atom.terms[i] for i in places])) for p, places in self.above(atom.predicate)]
-
-    def implying(self, atom: Atom) -> list[Atom]:
-        return [Atom(p, tuple([atom.terms[i] for i in places])) for p, places in self.below(atom.predicate)]
 
 
 def _reached(start: Predicate, links: Mapping[Predicate, list[Link]]) -> tuple[Link, ...]:
@@ -153,19 +148,30 @@ def subsumes(
 
 
 def core(
-    atoms: Iterable[Atom], fixed: Iterable[Term], hierarchy: Hierarchy | None = None, budget: Budget | None = None
+    atoms: Iterable[Atom],
+    fixed: Iterable[Term],
+    hierarchy: Hierarchy | None = None,
+    budget: Budget | None = None,
+    context: Sequence[Atom] = (),
 ) -> tuple[Atom, ...]:
-    """A smallest subset of the atoms that they all map into while the `fixed` terms stay where they are."""
+    """A smallest subset of the atoms that they all map into while the `fixed` terms stay where they are.
+
+    They may also map into the `context`, whose variables must be fixed.
+    """
     kept = list(dict.fromkeys(atoms))
     given = {term: term for term in fixed}
-    target = table(kept, hierarchy)
+    gives = {
+        atom: hierarchy.predicates_above(atom.predicate) if hierarchy else (atom.predicate,)
+        for atom in (*kept, *context)
+    }
     for atom in reversed(tuple(kept)):
-        if len(target[atom.predicate]) == 1 and hierarchy is None:
-            continue
-        rest = [other for other in kept if other != atom]
-        smaller = table(rest, hierarchy)
-        if maps_into([atom], smaller, given, budget) and maps_into(kept, smaller, given, budget):
-            kept, target = rest, smaller
+        rest = [other for other in kept if other is not atom]
+        if any(atom.predicate in gives[other] for other in (*rest, *context)):
+            target = table((*rest, *context), hierarchy)
+            if budget is not None:
+                budget.spend(len(kept) + len(target))
+            if maps_into([atom], target, given, budget) and maps_into(kept, target, given, budget):
+                kept = rest
     return tuple(kept)
 
 

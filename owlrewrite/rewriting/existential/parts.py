@@ -1,10 +1,16 @@
-"""The parts of a rule: its frontier, its existential variables and the pieces of its head."""
+"""The parts of a rule (its frontier, its existential variables, the pieces of its head), and its built-in atoms."""
 
 from collections.abc import Collection, Iterable, Sequence
 
+from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.homomorphisms import components
-from owlrewrite.logic.rules import SAME, TOP, Atom, ExistentialRule, Origin, variables_of
-from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.rules import SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Origin, Predicate, variables_of
+from owlrewrite.logic.terms import Literal, Term, Variable
+from owlrewrite.logic.vocabulary import RDFS
+
+LITERAL = Predicate(RDFS.Literal, 1)
+"""In a head, it says that an existential variable is a data value, and so not in `TOP`."""
+MAX_BLAMED = 20
 
 
 def frontier(rule: ExistentialRule) -> tuple[Variable, ...]:
@@ -17,9 +23,37 @@ def existentials(rule: ExistentialRule) -> frozenset[Variable]:
     return frozenset(variables_of(rule.head)).difference(variables_of(rule.body))
 
 
+def predicates_of(atoms: Iterable[Atom]) -> tuple[Predicate, ...]:
+    return tuple(dict.fromkeys(atom.predicate for atom in atoms))
+
+
+def names_in(atoms: Iterable[Atom]) -> tuple[Term, ...]:
+    """The individuals that the atoms name."""
+    terms = dict.fromkeys(term for atom in atoms for term in atom.terms)
+    return tuple(term for term in terms if not isinstance(term, Variable | Literal))
+
+
+def is_ground_fact(rule: ExistentialRule) -> bool:
+    return not rule.body and not variables_of(rule.head)
+
+
+def equates(rule: ExistentialRule) -> bool:
+    return any(atom.predicate == SAME for atom in rule.head)
+
+
 def origins_of(*rules: ExistentialRule) -> tuple[Origin, ...]:
     """What the user wrote that these rules follow from."""
     return merged(*(rule.origins or ((rule,) if rule.place else ()) for rule in rules))
+
+
+def blamed(rules: Sequence[ExistentialRule], reason: str) -> list[Gap]:
+    """A gap for each origin of the rules, the user's rules before their axioms."""
+    origins = merged(*(origins_of(rule) or (rule,) for rule in rules))
+    ordered = sorted(origins, key=lambda origin: not isinstance(origin, ExistentialRule))
+    gaps = [Gap(reason, origin) for origin in ordered[:MAX_BLAMED]]
+    if rest := ordered[MAX_BLAMED:]:
+        gaps.append(Gap(f"the same holds of {len(rest):,} more axioms and rules"))
+    return gaps
 
 
 def merged(*origins: Iterable[Origin]) -> tuple[Origin, ...]:
@@ -27,12 +61,14 @@ def merged(*origins: Iterable[Origin]) -> tuple[Origin, ...]:
     return tuple({id(origin): origin for some in origins for origin in some}.values())
 
 
-def variant(rule: ExistentialRule, body: Iterable[Atom], head: Iterable[Atom]) -> ExistentialRule:
-    """A rule that follows from this one; the very same if nothing changes."""
+def variant(
+    rule: ExistentialRule, body: Iterable[Atom], head: Iterable[Atom], using: Iterable[ExistentialRule] = ()
+) -> ExistentialRule:
+    """A rule that follows from this one and those that it is `using`; the very same if nothing changes."""
     body, head = tuple(dict.fromkeys(body)), tuple(dict.fromkeys(head))
     if (body, head) == (rule.body, rule.head):
         return rule
-    return ExistentialRule(body, head, rule.label, origins=origins_of(rule))
+    return ExistentialRule(body, head, rule.label, origins=origins_of(rule, *using))
 
 
 def pieces(rule: ExistentialRule) -> list[ExistentialRule]:
@@ -69,3 +105,37 @@ def solved(atoms: Sequence[Atom], others: Sequence[Atom], free: Collection[Term]
         else:
             index += 1
     return kept, rest
+
+
+def without_idle_tops(atoms: Sequence[Atom], kept: Collection[Term]) -> tuple[Atom, ...]:
+    """Drops `TOP` of a name, of a subject, and of a variable that is not `kept` and is in no other atom."""
+    if TOP not in predicates_of(atoms):
+        return tuple(atoms)
+    others = [atom for atom in atoms if atom.predicate != TOP]
+    idle = {*names_in(atoms), *(atom.terms[0] for atom in others if _is_assertion(atom))}
+    idle |= set(variables_of(atoms)).difference(kept, variables_of(others))
+    return tuple(atom for atom in atoms if atom.predicate != TOP or atom.terms[0] not in idle)
+
+
+def _is_assertion(atom: Atom) -> bool:
+    return atom.predicate.storable and atom.predicate not in (SAME, LITERAL)
+
+
+def plain_rule(rule: ExistentialRule) -> ExistentialRule:
+    """The same rule with as few built-in atoms as it can have."""
+    rule = without_equalities(rule)
+    return variant(rule, without_idle_tops(rule.body, frontier(rule)), rule.head)
+
+
+def plain_query(query: ConjunctiveQuery) -> ConjunctiveQuery:
+    """The same query with as few built-in atoms as it can have."""
+    atoms, _ = solved(query.atoms, (), set(variables_of(query.atoms)).difference(query.answer))
+    lost = set(variables_of(query.atoms)).intersection(query.answer).difference(variables_of(atoms))
+    atoms += [TOP(variable) for variable in sorted(lost)]
+    return ConjunctiveQuery(query.answer, without_idle_tops(tuple(dict.fromkeys(atoms)), query.answer), query.origins)
+
+
+def with_tops(rule: ExistentialRule) -> ExistentialRule:
+    """The rule, saying that what it invents is in `TOP`, which is then a predicate like any other."""
+    tops = [TOP(variable) for variable in sorted(existentials(rule)) if LITERAL(variable) not in rule.head]
+    return variant(rule, rule.body, (*rule.head, *tops))
