@@ -6,7 +6,7 @@ Terms cross this boundary in their N-Triples spelling, as in `logic.terms`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Solution: TypeAlias = tuple[str | None, ...]
 """A row of a result, with `None` where a variable is unbound."""
+Function: TypeAlias = Callable[[Sequence[str]], str | None]
+"""An extension function over spellings. `None` is an error."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,8 @@ _GAPS: ContextVar[list[Gap]] = ContextVar("gaps")
 @contextmanager
 def collecting_gaps() -> Iterator[list[Gap]]:
     """The gaps that stores report in this thread while the block runs. An enclosing block does not see them."""
-    token = _GAPS.set(gaps := [])
+    gaps: list[Gap] = []
+    token = _GAPS.set(gaps)
     try:
         yield gaps
     finally:
@@ -70,6 +73,12 @@ class Store(ABC):
 
     probe_cost: float = 4.0
     """What looking up one given subject or object costs, in triples read by a scan."""
+
+    largest_values: int = 5_000
+    """How many of the ontology's facts `solve` and `run` take as `Values`. More are joined in Python instead."""
+
+    canonicalises: bool = False
+    """It keeps one spelling for the literals of one value, which `canonical` gives."""
 
     @abstractmethod
     def vocabulary(self) -> frozenset[Predicate]:
@@ -117,6 +126,18 @@ class Store(ABC):
         The caller then has each bag solved, and finishes the query itself.
         """
         return None
+
+    def canonical(self, constant: str) -> str:
+        """The constant as `match` would spell it."""
+        return constant
+
+    def absorb(self, triples: Collection[Triple]) -> bool:
+        """Adds triples to the default graph of a store that we own, before its first use. Says whether it did."""
+        return False
+
+    def functions(self) -> Mapping[str, Function]:
+        """The extension functions, by IRI, that a query may call when it is finished outside the store."""
+        return {}
 
     def close(self) -> None:  # noqa: B027
         """Lets go of connections and scratch files. A store that the user gave us stays open."""

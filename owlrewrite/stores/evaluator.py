@@ -1,0 +1,29 @@
+"""Evaluation of a plan in Python, over any store that can match triples."""
+
+from collections.abc import Collection, Sequence
+
+from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.terms import Row, Variable
+from owlrewrite.plan.algebra import Fixpoint, Plan, Walk, subplans
+from owlrewrite.plan.constants import with_constants
+from owlrewrite.stores.costs import Costs
+from owlrewrite.stores.edges import Reader
+from owlrewrite.stores.fixpoint import Saturation
+from owlrewrite.stores.operators import Operators
+from owlrewrite.stores.store import Store
+from owlrewrite.stores.tables import ONE_ROW
+
+
+def evaluate(store: Store, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
+    """`Store.solve`, by way of `Store.match` alone."""
+    if store.canonicalises:
+        plan = with_constants(plan, store.canonical)
+    costs = Costs(store.size)
+    reader = Reader(store, costs)
+    ends = {end for part in subplans(plan) if isinstance(part, Walk) for end in (part.subject, part.object)}
+    outsiders: set[str] = {end for end in ends if not isinstance(end, Variable)}
+    if isinstance(plan, Fixpoint):
+        operators, plan = Saturation(plan.definitions, reader, outsiders, budget).operators, plan.part
+    else:
+        operators = Operators(reader, costs, outsiders, None)
+    return operators.solve(plan, ONE_ROW, frozenset(columns)).spelled(tuple(columns))

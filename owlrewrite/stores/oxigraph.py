@@ -1,0 +1,146 @@
+"""Embedded Oxigraph: a store that we loaded from files, or the user's own."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import pyoxigraph as ox
+
+from owlrewrite.errors import StoreError
+from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Row, Triple, Variable, read_term
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Bag, Fixpoint, Plan
+from owlrewrite.stores.oxigraph_terms import Node, Result, answer_of, canonical, graph_name, node, quads, rows_of
+from owlrewrite.stores.printer import Dialect, Unprintable, print_query, print_select
+from owlrewrite.stores.sizes import RememberedSizes
+from owlrewrite.stores.store import Answer, Store
+from owlrewrite.syntax.sparql.tree import Pattern, Query
+
+OXIGRAPH = Dialect(lateral=True)
+MOST_COUNTED = 50_000
+MOST_PROBED = 2_000
+"""Asked about more predicates than this, a store that cannot change lists its vocabulary once instead."""
+
+
+class OxigraphStore(Store):
+    """`frozen` says that the store is ours: nobody else writes to it, and we may add the ontology's triples."""
+
+    canonicalises = True
+    probe_cost = 2.0
+
+    def __init__(self, store: ox.Store | None = None, *, frozen: bool = False, graphs: Sequence[str] | None = None):
+        self.native = ox.Store() if store is None else store
+        self.frozen = frozen or store is None
+        self._graphs: list[Any] = [ox.DefaultGraph()] if graphs is None else [graph_name(name) for name in graphs]
+        self._sizes = RememberedSizes(self._count, self.frozen)
+        self._vocabulary: frozenset[Predicate] | None = None
+
+    def absorb(self, triples: Collection[Triple]) -> bool:
+        if self.frozen:
+            self.native.bulk_extend(quads(triples))
+            self._vocabulary = None
+        return self.frozen
+
+    def canonical(self, constant: str) -> str:
+        return canonical(constant)
+
+    def vocabulary(self) -> frozenset[Predicate]:
+        found = self._vocabulary
+        if found is None:
+            names = set()
+            for arity, triple in ((1, "?s a ?name"), (2, "?s ?name ?o")):
+                rows = self._select(f"SELECT DISTINCT ?name {{ {{ {triple} }} UNION {{ GRAPH ?g {{ {triple} }} }} }}")
+                names |= {Predicate(read_term(name), arity) for (name,) in rows if name[0] == "<"}
+            found = frozenset(names)
+            self._vocabulary = found if self.frozen else None
+        return found
+
+    def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
+        if self._vocabulary is not None or (self.frozen and len(predicates) > MOST_PROBED):
+            return super().present(predicates)
+        find, type_ = cast(Any, self.native.quads_for_pattern), node(RDF.type)
+
+        def stored(name: Node, arity: int) -> bool:
+            return next(find(None, type_, name) if arity == 1 else find(None, name, None), None) is not None
+
+        with _store_errors():
+            return frozenset(p for p in predicates if p.storable and stored(node(p.name), p.arity))
+
+    def match(
+        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
+    ) -> Iterator[Triple]:
+        if predicate is not None and predicate[0] != "<":
+            return
+        find, verb = cast(Any, self.native.quads_for_pattern), predicate and node(predicate)
+        allowed = None if objects is None or subjects is None else set(map(canonical, objects))
+        with _store_errors():
+            for graph in self._graphs:
+                if subjects is not None:
+                    for s in (subject for subject in subjects if subject[0] != '"' and " " not in subject):
+                        for quad in find(node(s), verb, None, graph):
+                            if (o := str(quad.object)) and (allowed is None or o in allowed):
+                                yield s, predicate or str(quad.predicate), o
+                else:
+                    for object in [None] if objects is None else map(node, objects):
+                        for quad in find(None, verb, object, graph):
+                            yield str(quad.subject), predicate or str(quad.predicate), str(quad.object)
+
+    def size(self, predicate: str | None, object: str | None = None) -> int | None:
+        return self._sizes(predicate, object)
+
+    def graph_names(self) -> Sequence[str]:
+        with _store_errors():
+            return [str(name) for name in self.native.named_graphs()]
+
+    def view(self, graphs: Sequence[str]) -> Store:
+        return OxigraphStore(self.native, frozen=self.frozen, graphs=graphs)
+
+    def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
+        if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns):
+            try:
+                text = print_select(plan, columns, OXIGRAPH, self.size)
+                return self._select(text) if columns else [()] * bool(self._query(text))
+            except (Unprintable, SyntaxError):  # a blank node, or an IRI that Oxigraph stores but does not parse
+                pass
+        return super().solve(plan, columns, budget)
+
+    def run(self, query: Query, bags: Mapping[Pattern, Bag]) -> Answer | None:
+        if bags and len(query.default_graphs) > 1:
+            return None  # Oxigraph repeats a triple for each of the graphs that holds it
+        try:
+            text = print_query(query, bags, OXIGRAPH, self.size)
+            with _store_errors():
+                own_dataset = query.default_graphs or query.named_graphs
+                return answer_of(self.native.query(text) if own_dataset else self._query(text), query.columns)
+        except (Unprintable, SyntaxError):
+            return None
+
+    def _query(self, text: str) -> Result:
+        with _store_errors():
+            return self.native.query(text, default_graph=self._graphs)
+
+    def _select(self, text: str) -> list[Row]:
+        with _store_errors():
+            return cast(list[Row], rows_of(cast(ox.QuerySolutions, self._query(text))))
+
+    def _count(self, predicate: str, object: str | None) -> int:
+        rows = f"SELECT ?s {{ ?s {predicate} {object or '?o'} }} LIMIT {MOST_COUNTED}"
+        try:
+            [(number,)] = self._select(f"SELECT (COUNT(*) AS ?n) {{ {rows} }}")
+        except (SyntaxError, ValueError):
+            return 0
+        return int(number.split('"')[1])
+
+
+@contextmanager
+def _store_errors() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, RecursionError):
+            raise
+        raise StoreError(f"Oxigraph failed: {error}") from error

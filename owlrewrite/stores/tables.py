@@ -1,0 +1,91 @@
+"""Sets of rows, and the relational operations on them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
+from operator import itemgetter
+from typing import NamedTuple
+
+from owlrewrite.logic.terms import Row, Term, Variable
+
+
+def picker(positions: Sequence[int]) -> Callable[[Row], Row]:
+    """A function that takes these cells of a row, and runs no Python code to do so."""
+    first = positions[0] if positions else 0
+    if list(positions) == list(range(first, first + len(positions))):
+        return itemgetter(slice(first, first + len(positions)))
+    return itemgetter(*positions)
+
+
+class Table(NamedTuple):
+    """Distinct rows under distinct columns. The rows may be shared, so nobody changes them."""
+
+    columns: tuple[Variable, ...]
+    rows: Collection[Row]
+
+    def picker(self, columns: Iterable[Variable]) -> Callable[[Row], Row]:
+        return picker([self.columns.index(column) for column in columns])
+
+    def arranged(self, columns: tuple[Variable, ...]) -> Table:
+        """Exactly these columns, in this order."""
+        return self if columns == self.columns else Table(columns, set(map(self.picker(columns), self.rows)))
+
+    def only(self, variables: Container[Variable]) -> Table:
+        return self.arranged(tuple(column for column in self.columns if column in variables))
+
+    def values(self, column: Variable) -> set[str]:
+        return set(map(itemgetter(self.columns.index(column)), self.rows))
+
+    def spelled(self, terms: Sequence[Term]) -> Collection[Row]:
+        """The rows that these terms stand for. They may be constants, and a variable may come twice."""
+        constants = tuple(term for term in terms if not isinstance(term, Variable))
+        names: tuple[Term, ...] = (*self.columns, *constants)
+        if names == terms and not constants:
+            return self.rows
+        pick = picker([names.index(term) for term in terms])
+        return {pick(row + constants) for row in self.rows} if constants else set(map(pick, self.rows))
+
+    def joined(self, other: Table) -> Table:
+        shared = [column for column in other.columns if column in self.columns]
+        added = tuple(column for column in other.columns if column not in self.columns)
+        if not added:
+            key, keys = self.picker(other.columns), _as_set(other.rows)
+            return Table(self.columns, [row for row in self.rows if key(row) in keys])
+        if len(shared) == len(self.columns):
+            return other.joined(self) if shared else Table(other.columns, other.rows if self.rows else ())
+        index: dict[Row, list[Row]] = defaultdict(list)
+        key, rest = other.picker(shared), other.picker(added)
+        for row in other.rows:
+            index[key(row)].append(rest(row))
+        key, get = self.picker(shared), index.get
+        return Table(self.columns + added, [row + more for row in self.rows for more in get(key(row), ())])
+
+    def without(self, other: Table) -> Table:
+        """The rows that agree with no row of `other`, whose columns are among ours."""
+        key, keys = self.picker(other.columns), _as_set(other.rows)
+        return Table(self.columns, [row for row in self.rows if key(row) not in keys])
+
+
+ONE_ROW = Table((), ((),))
+
+
+def nothing(variables: Iterable[Variable]) -> Table:
+    return Table(tuple(variables), ())
+
+
+def matching(terms: Sequence[Term], rows: Collection[Row]) -> Table:
+    """The bindings under which the terms are one of these distinct rows."""
+    for position, term in enumerate(terms):
+        if not isinstance(term, Variable):
+            rows = [row for row in rows if row[position] == term]
+        elif (first := terms.index(term)) < position:
+            rows = [row for row in rows if row[position] == row[first]]
+    columns = tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
+    if len(columns) < len(terms):
+        rows = list(map(picker([terms.index(column) for column in columns]), rows))
+    return Table(columns, rows)
+
+
+def _as_set(rows: Collection[Row]) -> Collection[Row]:
+    return rows if isinstance(rows, set | frozenset) else set(rows)
