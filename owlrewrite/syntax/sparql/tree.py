@@ -271,6 +271,33 @@ def subexpressions(expression: Expression) -> Iterator[Expression]:
             pending.extend(reversed(current.arguments))
 
 
+def elements_in(root: Element) -> Iterator[Element]:
+    """The element and all those in it, under EXISTS and SERVICE too."""
+    pending = [root]
+    while pending:
+        yield (current := pending.pop())
+        match current:
+            case Group(parts) | Union(parts):
+                pending += parts
+            case Optional(group) | Minus(group) | Graph(_, group) | Service(_, group) | Select(where=group):
+                pending.append(group)
+        pending += (part.group for part in _own_calls(current) if isinstance(part, Exists))
+
+
+def calls_in(root: Element) -> Iterator[Call]:
+    return (part for element in elements_in(root) for part in _own_calls(element))
+
+
+def _own_calls(element: Element) -> Iterator[Call]:
+    expressions: tuple[Expression, ...] = ()
+    match element:
+        case Filter(expression) | Bind(expression):
+            expressions = (expression,)
+        case Select():
+            expressions = (*element.expressions, *(key.expression for key in element.group_by))
+    return (part for expression in expressions for part in subexpressions(expression) if isinstance(part, Call))
+
+
 def in_scope(element: Element) -> tuple[Variable, ...]:
     """The variables that the element may bind (SPARQL 1.1, section 18.2.1), in order of appearance."""
     return tuple(dict.fromkeys(_bound(element)))

@@ -1,0 +1,79 @@
+"""Blank nodes of a server whose labels hold for one response only.
+
+Every triple that has one is read in a single response, so that the labels agree. They are then renamed after the
+content of that response. So two labels are equal only if they stand at the same place in equal responses.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.terms import Row, Triple
+from owlrewrite.plan.facts import Facts
+from owlrewrite.stores.endpoint_client import Client
+from owlrewrite.stores.store import _GAPS, report_gap
+
+PREFIX = "_:read-"
+_DEFAULT_GRAPH = "<urn:owlrewrite:default>"
+_NAMED = "{ GRAPH ?c3 { ?c0 ?c1 ?c2 } FILTER(isBlank(?c0) || isBlank(?c2)) }"
+_DEFAULT = f"{{ ?c0 ?c1 ?c2 FILTER(isBlank(?c0) || isBlank(?c2)) BIND({_DEFAULT_GRAPH} AS ?c3) }}"
+
+
+class BlankTriples:
+    """They are read once for each query, which is the life of a `collecting_gaps` block."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._local = threading.local()
+
+    def match(
+        self,
+        graphs: Sequence[str],
+        subjects: Collection[str] | None,
+        predicate: str | None,
+        objects: Collection[str] | None,
+    ) -> Iterator[Triple]:
+        reading = self._reading()
+        given = (node for nodes in (subjects, objects) for node in nodes or ())
+        if any(node.startswith(PREFIX) and not node.startswith(reading.prefix) for node in given):
+            report_gap(self._unsteady())
+        for graph in graphs or (_DEFAULT_GRAPH,):
+            if graph in reading.graphs:
+                yield from reading.graphs[graph].match(subjects, predicate, objects)
+
+    def _reading(self) -> _Reading:
+        scope, last = getattr(self._local, "last", (None, None))
+        if scope is not None and scope is _GAPS.get(None) and isinstance(last, _Reading):
+            return last
+        where = _NAMED if self._client.endpoint.default_graphs else f"{_NAMED} UNION {_DEFAULT}"
+        select = f"SELECT DISTINCT ?c0 ?c1 ?c2 ?c3 WHERE {{ {where} }}"
+        reading = _Reading(self._client.rows(select, 4, (), one_response=True))
+        if last is not None and last.prefix != reading.prefix and last.outline == reading.outline:
+            report_gap(self._unsteady())
+        self._local.last = _GAPS.get(None), reading
+        return reading
+
+    def _unsteady(self) -> Gap:
+        return Gap(f"{self._client.endpoint} lists its blank nodes differently each time, so joins on them may be lost")
+
+
+class _Reading:
+    def __init__(self, rows: Iterable[Row]) -> None:
+        ordered = sorted(rows, key=_outline)
+        numbers: dict[str, str] = {}
+        numbered = [[numbers.setdefault(c, str(len(numbers))) if c[0] == "_" else c for c in row] for row in ordered]
+        self.prefix = f"{PREFIX}{hashlib.sha256(repr(numbered).encode()).hexdigest()[:20]}-"
+        self.outline = Counter(map(_outline, ordered))
+        triples: dict[str, list[Triple]] = defaultdict(list)
+        for row in ordered:
+            subject, predicate, object, graph = (self.prefix + numbers[c] if c[0] == "_" else c for c in row)
+            triples[graph].append((subject, predicate, object))
+        self.graphs = {graph: Facts(own) for graph, own in triples.items()}
+
+
+def _outline(row: Row) -> Row:
+    return tuple("_" if cell[0] == "_" else cell for cell in row)

@@ -1,0 +1,63 @@
+"""What a kind of server can be relied on to do. The base class assumes the standard and nothing more."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from owlrewrite.logic.terms import Iri, Literal
+from owlrewrite.plan.algebra import Plan
+from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.oxigraph import OXIGRAPH
+from owlrewrite.stores.printer import STANDARD, Dialect
+from owlrewrite.stores.store import Solution
+from owlrewrite.syntax.sparql.tree import Query
+
+
+class Server:
+    dialect: Dialect = STANDARD
+    stable_blank_nodes = False
+    """A blank node has the same label in every response."""
+    blank_prefix = "stored-"
+    canonicalises = False
+    """Its literals come to us as Oxigraph would spell them."""
+    default_graph_is_union = False
+    most_values = 1_000
+    """Terms in one VALUES."""
+
+    def prologue(self, graphs: Sequence[str], *, own_dataset: bool = False) -> str:
+        """What comes before each query."""
+        return ""
+
+    def can_solve(self, plan: Plan) -> bool:
+        return True
+
+    def can_finish(self, query: Query) -> bool:
+        """Does it evaluate this query's own operators correctly, with rewritten patterns between them?"""
+        return True
+
+    def literal(self, lexical: str, datatype: Iri | None, language: str | None) -> Literal:
+        return Literal(lexical, datatype, language)
+
+    def has_rounded(self, rows: Iterable[Solution]) -> bool:
+        """Might it have rounded a value of these rows as it wrote them?"""
+        return False
+
+    def unrounded(self, cell: str, text: str | None) -> str:
+        """The term, given what STR makes of it."""
+        return cell
+
+    def address(self, blank: str) -> str | None:
+        """How a query can name this blank node of the store, if it can."""
+        return None
+
+    def one_of(self, variable: str, terms: Collection[str], triple: str) -> str:
+        """The triple, where the variable is one of these IRIs, or one of these literals."""
+        return f"VALUES {variable} {{ {' '.join(map(Notation({}).constant, terms))} }} {triple}"
+
+
+class OxigraphServer(Server):
+    dialect = OXIGRAPH
+    stable_blank_nodes = True
+    canonicalises = True
+    most_values = 5_000
+
+    def one_of(self, variable: str, terms: Collection[str], triple: str) -> str:
+        return super().one_of(variable, terms, f"LATERAL {{ {triple} }}")

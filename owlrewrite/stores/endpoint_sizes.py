@@ -1,0 +1,57 @@
+"""The counts that steer the order of joins, fetched for a whole plan in one request and kept for a while."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from time import monotonic
+
+from owlrewrite.logic.paths import steps_in
+from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Members, Plan, Scan, Walk, subplans
+from owlrewrite.stores.costs import SIZES_ASKED
+from owlrewrite.stores.endpoint_client import Client
+from owlrewrite.stores.endpoint_http import Refused
+from owlrewrite.stores.endpoint_results import is_iri
+from owlrewrite.stores.sizes import MOST_KEPT, SECONDS_KEPT
+from owlrewrite.stores.store import collecting_gaps
+
+MOST_COUNTED = 50_000
+MOST_ASKED = 100
+
+
+class RemoteSizes:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._sizes: dict[tuple[Sequence[str], str | None, str | None], int | None] = {}
+        self._since = monotonic()
+
+    def known(self, graphs: Sequence[str], predicate: str | None, object: str | None) -> int | None:
+        return self._sizes.get((graphs, predicate, object))
+
+    def learn(self, graphs: Sequence[str], plans: Iterable[Plan]) -> None:
+        if len(self._sizes) > MOST_KEPT or monotonic() - self._since > SECONDS_KEPT:
+            self._sizes, self._since = {}, monotonic()
+        wanted = dict.fromkeys(key for plan in plans for part in subplans(plan) for key in _counted(part))
+        asked = [(p, o) for p, o in wanted if (graphs, p, o) not in self._sizes and is_iri(p) and is_iri(o or p)]
+        if len(wanted) < 2 or not (asked := asked[:MOST_ASKED]):
+            return
+        arms = (
+            f"{{ SELECT ({index} AS ?c0) (COUNT(*) AS ?c1) WHERE {{ "
+            f"SELECT ?s WHERE {{ ?s {predicate} {object or '?o'} }} LIMIT {MOST_COUNTED} }} }}"
+            for index, (predicate, object) in enumerate(asked)
+        )
+        counts = {}
+        with suppress(Refused, ValueError, IndexError), collecting_gaps():  # no answer depends on them
+            rows = self._client.rows(f"SELECT DISTINCT ?c0 ?c1 WHERE {{ {' UNION '.join(arms)} }}", 2, graphs)
+            counts = {int(index.split('"')[1]): int(number.split('"')[1]) for index, number in rows}
+        self._sizes.update({(graphs, *key): counts.get(index) for index, key in enumerate(asked)})
+
+
+def _counted(plan: Plan) -> Iterator[tuple[str, str | None]]:
+    match plan:
+        case Scan(_, Iri() as predicate, object):
+            yield predicate, object if isinstance(object, Iri) else None
+        case Members(_, classes):
+            yield from ((RDF.type, name) for name in classes[:SIZES_ASKED])
+        case Walk(_, path, _):
+            yield from ((step, None) for step in steps_in(path) if isinstance(step, Iri))

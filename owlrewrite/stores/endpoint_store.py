@@ -1,0 +1,228 @@
+"""A remote store. It is sent the whole query if it can be trusted with it, else whole plans, else triple patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+from typing import TypeVar
+
+from owlrewrite.errors import StoreError
+from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
+from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Union, Without, subplans
+from owlrewrite.stores.costs import Sizes
+from owlrewrite.stores.endpoint import Endpoint
+from owlrewrite.stores.endpoint_blanks import PREFIX, BlankTriples
+from owlrewrite.stores.endpoint_client import Client, Cut
+from owlrewrite.stores.endpoint_http import Refused
+from owlrewrite.stores.endpoint_results import is_iri
+from owlrewrite.stores.endpoint_sizes import RemoteSizes
+from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.stores.printer import Unprintable, print_query, print_select
+from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap
+from owlrewrite.syntax.sparql import tree
+
+_PATTERNS = ((1, "?s a ?c0"), (2, "?s ?c0 ?o"))
+_FEW = 16
+_Item = TypeVar("_Item")
+
+
+class EndpointStore(Store):
+    probe_cost = 4.0
+    largest_values = 1_000
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._client = Client(endpoint)
+        self._blanks = BlankTriples(self._client)
+        self._sizes = RemoteSizes(self._client)
+        self._graphs: Sequence[str] = tuple(dict.fromkeys(map(Iri, endpoint.default_graphs)))
+
+    @property
+    def canonicalises(self) -> bool:  # type: ignore[override]
+        return self._client.server.canonicalises
+
+    def canonical(self, constant: str) -> str:
+        return canonical(constant) if constant[0] == '"' and constant[-1] == ">" and self.canonicalises else constant
+
+    def vocabulary(self) -> frozenset[Predicate]:
+        arms = (f"{{ {self._anywhere(triple)} BIND({arity} AS ?c1) }}" for arity, triple in _PATTERNS)
+        return self._predicates(arms)
+
+    def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
+        asked = sorted(p for p in predicates if p.storable and is_iri(p.name))
+        if len(asked) > 4 * self._client.server.most_values:
+            return super().present(predicates)
+        found = {p for p in predicates if p.storable}.difference(asked)
+        for batch in self._batches(asked):
+            found |= self._predicates(
+                f"{{ VALUES ?c0 {{ {names} }} FILTER EXISTS {{ {where} }} BIND({arity} AS ?c1) }}"
+                for arity, triple in _PATTERNS
+                if (names := " ".join(p.name for p in batch if p.arity == arity))
+                for where in self._places(triple)
+            )
+        return frozenset(found.intersection(predicates))
+
+    def size(self, predicate: str | None, object: str | None = None) -> int | None:
+        return self._sizes.known(self._graphs, predicate, object)
+
+    def graph_names(self) -> Sequence[str]:
+        rows = self._client.rows("SELECT DISTINCT ?c0 WHERE { GRAPH ?c0 { ?s ?p ?o } }", 1, ())
+        return [name for (name,) in rows if name[0] == "<"]
+
+    def view(self, graphs: Sequence[str]) -> Store:
+        view = copy(self)
+        view._graphs = tuple(dict.fromkeys(graphs)) or ("<urn:owlrewrite:no-graph>",)
+        return view
+
+    def match(
+        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
+    ) -> Iterable[Triple]:
+        if predicate is not None and predicate[0] != "<":
+            return ()
+        starts = None if subjects is None else {node for node in subjects if node[0] != '"'}
+        ends = None if objects is None else set(map(self.canonical, objects))
+        if starts == set() or ends == set():
+            return ()
+        found = [
+            (s, p, o)
+            for s, p, o in self._fetched(starts, predicate, ends)
+            if (starts is None or s in starts) and (ends is None or o in ends)
+        ]
+        if self._client.server.stable_blank_nodes:
+            return found
+        ground = [triple for triple in found if triple[0][0] != "_" != triple[2][0]]
+        if len(ground) == len(found) and not any(node.startswith(PREFIX) for node in (*(starts or ()), *(ends or ()))):
+            return ground
+        return [*ground, *self._blanks.match(self._graphs, starts, predicate, ends)]
+
+    def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
+        server = self._client.server
+        if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns) and server.can_solve(plan):
+            with suppress(Unprintable, Refused):
+                if (rows := self._solved_there(plan, columns)) is not None:
+                    return rows
+        self._sizes.learn(self._graphs, [plan])
+        return super().solve(plan, columns, budget)
+
+    def run(self, query: tree.Query, bags: Mapping[tree.Pattern, Bag]) -> Answer | None:
+        server, plans = self._client.server, [part for bag in bags.values() for part in bag.parts]
+        own_dataset = bool(query.default_graphs or query.named_graphs)
+        graphs = () if own_dataset else self._graphs
+        only_there = query.has_service or any(map(tree.is_vendor_function, tree.calls_in(query.select)))
+        if not all(map(server.can_solve, plans)) or not (only_there or server.can_finish(query)):
+            return None
+        if graphs and any(isinstance(element, tree.Graph) for element in tree.elements_in(query.select)):
+            return None  # naming the default graph in the request leaves it no named graphs
+        merged = query.default_graphs if own_dataset else graphs
+        if len(merged) > 1 or (not merged and server.default_graph_is_union):
+            bags = {pattern: _each_row_once(bag) for pattern, bag in bags.items()}
+        try:
+            text = print_query(query, bags, server.dialect, self._sizes_for(plans))
+            prologue = server.prologue(graphs, own_dataset=own_dataset)
+            answer, cut = self._client.reply(prologue + text, query.form, query.columns, graphs)
+        except Unprintable:
+            return None
+        except Refused:
+            if only_there:
+                raise
+            return None
+        if cut is not Cut.TIME and answer.triples is None and query.select.limit == len(answer.rows):
+            cut = None
+        if only_there:
+            return self._as_far_as_it_goes(query, answer, cut)
+        return None if cut or server.has_rounded(answer.triples or answer.rows) else answer
+
+    def _as_far_as_it_goes(self, query: tree.Query, answer: Answer, cut: Cut | None) -> Answer:
+        """The answer to a query that only the server can finish."""
+        if cut is None or cut is Cut.PERHAPS:
+            return answer
+        if cut is Cut.TIME and not all(pattern.positive for pattern in query.patterns):
+            raise StoreError(f"{self._client.gap(cut)}, so its rows may be false")
+        return replace(answer, gaps=(self._client.gap(cut),))
+
+    def _solved_there(self, plan: Plan, columns: Sequence[Variable]) -> Collection[Row] | None:
+        client = self._client
+        text = print_select(plan, columns, client.server.dialect, self._sizes_for([plan]))
+        with collecting_gaps() as gaps:
+            rows = client.rows(text, len(columns), self._graphs) if columns else [()] * client.holds(text, self._graphs)
+        if not client.server.stable_blank_nodes and any(cell[0] == "_" for row in rows for cell in row):
+            return None
+        if client.gap(Cut.TIME) in gaps and any(isinstance(part, Without) for part in subplans(plan)):
+            rows = ()  # a row may be there only because what excludes it was not reached
+        for gap in gaps:
+            report_gap(gap)
+        return rows
+
+    def _sizes_for(self, plans: Iterable[Plan]) -> Sizes | None:
+        """Only a dialect that fixes the order of joins needs sizes: other servers choose the order themselves."""
+        if not self._client.server.dialect.lateral:
+            return None
+        self._sizes.learn(self._graphs, plans)
+        return self.size
+
+    def _fetched(self, subjects: set[str] | None, predicate: str | None, objects: set[str] | None) -> Iterator[Row]:
+        """The triples that match, and perhaps others. One end is given to the server, and the other if it is one."""
+        verb = predicate if predicate and is_iri(predicate) else None
+        by_subject = subjects is not None and (objects is None or len(subjects) <= len(objects) or len(subjects) < _FEW)
+        given, other = (subjects, objects) if by_subject else (objects, subjects)
+        only = next(iter(other)) if other and len(other) == 1 else None
+        only = only if only and is_iri(only) else None
+        terms = [None, verb, only] if by_subject else [only, verb, None]
+        free = [place for place, term in enumerate(terms) if term is None]
+        spelled = [term or f"?c{free.index(place)}" for place, term in enumerate(terms)]
+        triple, variable = " ".join(spelled) + " .", spelled[0 if by_subject else 2]
+        head = "SELECT DISTINCT " + " ".join(f"?c{index}" for index in range(len(free)))
+        for where, instead in [(triple, None)] if given is None else self._restrictions(variable, given, triple):
+            try:
+                rows = self._client.rows(f"{head} WHERE {{ {where} }}", len(free), self._graphs)
+            except Refused:
+                if instead is None:
+                    raise
+                rows = self._client.rows(f"{head} WHERE {{ {instead} }}", len(free), self._graphs)
+            for row in rows:
+                cells = iter(row)
+                found = tuple([term or next(cells) for term in terms])
+                if predicate in (None, found[1]):
+                    yield found
+
+    def _restrictions(self, variable: str, nodes: set[str], triple: str) -> Iterator[tuple[str, str | None]]:
+        """Patterns that between them cover the nodes, each with a wider one for when the server refuses it."""
+        server = self._client.server
+        ours = [node for node in nodes if node.startswith(f"_:{server.blank_prefix}")]
+        addresses = [address for node in ours if (address := server.address(node))]
+        iris = [node for node in nodes if node[0] == "<"]
+        if len(addresses) < len(ours):
+            yield f"{triple} FILTER(isBlank({variable}))", None
+        if not all(map(is_iri, iris)):  # stored by a lenient loader, and not accepted in a query
+            texts = ", ".join(Notation({}).constant(f'"{iri[1:-1]}"') for iri in iris if not is_iri(iri))
+            yield f"{triple} FILTER(STR({variable}) IN ({texts}))", None
+        for batch in self._batches(sorted([*filter(is_iri, iris), *addresses])):
+            yield server.one_of(variable, batch, triple), None
+        for batch in self._batches(sorted(node for node in nodes if node[0] == '"')):
+            yield server.one_of(variable, batch, triple), f"{triple} FILTER(isLiteral({variable}))"
+
+    def _batches(self, items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
+        size = self._client.server.most_values
+        return (items[start : start + size] for start in range(0, len(items), size))
+
+    def _places(self, triple: str) -> list[str]:
+        named = f"GRAPH ?g {{ {triple} }}"
+        return [triple] if self._client.server.default_graph_is_union else [triple, named]
+
+    def _anywhere(self, triple: str) -> str:
+        return f"{{ SELECT DISTINCT ?c0 WHERE {{ {{ {' } UNION { '.join(self._places(triple))} }} }} }}"
+
+    def _predicates(self, arms: Iterable[str]) -> frozenset[Predicate]:
+        rows = self._client.rows(f"SELECT DISTINCT ?c0 ?c1 WHERE {{ {' UNION '.join(arms)} }}", 2, ())
+        return frozenset(
+            Predicate(read_term(n), 1 if arity.startswith('"1') else 2) for n, arity in rows if n[0] == "<"
+        )
+
+
+def _each_row_once(bag: Bag) -> Bag:
+    """Servers repeat a triple for each graph of a merge that holds it. A union is printed with DISTINCT."""
+    return replace(bag, parts=tuple(Union((part,)) for part in bag.parts))
