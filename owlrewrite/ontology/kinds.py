@@ -84,6 +84,8 @@ class Kinds:
         """For syntaxes that say the kind of a property wherever they use it."""
         (self.data_properties if data else self.object_properties).add(iri)
         self._declared.add(iri)
+        if data and iri not in self.object_properties:
+            self._data.add(iri)
 
     def _read_declarations(self) -> None:
         groups: dict[str, set[Constant]] = {
@@ -93,8 +95,8 @@ class Kinds:
             **dict.fromkeys((OWL.AnnotationProperty, OWL.OntologyProperty), self.annotation_properties),
             **dict.fromkeys((OWL.Ontology, OWL.Axiom, OWL.Annotation, *mapping.AXIOM_TYPES), self.described),
             OWL.ObjectProperty: self.object_properties,
-            OWL.DatatypeProperty: self.data_properties,
-            OWL.NamedIndividual: self.individuals,
+            **dict.fromkeys((OWL.DatatypeProperty, OWL.DataProperty), self.data_properties),
+            **dict.fromkeys((OWL.NamedIndividual, OWL.Individual), self.individuals),
         }
         for subject, predicate, value in self._structure.others:
             if predicate == RDF.type and value in groups:

@@ -63,6 +63,7 @@ DECLARATION_TYPES = (
     EXPRESSION_TYPES
     | names(OWL, "ObjectProperty DatatypeProperty AnnotationProperty OntologyProperty NamedIndividual Ontology")
     | names(OWL, "DeprecatedClass DeprecatedProperty")
+    | names(OWL, "DataProperty Individual")  # not OWL's, but in the W3C's own files
     | names(SWRL, "Variable Builtin AtomList")
     | {RDF.Property}
 )

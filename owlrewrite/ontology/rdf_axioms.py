@@ -17,6 +17,7 @@ from owlrewrite.ontology.report import Report
 from owlrewrite.ontology.structure import Malformed, Structure, short
 
 _LOGICAL_PREDICATES = mapping.CLASS_AXIOMS | mapping.PROPERTY_AXIOMS | mapping.PARTS | {RDF.type}
+_AXIOM_STARTS = mapping.names(OWL, "members distinctMembers sourceIndividual assertionProperty") | {SWRL.head}
 _QUIET_TYPES = mapping.DECLARATION_TYPES | mapping.ATOM_TYPES | {OWL.Axiom, OWL.Annotation}
 
 
@@ -243,7 +244,7 @@ class AxiomReader:
             if RDF.first in parts and isinstance(node, Iri):
                 continue  # a named list is data
             triple = (node, *pairs[0])
-            if not parts.keys() <= mapping.EXPRESSION_PARTS | set(mapping.ANNOTATED):
+            if not parts.keys().isdisjoint(_AXIOM_STARTS):
                 self.report.unread(triple, "its subject lacks the rdf:type that says which axiom it is")
             elif isinstance(node, Iri) and OWL.onProperty in parts:
                 self.report.unread(triple, "the restriction says nothing about its property")

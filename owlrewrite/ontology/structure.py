@@ -8,6 +8,9 @@ from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.ontology.mapping import PARTS, Statement
 from owlrewrite.syntax.manchester import Manchester
 
+_ENDS = (RDF.nil, RDF[""])
+"""A list in the W3C's own test cases ends in RDF's bare namespace, which can mean nothing else."""
+
 
 class Malformed(Exception):
     """Triples that start an expression or axiom, and do not finish it. The message says what is wrong."""
@@ -60,7 +63,7 @@ class Structure:
     def items(self, node: Constant) -> list[Constant]:
         """The members of an RDF list."""
         members: dict[Constant, Constant] = {}
-        while node != RDF.nil:
+        while node not in _ENDS:
             fields = self.fields(node)
             if node in members:
                 raise Malformed("a list runs in a circle")

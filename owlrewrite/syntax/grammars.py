@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import lark
 
@@ -68,7 +69,7 @@ def _described(name: str, error: lark.UnexpectedInput) -> str:
     """A keyword or punctuation as it is written; any other terminal by its name, in lower case."""
     if name in ("$END", "<END-OF-FILE>"):
         return "end of input"
-    terminals = error._terminals_by_name or {}
+    terminals: dict[str, Any] = error._terminals_by_name or {}
     if not terminals and (state := getattr(error, "state", None)) is not None:
         lexer = getattr(getattr(state, "lexer", None), "lexer", None)
         terminals = getattr(getattr(lexer, "root_lexer", lexer), "terminals_by_name", {})

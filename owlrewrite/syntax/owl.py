@@ -12,6 +12,8 @@ from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
 
 MAX_NESTING = 100
 """Levels of one expression. Code that recurses over it may spend several Python frames on each."""
+MAX_TREE_DEPTH = MAX_NESTING + 10
+"""Levels of a document's syntax tree, in which an expression is inside an axiom or rule, and has names inside it."""
 
 _DATATYPES = frozenset(
     (RDFS.Literal, OWL.real, OWL.rational, RDF.PlainLiteral, RDF.XMLLiteral, RDF.langString, RDF.HTML, RDF.JSON)

@@ -1,0 +1,26 @@
+"""Class expressions in queries: typed in Manchester syntax, or spelled out as the triples of a pattern."""
+
+from owlrewrite.logic.concepts import Concept
+from owlrewrite.ontology.labels import all_labels
+from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.rdf_expressions import concept_from_triples
+from owlrewrite.ontology.to_triples import concept_to_triples
+
+__all__ = ["concept_from_triples", "concept_to_triples", "read_concept"]
+
+
+def read_concept(text: str, ontology: Ontology) -> Concept:
+    """A class expression in Manchester syntax, over the ontology's names, prefixes and labels in any language."""
+    from owlrewrite.syntax.manchester_query import parse_concept
+
+    names = ontology.signature
+    return parse_concept(
+        text,
+        prefixes=ontology.prefixes,
+        labels=[(name, label.lexical) for name, _, label in all_labels(ontology.triples)],
+        classes=names.classes,
+        object_properties=names.object_properties,
+        data_properties=names.data_properties,
+        datatypes=names.datatypes,
+        individuals=names.individuals,
+    )
