@@ -1,12 +1,13 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from owlrewrite.logic.concepts import ANY_LITERAL, DataAnd, DataNot, DataOneOf, DataOr, Datatype
 from owlrewrite.logic.datatypes import (
     NoValue,
+    all_values,
     contains,
     expand,
     has_values,
@@ -142,6 +143,8 @@ def test_expand_stops_at_a_cycle():
 
 @settings(max_examples=300)
 @given(RANGES)
+@example(limited("date", minInclusive=DATES[0], maxExclusive=DATES[-1]))
+@example(DataNot(limited("double", minInclusive=FLOATS[-1])))
 def test_conditions_agree_with_contains(data_range):
     condition, exact = membership(data_range, Variable("x"))
     members = {literal for literal in LITERALS if contains(data_range, literal)}
@@ -156,6 +159,7 @@ def test_counts_agree_with_enumeration(data_range):
     size = sum(contains(data_range, lit(n)) for n in range(-140, 6))
     assert has_values([window, data_range], count=size) is True
     assert has_values([window, data_range], count=size + 1) is False
+    assert len(all_values([window, data_range], size)) == size
 
 
 PATTERNS = st.recursive(

@@ -187,8 +187,9 @@ def _as_date_time(term: Term, space: Iri | None) -> Expression:
     """SPARQL does not compare dates, so a date stands for its first instant."""
     if space == XSD.dateTime:
         return term
-    day = Literal("^(-?[0-9]+-[0-9]+-[0-9]+)")
-    return call(XSD.dateTime, call("REPLACE", call("STR", term), day, Literal("$1T00:00:00")))
+    day = call("REPLACE", call("STR", term), Literal("(Z|[+-]..:..)$"), _EMPTY)
+    zone = call("REPLACE", call("STR", term), Literal("^-?[0-9]+-..-.."), _EMPTY)
+    return call(XSD.dateTime, call("CONCAT", day, Literal("T00:00:00"), zone))
 
 
 def _instant(seconds: Position, *, zoned: bool) -> Literal | None:

@@ -71,10 +71,29 @@ def has_values(inside: Iterable[DataRange], outside: Iterable[DataRange] = (), c
 def only_value(inside: Iterable[DataRange]) -> Literal | None:
     """A literal for the one value that is in all these ranges, if there is provably just one."""
     whole = DataAnd(tuple(inside))
-    possible = [region for region in regions([whole]) if holds(whole, region.point) is not False]
-    if len(possible) != 1 or possible[0].most != 1 or not holds(whole, possible[0].point):
+    literals = all_values([whole], 1)
+    return literals[0] if literals and contains(whole, literals[0]) else None
+
+
+def all_values(inside: Iterable[DataRange], limit: int) -> list[Literal] | None:
+    """A literal for each value that is in all these ranges, if there are at most `limit` and we can spell them."""
+    whole = DataAnd(tuple(inside))
+    possible = [region for region in regions([whole]) if _may(whole, region)]
+    if sum(region.most for region in possible) > limit:
         return None
-    return possible[0].point.literal
+    literals = [region.point.literal for region in possible if region.point.literal is not None]
+    if any(point.literal is None and point[:2] != (OWL.real, INTEGER) for point, _, _ in possible):
+        return None
+    if len(literals) < len(possible):
+        datatypes = [leaf for leaf in _leaves(whole) if isinstance(leaf, Datatype)]
+        for point, _, size in _stretches(datatypes):
+            if point[:2] == (OWL.real, INTEGER) and holds(whole, point) is not False:
+                literals += [Literal(str((point.position or 0) + n), XSD.integer) for n in range(int(size))]
+    return [region.point.literal for region in _singles(literals) if region.point.literal and _may(whole, region)]
+
+
+def _may(data_range: DataRange, region: Region) -> bool:
+    return holds(data_range, region.point) is not False
 
 
 def expand(data_range: DataRange, definitions: Mapping[Iri, DataRange]) -> DataRange:
@@ -179,14 +198,7 @@ def regions(ranges: Iterable[DataRange]) -> list[Region]:
         merged[key] = Region(point, least + region.least, most + region.most)
     taken = Counter(kind(single.point) for single in singles)
     rest = [Region(r.point, max(0, r.least - taken[key]), r.most - taken[key]) for key, r in merged.items()]
-    return singles + [_named(region) for region in rest if region.most > 0]
-
-
-def _named(region: Region) -> Region:
-    point = region.point
-    if region.most == 1 and point.space == OWL.real and point.rank == INTEGER:
-        return region._replace(point=point._replace(literal=Literal(str(point.position), XSD.integer)))
-    return region
+    return singles + [region for region in rest if region.most > 0]
 
 
 def _leaves(data_range: DataRange) -> Iterator[Datatype | DataOneOf]:
