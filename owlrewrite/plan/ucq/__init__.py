@@ -1,0 +1,67 @@
+"""The minimal union of conjunctive queries that is equivalent to a plan.
+
+`formula` reads the plan as choices and products of atoms, and lets one predicate stand for all that are alike.
+`expansion` multiplies that out from the leaves up, while `subsumption` keeps each step minimal.
+`result` puts the predicates back.
+"""
+
+from collections.abc import Callable, Sequence
+
+from owlrewrite.errors import LimitError
+from owlrewrite.logic.expressions import Expression
+from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, OutOfBudget
+from owlrewrite.logic.rules import Atom
+from owlrewrite.logic.terms import Variable
+from owlrewrite.plan.algebra import Filter, Plan, Project
+from owlrewrite.plan.datalog import guarded
+from owlrewrite.plan.ucq.expansion import Expander
+from owlrewrite.plan.ucq.formula import Formula
+from owlrewrite.plan.ucq.result import Ucq
+
+__all__ = ["MAX_QUERIES", "Ucq", "minimal_ucq"]
+
+MAX_QUERIES = 250_000
+STEPS_PER_QUERY = 100
+_ADVICE = "use the compact form, which gives the same answers"
+
+
+def minimal_ucq(
+    plan: Plan,
+    columns: Sequence[Variable],
+    budget: int = DEFAULT_BUDGET,
+    *,
+    keep: Callable[[tuple[Atom, ...]], bool] | None = None,
+) -> Ucq:
+    """The plan, cut down to `columns`, as cores of which none subsumes another. It must have no `Fixpoint`.
+
+    `keep` is asked about the class and property atoms of each query. If it refuses one, it must refuse all that this
+    one subsumes, as a test of satisfiability does.
+    """
+    plan, conditions = _without_guards(plan, columns)
+    formula = Formula(plan)
+    estimate = formula.root.estimate
+    steps = Budget(budget, "minimising")
+    # A plan that is estimated past the limit may still collapse, and has the plain budget to show that.
+    steps.left += STEPS_PER_QUERY * estimate if estimate <= MAX_QUERIES else 0
+    try:
+        queries = Expander(formula, steps).expand(tuple(columns))
+    except OutOfBudget:
+        cause = f"the union has up to {_rounded(estimate)} conjunctive queries, too many to minimise within the budget"
+        raise LimitError(f"{cause} of {budget:,} steps; {_ADVICE}") from None
+    if (size := sum(formula.variants(query.atoms) for query in queries)) > MAX_QUERIES:
+        cause = f"the union has {_rounded(size)} conjunctive queries, which is past the limit of {MAX_QUERIES:,}"
+        raise LimitError(f"{cause}; {_ADVICE}")
+    return Ucq(tuple(columns), queries, formula, conditions, keep)
+
+
+def _without_guards(plan: Plan, columns: Sequence[Variable]) -> tuple[Plan, list[Expression]]:
+    """The tests at the top that a column is no literal stay outside the union."""
+    conditions: list[Expression] = []
+    while isinstance(plan, Project) or (isinstance(plan, Filter) and guarded(plan.condition) in columns):
+        conditions += [plan.condition] if isinstance(plan, Filter) else []
+        plan = plan.part
+    return plan, conditions
+
+
+def _rounded(number: int) -> str:
+    return f"{number:,}" if number < 10**12 else f"about 10^{round(number.bit_length() * 0.30103)}"

@@ -1,0 +1,228 @@
+"""A plan as a formula: choices and products of atoms.
+
+Most of a large union is hierarchy: predicates that stand in the same choices, with the same terms. If no query can
+hold two atoms of such a family, then exchanging its members changes neither what is a core nor what subsumes what,
+except that different members never match. So one member stands for the family until the union is minimal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod
+
+from owlrewrite.errors import InputError, LimitError
+from owlrewrite.logic.expressions import Call, Expression, substituted
+from owlrewrite.logic.homomorphisms import Terms
+from owlrewrite.logic.rules import Atom, Predicate
+from owlrewrite.logic.terms import Blank, Iri, Term, Variable, read_term
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import (
+    UNIT,
+    Bind,
+    Definition,
+    Filter,
+    Fixpoint,
+    Join,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    Walk,
+)
+from owlrewrite.plan.datalog import guarded
+
+MAX_DEPTH = 100
+"""Unions inside joins inside unions."""
+
+TRIPLE = Predicate("triple", 3)
+"""A scan with a variable for its class or property."""
+EQUAL = Predicate("equal", 2)
+GUARD = Predicate("not a literal", 1)
+_TYPE = RDF.type
+
+
+def scanned(subject: Term, predicate: Term, value: Term) -> Atom:
+    name, terms = (value, (subject,)) if predicate == _TYPE else (predicate, (subject, value))
+    return Atom(Predicate(name, len(terms)), terms) if isinstance(name, Iri) else TRIPLE(subject, predicate, value)
+
+
+def triple(atom: Atom) -> Terms | None:
+    """The inverse of `scanned`."""
+    (name, arity), terms = atom
+    if isinstance(name, Iri):
+        return (terms[0], _TYPE, name) if arity == 1 else (terms[0], name, terms[1])
+    return terms if atom.predicate == TRIPLE else None
+
+
+@dataclass(eq=False)
+class Choice:
+    """One of the atoms, or one of the products. Their other variables are hidden."""
+
+    variables: frozenset[Variable]
+    atoms: list[Atom] = field(default_factory=list)
+    products: list[list[Choice]] = field(default_factory=list)
+
+    @cached_property
+    def estimate(self) -> int:
+        """How many queries it is before any is dropped, counting a family once."""
+        return len(self.atoms) + sum(prod(factor.estimate for factor in factors) for factors in self.products)
+
+
+class Formula:
+    def __init__(self, plan: Plan) -> None:
+        self.opaque: dict[Predicate, Definition] = {}
+        """What the atoms mean that match only their like. A condition or a computation is a plan on `UNIT`."""
+        self.families: dict[Predicate, list[Predicate]] = {}
+        self.choices: list[Choice] = []
+        """Each comes after those inside it."""
+        self._read: dict[int, Choice] = {}
+        self._names: dict[object, Predicate] = {}
+        self.root = self._choice(plan, MAX_DEPTH)
+        self.has_triples = any(atom.predicate == TRIPLE for choice in self.choices for atom in choice.atoms)
+        if not self.has_triples:
+            self._find_families()
+
+    def variants(self, atoms: Iterable[Atom]) -> int:
+        """How many queries these atoms stand for."""
+        return prod(len(self.families[atom.predicate]) for atom in atoms if atom.predicate in self.families)
+
+    def _choice(self, plan: Plan, depth: int) -> Choice:
+        if id(plan) in self._read:
+            return self._read[id(plan)]
+        if not depth:
+            raise LimitError(
+                f"the rewriting nests more than {MAX_DEPTH} unions, too many to expand; use the compact form"
+            )
+        choice = Choice(plan.variables)
+        for option in _options(plan):
+            match option:
+                case Scan(subject, predicate, value):
+                    choice.atoms.append(scanned(subject, predicate, value))
+                case Members(subject, classes):
+                    choice.atoms += [Atom(Predicate(name, 1), (subject,)) for name in classes]
+                case Join() | Filter() | Bind():
+                    choice.products.append(self._factors(option, depth - 1))
+                case Values(_, ()):
+                    pass
+                case Values(columns, (row,)) if not any(isinstance(read_term(value), Blank) for value in row):
+                    pairs = zip(columns, map(read_term, row), strict=True)
+                    choice.products.append([self._single(EQUAL(*pair)) for pair in pairs])
+                case Walk(subject, path, value):
+                    start, end = _parameters(2)
+                    choice.atoms.append(self._named("walk", Walk(start, path, end), (start, end))(subject, value))
+                case Fixpoint():
+                    raise InputError("the rewriting is recursive, so it is no finite union; use the compact form")
+                case _:
+                    columns = option.columns if isinstance(option, Values) else tuple(sorted(option.variables))
+                    choice.atoms.append(self._named("relation", option, columns)(*columns))
+        self._read[id(plan)] = choice
+        self.choices.append(choice)
+        return choice
+
+    def _factors(self, plan: Plan, depth: int) -> list[Choice]:
+        factors, parts = [], [plan]
+        for part in parts:
+            match part:
+                case Join(operands):
+                    parts += operands
+                case Filter(inner, condition):
+                    parts.append(inner)
+                    term = guarded(condition)
+                    factors.append(self._single(GUARD(term) if term else self._computed(condition, None)))
+                case Bind(inner, variable, expression):
+                    parts.append(inner)
+                    atom = (
+                        self._computed(expression, variable)
+                        if isinstance(expression, Call)
+                        else EQUAL(variable, expression)
+                    )
+                    factors.append(self._single(atom))
+                case _:
+                    factors.append(self._choice(part, depth))
+        return factors
+
+    def _single(self, atom: Atom) -> Choice:
+        self.choices.append(Choice(frozenset(term for term in atom.terms if isinstance(term, Variable)), [atom]))
+        return self.choices[-1]
+
+    def _computed(self, expression: Expression, result: Variable | None) -> Atom:
+        inputs = list(dict.fromkeys(_variables_in_order(expression)))
+        *parameters, output = _parameters(len(inputs) + 1)
+        general = substituted(expression, dict(zip(inputs, parameters, strict=True)))
+        if result is None:
+            return self._named("condition", Filter(UNIT, general), parameters)(*inputs)
+        return self._named("value", Bind(UNIT, output, general), [*parameters, output])(*inputs, result)
+
+    def _named(self, kind: str, plan: Plan, columns: Sequence[Variable]) -> Predicate:
+        key = plan.rows if isinstance(plan, Values) else id(plan) if kind == "relation" else plan
+        if key not in self._names:
+            self._names[key] = predicate = Predicate(f"{kind}_{len(self._names) + 1}", len(columns))
+            self.opaque[predicate] = Definition(predicate, tuple(columns), plan)
+        return self._names[key]
+
+    def _find_families(self) -> None:
+        places: dict[Predicate, list[tuple[int, object]]] = {}
+        for number, choice in enumerate(self.choices):
+            shapes: dict[Terms, tuple[int, object]] = {}
+            for predicate, terms in choice.atoms:
+                if terms not in shapes:
+                    hidden = set(terms).difference(choice.variables)
+                    shapes[terms] = (
+                        number,
+                        tuple(terms.index(t) if t in hidden and isinstance(t, Variable) else t for t in terms),
+                    )
+                places.setdefault(predicate, []).append(shapes[terms])
+        alike: dict[frozenset[object], list[Predicate]] = {}
+        for predicate, found in places.items():
+            if predicate.storable:
+                alike.setdefault(frozenset(found), []).append(predicate)
+        self.families = {members[0]: members for members in alike.values() if len(members) > 1}
+        for first in self._meeting():
+            del self.families[first]
+        others = {member for members in self.families.values() for member in members[1:]}
+        for choice in self.choices:
+            choice.atoms = [atom for atom in choice.atoms if atom.predicate not in others]
+
+    def _meeting(self) -> set[Predicate]:
+        """The families that are in two factors of one product."""
+        under: dict[Choice, set[Predicate]] = {}
+        meeting: set[Predicate] = set()
+        for choice in self.choices:
+            under[choice] = {atom.predicate for atom in choice.atoms if atom.predicate in self.families}
+            for factors in choice.products:
+                seen: set[Predicate] = set()
+                for factor in factors:
+                    meeting |= seen & under[factor]
+                    seen |= under[factor]
+                under[choice] |= seen
+        return meeting
+
+
+def _options(plan: Plan) -> Iterator[Plan]:
+    """What is under the unions and projections at the top, each object once."""
+    pending, seen = [plan], set[int]()
+    while pending:
+        if id(part := pending.pop()) not in seen:
+            seen.add(id(part))
+            if isinstance(part, Union):
+                pending += reversed(part.parts)
+            elif isinstance(part, Project):
+                pending.append(part.part)
+            else:
+                yield part
+
+
+def _parameters(count: int) -> list[Variable]:
+    return [Variable(f"p{number}") for number in range(count)]
+
+
+def _variables_in_order(expression: Expression) -> Iterator[Term]:
+    if isinstance(expression, Call):
+        for argument in expression.arguments:
+            yield from _variables_in_order(argument)
+    elif isinstance(expression, Variable):
+        yield expression

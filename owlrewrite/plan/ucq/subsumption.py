@@ -1,0 +1,100 @@
+"""Drops the queries that another subsumes, by matching each query against all others at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, Table, Terms, core, table
+from owlrewrite.logic.rules import Atom, Predicate
+from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.plan.ucq.formula import TRIPLE, triple
+
+_ANSWER = Predicate("answer", 0)
+
+
+class Conjunction(NamedTuple):
+    answer: Terms
+    atoms: tuple[Atom, ...]
+    guards: tuple[Term, ...] = ()
+    """Terms that must not be literals. They do not count towards subsumption."""
+
+
+class AsTriples(Hierarchy):
+    """Every class or property atom is also a triple, on which a variable in the predicate's place can land."""
+
+    def predicates_above(self, predicate: Predicate) -> frozenset[Predicate]:
+        return frozenset([predicate, TRIPLE])
+
+    def implied(self, atom: Atom) -> list[Atom]:
+        return [atom, TRIPLE(*terms)] if (terms := triple(atom)) else [atom]
+
+
+def minimised(queries: Iterable[Conjunction], hierarchy: Hierarchy | None, budget: Budget) -> list[Conjunction]:
+    """The cores of the most general queries; of equivalent ones, the shortest and then the first."""
+    listed = list(dict.fromkeys(queries))
+    widths = [len({predicate for predicate, _ in query.atoms} - {TRIPLE}) for query in listed]
+    order = sorted(range(len(listed)), key=lambda i: (widths[i], len(listed[i].guards), len(listed[i].atoms)))
+    root, kept = _Node(), {}
+    # What subsumes a query has no predicate that the query lacks, so it is in the tree by then.
+    for _, level in groupby(order, widths.__getitem__):
+        leaves = [(index, root.insert(listed[index])) for index in level]
+        for index, leaf in reversed(leaves):
+            query = listed[index]
+            leaf.queries -= 1
+            if not root.subsumes(table(query.atoms, hierarchy) | {_ANSWER: [query.answer]}, budget):
+                leaf.queries += 1
+                plain = widths[index] == len(query.atoms)
+                kept[index] = query if plain else _core(query, hierarchy, budget)
+    return [kept[index] for index in sorted(kept)]
+
+
+def _core(query: Conjunction, hierarchy: Hierarchy | None, budget: Budget) -> Conjunction:
+    return Conjunction(query.answer, core(query.atoms, (*query.answer, *query.guards), hierarchy, budget), query.guards)
+
+
+class _Node:
+    """A tree of queries, one atom to an edge, in which those that start alike share their start."""
+
+    __slots__ = ("edges", "queries")
+
+    def __init__(self) -> None:
+        self.edges: dict[Predicate, dict[Terms, _Node]] = {}
+        self.queries = 0
+        """How many end here."""
+
+    def insert(self, query: Conjunction) -> _Node:
+        node = self
+        for predicate, terms in ((_ANSWER, query.answer), *query.atoms):
+            children = node.edges.setdefault(predicate, {})
+            node = children.get(terms) or children.setdefault(terms, _Node())
+        node.queries += 1
+        return node
+
+    def subsumes(self, target: Table, budget: Budget) -> bool:
+        """Does some query of the tree map into the target?"""
+        pending: list[tuple[_Node, Substitution]] = [(self, {})]
+        while pending:
+            node, mapping = pending.pop()
+            tried = 1
+            for predicate in node.edges.keys() & target.keys():
+                for terms, child in node.edges[predicate].items():
+                    for row in target[predicate] if child.queries or child.edges else ():
+                        tried += 1
+                        if (extended := _extended(mapping, terms, row)) is not None:
+                            if child.queries:
+                                return True
+                            pending.append((child, extended))
+            budget.spend(tried)
+        return False
+
+
+def _extended(mapping: Substitution, terms: Terms, row: Terms) -> Substitution | None:
+    for term, image in zip(terms, row, strict=True):
+        if term not in mapping and isinstance(term, Variable):
+            mapping = {**mapping, term: image}
+        elif mapping.get(term, term) != image:
+            return None
+    return mapping

@@ -1,0 +1,142 @@
+from itertools import permutations
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from owlrewrite.errors import InputError, LimitError
+from owlrewrite.logic.expressions import call, not_literal
+from owlrewrite.logic.rules import TOP, ConjunctiveQuery, Predicate
+from owlrewrite.logic.terms import Literal, Variable
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan import algebra as op
+from owlrewrite.plan.datalog import as_datalog
+from owlrewrite.plan.ucq import minimal_ucq
+from owlrewrite.syntax.dlgp import parse_rules, print_dlgp
+from tests.existential.oracle import NAMES, matches, naive_answers, naive_chase
+from tests.existential.plans import CLASSES, PROPERTIES, VARIABLES, evaluate, random_plan, random_triples
+from tests.existential.written import name
+
+X, Y, Z, _ = VARIABLES
+R, S = PROPERTIES[:2]
+randoms = st.randoms(use_true_random=True)
+IN_DLGP = ["bind", "values", "walk", "equal"]
+
+
+def some_columns(random, plan):
+    return [variable for variable in sorted(plan.variables) if random.random() < 0.5]
+
+
+def lands_in(general, specific):
+    """Does the general query find the answer of the specific one in its atoms?"""
+    facts = {"answer": [specific.answer]}
+    for predicate, terms in specific.atoms:
+        facts.setdefault(predicate, []).append(terms)
+    goal = [Predicate("", 0)(*general.answer)._replace(predicate="answer"), *general.atoms]
+    return next(matches(goal, facts, {}), None) is not None
+
+
+@pytest.mark.parametrize("kinds", [[], IN_DLGP, [*IN_DLGP, "open", "filter", "compute", "without"]], ids=len)
+@settings(max_examples=120)
+@given(randoms)
+def test_the_union_is_equivalent_and_minimal(kinds, random):
+    plan = random_plan(random, kinds)
+    columns = some_columns(random, plan)
+    ucq = minimal_ucq(plan, columns)
+    assert ucq.plan.variables == set(columns) and ucq.size == len(ucq.queries)
+    if ucq.size > 200:
+        return
+    for triples in (random_triples(random), random_triples(random)):
+        assert evaluate(ucq.plan, triples, columns) == evaluate(plan, triples, columns)
+    assert not any(lands_in(one, other) for one, other in permutations(ucq.queries[:40], 2))
+    for query in ucq.queries[:40]:
+        smaller = [ConjunctiveQuery(query.answer, tuple(set(query.atoms) - {atom})) for atom in query.atoms]
+        assert len(set(query.atoms)) == len(query.atoms) and not any(lands_in(query, part) for part in smaller)
+
+
+@settings(max_examples=100)
+@given(randoms)
+def test_both_forms_in_dlgp_have_the_rows_of_the_plan(random):
+    plan, triples = random_plan(random, [*IN_DLGP, "walk"], depth=2), random_triples(random)
+    columns = some_columns(random, plan)
+    facts = [Predicate(o, 1)(s) if p == RDF.type else Predicate(p, 2)(s, o) for s, p, o in triples]
+    program, ucq = as_datalog(plan, columns), minimal_ucq(plan, columns)
+    for queries, rules in (([program.query], program.rules), (ucq.queries, ucq.rules)):
+        read = parse_rules(print_dlgp(queries, rules, {}))
+        model, _ = naive_chase(read.rules, [*facts, *map(TOP, NAMES)])
+        assert set().union(*(naive_answers(query, model) for query in read.queries)) == evaluate(plan, triples, columns)
+
+
+def test_a_fixpoint_is_recursive_rules():
+    reach = Predicate(R, 2)
+    step = op.project(op.join([op.Derived(reach, (X, Z)), op.Scan(Z, S, Y)]), [X, Y])
+    definition = op.Definition(reach, (X, Y), op.union([op.Scan(X, R, Y), step], [X, Y]))
+    plan = op.Fixpoint((definition,), op.where(op.Derived(reach, (NAMES[0], Y)), not_literal(Y)))
+    program = as_datalog(plan, [Y])
+    assert print_dlgp([program.query], program.rules, {"": "urn:t:"}).splitlines()[3:] == [
+        "@rules",
+        "derived1_r(X, Y) :- :r(X, Y).",
+        "derived1_r(X, Y) :- derived1_r(X, Z), :s(Z, Y).",
+        "",
+        "@queries",
+        "?(Y) :- derived1_r(:k, Y).",
+    ]
+    with pytest.raises(InputError, match="recursive"):
+        minimal_ucq(plan, [Y])
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        (op.where(op.Scan(X, R, Y), call("<", Y, Literal("9"))), r'condition \(\?\w+ < "9"\)'),
+        (op.bind(op.Scan(X, R, Y), Z, call("STR", Y)), r"computes STR\(\?\w+\)"),
+        (op.Scan(X, Z, Y), r"\?z in the place of a class or property"),
+    ],
+)
+def test_what_dlgp_cannot_express_is_named(plan, message):
+    with pytest.raises(InputError, match=message):
+        as_datalog(plan, [X])
+    with pytest.raises(InputError, match=message):
+        _ = minimal_ucq(plan, [X]).rules
+
+
+def test_tests_for_literals_stay_but_do_not_count():
+    ranged = op.where(op.Scan(X, R, Y), not_literal(Y))
+    plan = op.where(op.union([ranged, op.join([op.Scan(X, R, Y), op.Scan(Y, S, Z)])], [X]), not_literal(X))
+    assert minimal_ucq(plan, [X]).plan == op.where(op.project(ranged, [X]), not_literal(X))
+
+
+def test_keep_drops_queries():
+    plan = op.join([op.Members(X, tuple(CLASSES[:3])), op.Members(X, tuple(CLASSES[3:]))])
+    ucq = minimal_ucq(plan, [X], keep=lambda atoms: {atom.predicate.name for atom in atoms} != {name("a"), name("e")})
+    assert ucq.size == len(ucq.queries) == len(ucq.plan.parts) == 8
+    assert not evaluate(ucq.plan, {(NAMES[0], RDF.type, name(letter)) for letter in "ae"}, [X])
+
+
+def hierarchies(count, classes):
+    variables = [Variable(f"v{number}") for number in range(count)]
+    return op.join(op.Members(v, tuple(name(f"c{classes(i)}_{j}") for j in range(10))) for i, v in enumerate(variables))
+
+
+def test_separate_hierarchies_are_counted_without_being_multiplied():
+    plan = hierarchies(5, lambda index: index)
+    assert minimal_ucq(plan, sorted(plan.variables), budget=0).size == 100_000
+
+
+@pytest.mark.parametrize("classes", [lambda index: index, lambda index: 0], ids=["separate", "shared"])
+def test_a_blow_up_is_refused(classes):
+    plan = hierarchies(50, classes)
+    with pytest.raises(LimitError, match=r"about 10\^50 .* use the compact form"):
+        minimal_ucq(plan, sorted(plan.variables), budget=20_000)
+
+
+def test_a_large_estimate_may_collapse():
+    assert minimal_ucq(hierarchies(50, lambda index: 0), []).size == 10
+
+
+def test_deep_nesting_is_refused():
+    plan = op.Scan(X, R, Y)
+    for _ in range(2_000):
+        plan = op.Union((op.Scan(X, S, Y), op.Join((op.Scan(Y, S, X), plan))))
+    with pytest.raises(LimitError, match="nests more than"):
+        minimal_ucq(plan, [X])
