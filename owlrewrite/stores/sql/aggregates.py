@@ -96,7 +96,8 @@ class _Grouping:
     def _first(self, values: Sequence[Node]) -> Test:
         """True of one row among those of a group that have the same values."""
         scope = self.rows.scope
-        columns = [value for value in values if isinstance(value, exp.Column)] or [scope.let("one", nodes.null())]
+        columns: list[Node] = [value for value in values if isinstance(value, exp.Column)]
+        columns = columns or [scope.let("one", nodes.null())]
         place = window(exp.RowNumber(), [*self.keys, *columns], ordering(columns[:1]))
         return nodes.equal(scope.let("place", place), number(1))
 

@@ -1,4 +1,4 @@
-"""Arithmetic with SPARQL's promotion of types. A result that SQL cannot compute or spell exactly stops the statement."""
+"""Arithmetic with SPARQL's promotion of types. A result that SQL cannot get exactly right stops the statement."""
 
 from sqlglot import exp
 

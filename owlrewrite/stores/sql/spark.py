@@ -51,7 +51,7 @@ def open_spark(
     session: SparkSession | None = None,
     master: str | None = None,
 ) -> Store:
-    """As `open_duckdb`, on the given session, or on the process's own, which is started on `master` if there is none."""
+    """As `open_duckdb`, on the given session or else the process's own, which is started on `master` if need be."""
     if session is not None and master is not None:
         raise InputError("give Spark a session or a master URL, not both")
     engine = SparkEngine(session, master)
