@@ -17,7 +17,7 @@ def spelled(quad):
 
 
 def read_quads(path):
-    return map(spelled, pyoxigraph.parse(path=path, rename_blank_nodes=True))
+    return pyoxigraph.parse(path=path, rename_blank_nodes=True)
 
 
 def parsed(trig):
@@ -26,6 +26,10 @@ def parsed(trig):
 
 def duck_with(quads):
     return closing(open_duckdb(["given"], lambda _: quads))
+
+
+def duck_with_triples(triples):
+    return closing(open_duckdb([], read_quads, triples))
 
 
 def oxigraph_with(quads):

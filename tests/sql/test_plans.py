@@ -16,7 +16,7 @@ from owlrewrite.plan import algebra as a
 from owlrewrite.stores.sql import duck
 from owlrewrite.stores.store import collecting_gaps
 from tests.needs import need_module
-from tests.sql.support import duck_with
+from tests.sql.support import duck_with_triples
 
 need_module("duckdb", "duckdb")
 
@@ -181,7 +181,7 @@ def random_fixpoint(rng):
 
 def check(plan, triples):
     columns = sorted(plan.variables)
-    with duck_with([(*triple, None) for triple in triples] * 2) as store:
+    with duck_with_triples([*triples] * 2) as store:
         rows = store.solve(plan, columns)
     assert sorted(rows) == sorted(tuple(dict(row)[c] for c in columns) for row in naive(plan, triples, {}))
 
@@ -223,21 +223,21 @@ def counting(step, part=None):
 
 def test_recursion_that_invents_values_and_ends_has_no_gap():
     capped = call("IF", call("<", Y, integer(5)), call("+", Y, integer(1)), Y)
-    with duck_with([]) as store, collecting_gaps() as gaps:
+    with duck_with_triples([]) as store, collecting_gaps() as gaps:
         assert set(store.solve(counting(capped), [X])) == {(integer(n),) for n in range(1, 6)}
     assert not gaps
 
 
 @pytest.mark.parametrize("step", [call("+", Y, integer(1)), call("CONCAT", *[call("STR", Y)] * 9)])
 def test_endless_recursion_stops_at_the_budget(step):
-    with duck_with([]) as store, collecting_gaps() as gaps:
+    with duck_with_triples([]) as store, collecting_gaps() as gaps:
         assert 3 < len(store.solve(counting(step), [X], budget=10_000)) < 12
     assert "budget of 10,000" in str(*gaps)
 
 
 def test_nothing_follows_from_what_a_stopped_recursion_lacks():
     lacking = a.without(a.Values((X,), ((integer(500),),)), a.Derived(S, (X,)))
-    with duck_with([]) as store, collecting_gaps() as gaps:
+    with duck_with_triples([]) as store, collecting_gaps() as gaps:
         assert not store.solve(counting(call("+", Y, integer(1)), lacking), [X], budget=3_000)
     assert gaps
 
@@ -246,14 +246,14 @@ def test_expressions_beyond_sql_are_computed_outside():
     times = [Literal(f"2020-01-01T{time}", XSD.dateTime) for time in ("10:00:00+05:00", "06:00:00Z", "09:00:00Z")]
     early = call("<", Y, Literal("2020-01-01T07:00:00Z", XSD.dateTime))
     plan = a.bind(a.where(a.Scan(X, PROPERTIES[0], Y), early), Z, call("HOURS", Y))
-    with duck_with([(NODES[0], PROPERTIES[0], time, None) for time in times]) as store:
+    with duck_with_triples([(NODES[0], PROPERTIES[0], time) for time in times]) as store:
         assert set(store.solve(plan, [Z])) == {(integer(10),), (integer(6),)}
 
 
 def test_many_given_rows_and_a_wide_union():
     nodes = [Iri(f"x:n{number}") for number in range(1500)]
     arms = [a.Scan(X, PROPERTIES[0], node) for node in nodes[:1100]]
-    with duck_with([(node, PROPERTIES[0], node, None) for node in nodes]) as store:
+    with duck_with_triples([(node, PROPERTIES[0], node) for node in nodes]) as store:
         assert len(store.solve(a.union(arms, [X]), [X])) == 1100
         assert {s for s, _, _ in store.match([*nodes[:700], '"a"'], None, nodes[400:])} == set(nodes[400:700])
 
@@ -262,5 +262,5 @@ def test_a_plan_that_shares_subplans_is_not_written_out():
     plan = a.Scan(X, PROPERTIES[0], Y)
     for _ in range(25):
         plan = a.union([a.join([plan, a.Members(X, (name,))]) for name in CLASSES], [X, Y])
-    with duck_with([(NODES[0], PROPERTIES[0], NODES[1], None), (NODES[0], RDF.type, CLASSES[1], None)]) as store:
+    with duck_with_triples([(NODES[0], PROPERTIES[0], NODES[1]), (NODES[0], RDF.type, CLASSES[1])]) as store:
         assert list(store.solve(plan, [Y, X, Y])) == [(NODES[1], NODES[0], NODES[1])]

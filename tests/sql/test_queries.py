@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.needs import need_module
 from tests.sql.cases import DATA, QUERIES, RECURSIVE_QUERIES
-from tests.sql.support import answered, duck_with, expected, oxigraph_with, parsed, same, spelled
+from tests.sql.support import answered, duck_with, expected, oxigraph_with, parsed, same
 
 need_module("duckdb", "duckdb")
 
@@ -26,7 +26,7 @@ SEEDS = st.integers(0, 2**32).map(random.Random)
 @pytest.fixture(scope="module")
 def stores():
     quads = parsed(DATA)
-    with duck_with(map(spelled, quads)) as store:
+    with duck_with(quads) as store:
         yield store, oxigraph_with(quads)
 
 
@@ -155,5 +155,5 @@ def test_random_queries(rng):
             f"SELECT ?x ({total} AS ?t) %s GROUP BY ?x",
         ]
     ) % random_group(rng, 2)
-    with duck_with(map(spelled, quads)) as store:
+    with duck_with(quads) as store:
         assert same(answered(store, text), expected(oxigraph_with(quads), text), text), text

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import tempfile
 import threading
+import weakref
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count, islice
@@ -17,9 +19,9 @@ from owlrewrite.logic.terms import Row, Triple
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import DUCKDB
 from owlrewrite.stores.sql.engine import Engine, Session, failure
-from owlrewrite.stores.sql.layout import COLUMNS, REST, TABLE, Kind, Layout
+from owlrewrite.stores.sql.layout import COLUMNS, REST, TABLE, Kind, Layout, Quad
 from owlrewrite.stores.sql.parquet import is_export
-from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, stored
+from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, quad_rows, triple_rows
 from owlrewrite.stores.sql.store import SqlStore, census
 from owlrewrite.stores.store import Solution, Store
 
@@ -46,12 +48,12 @@ def open_duckdb(
     engine = DuckEngine(memory_limit)
     try:
         with engine.session() as session:
-            session.stage((*triple, None) for triple in extra_triples)
+            session.stage(triple_rows(extra_triples))
             for number, path in enumerate(distinct_paths(paths)):
                 if is_export(path):
                     session.stage_export(Path(path), number)
                 else:
-                    session.stage(read_quads(Path(path)))
+                    session.stage(quad_rows(read_quads(Path(path)), path))
             return SqlStore(engine, *_arranged(session))
     except BaseException:
         engine.close()
@@ -68,18 +70,19 @@ class DuckEngine(Engine):
         except ImportError:
             raise InputError("this needs DuckDB: pip install 'owlrewrite[duckdb]'") from None
         self._errors, self._lock = (duckdb.Error, OSError), threading.Lock()
-        self._scratch = tempfile.TemporaryDirectory(prefix="owlrewrite-", ignore_cleanup_errors=True)
+        self._scratch = tempfile.mkdtemp(prefix="owlrewrite-")
+        self._remove_scratch = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         memory_limit = memory_limit or os.environ.get(MEMORY_VARIABLE) or DEFAULT_MEMORY
         settings: dict[str, Any] = {
             "memory_limit": memory_limit,
-            "temp_directory": os.path.join(self._scratch.name, "spill"),
+            "temp_directory": os.path.join(self._scratch, "spill"),
             "preserve_insertion_order": False,
             "autoinstall_known_extensions": False,
         }
         try:
             self._database = duckdb.connect(":memory:", config=settings)
         except duckdb.Error:
-            self._scratch.cleanup()
+            self._remove_scratch()
             raise InputError(f"{memory_limit!r} is no memory limit for DuckDB; write it like 4GB") from None
 
     @contextmanager
@@ -88,14 +91,14 @@ class DuckEngine(Engine):
             with self._lock:
                 connection = self._database.cursor()
             with connection:
-                yield DuckSession(connection, self._scratch.name)
+                yield DuckSession(connection, self._scratch)
         except self._errors as error:
             raise failure("DuckDB", error) from error
 
     def close(self) -> None:
         with self._lock:
             self._database.close()
-        self._scratch.cleanup()
+        self._remove_scratch()
 
 
 class DuckSession(Session):
@@ -122,12 +125,14 @@ class DuckSession(Session):
     def drop(self, table: str) -> None:
         self.connection.execute(f"DROP TABLE {table}")
 
-    def stage(self, quads: Iterable[Sequence[str | None]]) -> None:
+    def stage(self, quads: Iterable[Quad]) -> None:
         """Adds to the table `STAGED`, in which rows may repeat."""
         self.connection.execute(f"CREATE TABLE IF NOT EXISTS {STAGED} ({_typed(COLUMNS)})")
-        self._insert(STAGED, COLUMNS, (f"{s}\t{p}\t{o}\t{g or ''}" for s, p, o, g in stored(quads)))
+        self._insert(STAGED, COLUMNS, (f"{s}\t{p}\t{o}\t{g or ''}" for s, p, o, g in quads))
 
     def stage_export(self, path: Path, number: int) -> None:
+        import duckdb
+
         files = sorted(path.rglob("*.parquet")) if path.is_dir() else [path]
         unglobbed = [re.sub(r"[*?\[]", r"[\g<0>]", str(file.absolute())) for file in files]
         view = next(self._names)
@@ -135,9 +140,9 @@ class DuckSession(Session):
             (table := self.connection.read_parquet(unglobbed, hive_partitioning=path.is_dir())).create_view(view)
             check_export(str(path), table.columns, view, self, DUCKDB)
             self.connection.execute(f"INSERT INTO {STAGED} {DUCKDB.write(export_rows(view, number))}")
-        except Exception as error:
-            if type(error).__name__ not in ("InvalidInputException", "IOException", "Error", "BinderException"):
-                raise
+        except duckdb.OutOfMemoryException:
+            raise
+        except duckdb.Error as error:
             raise InputError(f"cannot read this as Parquet: {str(error).splitlines()[0]}", str(path)) from None
 
     def _insert(self, table: str, columns: Sequence[str], lines: Iterator[str]) -> None:
@@ -146,7 +151,7 @@ class DuckSession(Session):
         while batch := list(islice(lines, _BATCH)):
             longest = max(4 * max(map(len, batch)) + 16, 1 << 16)
             with tempfile.NamedTemporaryFile("wb", dir=self._folder, delete=False) as file:
-                file.write("\n".join(batch).encode(errors="replace"))
+                file.write(_checked("\n".join(batch), len(batch), len(columns)).encode(errors="replace"))
             self.connection.execute(
                 f"INSERT INTO {table} SELECT * FROM read_csv($file, columns = {{{types}}}, delim = '\t', quote = '', "
                 f"escape = '', header = false, auto_detect = false, max_line_size = {longest}, "
@@ -181,6 +186,12 @@ def _arranged(session: DuckSession) -> tuple[Layout, dict[Kind, int]]:
         whole.append(nodes.select({}, [nodes.table(REST)], star=True))
         run(f"CREATE VIEW {TABLE} AS {DUCKDB.write(nodes.union_all(whole))}")
     return Layout(None, any(total > in_default for *_, total, in_default in counted), tables), sizes
+
+
+def _checked(text: str, rows: int, width: int) -> str:
+    if text.count("\n") != rows - 1 or text.count("\t") != rows * (width - 1) or "\r" in text:
+        raise InputError("an IRI in the data holds a tab or a line break")
+    return text
 
 
 def _typed(columns: Sequence[str]) -> str:

@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
+import pyoxigraph
+
 from owlrewrite.errors import InputError
+from owlrewrite.logic.terms import Triple
 from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import Dialect
@@ -15,7 +18,7 @@ from owlrewrite.stores.sql.engine import Session
 from owlrewrite.stores.sql.layout import COLUMNS, Quad
 from owlrewrite.stores.sql.nodes import Node
 
-QuadReader: TypeAlias = Callable[[Path], Iterable[Quad]]
+QuadReader: TypeAlias = Callable[[Path], Iterable[pyoxigraph.Quad]]
 """Streams an RDF file. No two files, nor the ontology, may be given the same label for different blank nodes."""
 
 FORMAT_VERSION = 1
@@ -28,10 +31,17 @@ def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
     return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())
 
 
-def stored(quads: Iterable[Sequence[str | None]]) -> Iterator[Quad]:
+def quad_rows(quads: Iterable[pyoxigraph.Quad], source: str | None = None) -> Iterator[Quad]:
     """The quads as the table holds them."""
-    for s, p, o, g in quads:
-        yield s, p, canonical(o) if o[0] == '"' else o, g  # type: ignore[misc, arg-type, index]
+    for subject, predicate, value, graph in quads:
+        if isinstance(value, pyoxigraph.Triple):
+            raise InputError(f"the SQL engines cannot hold a triple as a term, as in <<( {value} )>>", source)
+        named = None if isinstance(graph, pyoxigraph.DefaultGraph) else str(graph)
+        yield str(subject), str(predicate), canonical(str(value)), named
+
+
+def triple_rows(triples: Iterable[Triple]) -> Iterator[Quad]:
+    return ((subject, predicate, canonical(value), None) for subject, predicate, value in triples)
 
 
 def check_export(path: str, columns: Sequence[str], view: str, session: Session, dialect: Dialect) -> None:

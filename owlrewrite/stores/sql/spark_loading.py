@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import reduce
 from itertools import islice
@@ -16,10 +16,10 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import SPARK
-from owlrewrite.stores.sql.layout import COLUMNS
+from owlrewrite.stores.sql.layout import COLUMNS, Quad
 from owlrewrite.stores.sql.ntriples import PLAIN_LINE, parse_line
 from owlrewrite.stores.sql.parquet import is_export
-from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, stored
+from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, quad_rows, triple_rows
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
@@ -40,7 +40,7 @@ class Loader(ExitStack):
         self._work, self._read_quads = work, read_quads
 
     def quads(self, paths: Iterable[str | os.PathLike[str]], extra_triples: Iterable[Triple]) -> DataFrame:
-        frames = self._sent((*triple, None) for triple in extra_triples)
+        frames = self._sent(triple_rows(extra_triples))
         for number, path in enumerate(distinct_paths(paths)):
             frames += self._read(path, number)
         if not frames:
@@ -57,7 +57,7 @@ class Loader(ExitStack):
                 return [frame]
             if remote:
                 raise InputError(fault, path)
-        return self._sent(self._read_quads(Path(path)))  # it tolerates more, and names the line of what it does not
+        return self._sent(quad_rows(self._read_quads(Path(path)), path))  # it mends what it can, or names the line
 
     def _export(self, path: str, location: str, number: int) -> DataFrame:
         from py4j.protocol import Py4JError  # type: ignore[import-untyped]
@@ -96,8 +96,8 @@ class Loader(ExitStack):
             frame = frame.union(parsed)
         return spark.sql(SPARK.write(export_rows(self._work.named(frame), number))), None
 
-    def _sent(self, quads: Iterable[Sequence[str | None]]) -> list[DataFrame]:
-        rows, frames = stored(quads), []
+    def _sent(self, rows: Iterator[Quad]) -> list[DataFrame]:
+        frames = []
         while batch := list(islice(rows, _BATCH)):
             frames.append(self._work.frame(batch, COLUMNS))
             if len(batch) == _BATCH:
