@@ -1,1 +1,7 @@
 """OWL reasoning for any RDF store, by rewriting SPARQL queries."""
+
+from owlrewrite.errors import OwlRewriteError, OwlRewriteWarning
+from owlrewrite.reasoner import Reasoner
+from owlrewrite.stores.endpoint import Endpoint
+
+__all__ = ["Endpoint", "OwlRewriteError", "OwlRewriteWarning", "Reasoner"]

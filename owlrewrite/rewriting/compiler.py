@@ -54,6 +54,8 @@ class Setting:
     fixpoints: bool
     equal: Mapping[str, str] = field(default_factory=dict)
     """For individuals with several names, the one that stands for them."""
+    chase: bool = True
+    """The facts are at hand, so rules can be run forward on them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,7 +144,7 @@ class Compiler:
             rules,
             ConjunctiveQuery(kept, question.atoms),
             self.budget,
-            may_chase=setting.fixpoints,
+            may_chase=setting.chase,
             stored=lambda predicate: predicate in derivation.stored or not predicate.storable,
             equal=setting.equal,  # type: ignore[arg-type]
         )

@@ -11,7 +11,7 @@ from owlrewrite.rewriting.expressions import X, Y
 from owlrewrite.rewriting.graphs import reachable
 from owlrewrite.rewriting.stored import STORED, TRIPLE, TYPE
 
-_C, _D = Variable("class"), Variable("stored")
+_C, _D = Variable("any class"), Variable("stored class")
 _ABOVE = Predicate("above", 2)
 
 

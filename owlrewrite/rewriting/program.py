@@ -61,9 +61,9 @@ class Program:
 
     def _add(self, rule: DatalogRule) -> None:
         head = rule.head
-        if len(rule.body) == 1 and not (rule.conditions or rule.bindings) and _is_plain(head):
+        if len(rule.body) == 1 and head.terms and not (rule.conditions or rule.bindings) and _is_plain(head):
             (atom,) = rule.body
-            if _is_plain(atom) and atom.predicate not in (NODE, TOP):
+            if atom.terms and _is_plain(atom) and atom.predicate not in (NODE, TOP):
                 link = Link(atom.predicate, atom.terms[0] != head.terms[0])
                 if len(atom.terms) == len(head.terms) == 1:
                     return self._included[head.predicate].append(atom.predicate)

@@ -18,7 +18,7 @@ TRIPLE = Predicate("triple", 3)
 TYPE = Predicate(RDF.type, 2)
 """A membership that is stored or follows: a pattern with a variable for its class."""
 
-_A, _B = Variable("a"), Variable("b")
+_A, _B = Variable("any property"), Variable("any node")
 
 
 class OtherThan(str):

@@ -1,0 +1,85 @@
+"""Axioms that stand in the data instead of the ontology: used where we can read them all, and else reported."""
+
+import warnings
+from dataclasses import replace
+from threading import Lock
+
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.session import Session
+from owlrewrite.errors import OwlRewriteWarning
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.terms import Triple, Variable
+from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.ontology.loading import ontology_from_triples
+from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
+from owlrewrite.plan.algebra import Scan, Values, bind, join, union
+from owlrewrite.stores.execution import Execution
+from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.logic.rules import Predicate
+
+_SERVERS_OWN = ("<http://www.openlinksw.com/",)
+_MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
+
+
+class Sessions:
+    """The session for the data as it is now. Axioms that are added to a live graph count from the next query on."""
+
+    def __init__(self, knowledge: Knowledge, execution: Execution, *, remote: bool) -> None:
+        self._knowledge, self._execution, self._remote = knowledge, execution, remote
+        self._lock = Lock()
+        self._current: tuple[list[Triple], Session] | None = None
+
+    def current(self) -> Session:
+        with self._lock:
+            if self._current is None or not (self._remote or self._execution.store.frozen):
+                triples = [] if self._remote else self._schema()
+                if self._current is None or self._current[0] != triples:
+                    knowledge = self._reporting() if self._remote else self._using(triples)
+                    self._current = triples, Session(knowledge, self._execution)
+            return self._current[1]
+
+    def close(self) -> None:
+        self._execution.store.close()
+
+    def _schema(self) -> list[Triple]:
+        store = self._execution.store
+        if not store.present(_MARKS):
+            return []
+        return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))  # type: ignore[arg-type]
+
+    def _using(self, triples: list[Triple]) -> Knowledge:
+        own = self._knowledge.ontology
+        if not triples or {(s, p, self._execution.store.canonical(o)) for s, p, o in own.triples}.issuperset(triples):
+            return self._knowledge
+        more = ontology_from_triples(triples, known=own.signature)
+        for message in more.warnings:
+            warnings.warn(f"in the data: {message}", OwlRewriteWarning, stacklevel=4)
+        return self._knowledge.extended(more)
+
+    def _reporting(self) -> Knowledge:
+        """Blank nodes do not keep their labels between requests, so an endpoint's axioms are found but not read."""
+        s, p, o = Variable("s"), Variable("p"), Variable("o")
+        verbs = Values((p,), tuple((verb,) for verb, value in AXIOM_PATTERNS if value is None))
+        kinds = Values((o,), tuple((value,) for _, value in AXIOM_PATTERNS if value is not None))
+        plan = union([join([verbs, Scan(s, p, o)]), bind(join([kinds, Scan(s, RDF.type, o)]), p, RDF.type)], [s, p, o])
+        with collecting_gaps():
+            rows = self._execution.store.solve(plan, [s, p, o])
+        own = self._knowledge.ontology
+        known = {_unlabelled(triple) for triple in own.triples}
+        foreign = sorted(row for row in rows if _is_users(row) and _unlabelled(row) not in known)
+        if not foreign:
+            return self._knowledge
+        message = (
+            f"the store holds axioms that the ontology lacks, such as {' '.join(foreign[0])}; they are not used, "
+            "so save them in a file and give that as an ontology too"
+        )
+        return replace(self._knowledge, ontology=replace(own, gaps=(*own.gaps, Gap(message))))
+
+
+def _unlabelled(triple: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple("_" if term[0] == "_" else term for term in triple)
+
+
+def _is_users(triple: tuple[str, ...]) -> bool:
+    names = [term for term in triple if term[0] == "<" and not is_reserved(term)]
+    return bool(names) and not is_reserved(triple[0]) and not any(name.startswith(_SERVERS_OWN) for name in names)

@@ -1,0 +1,132 @@
+"""Answers on one body of data."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from owlrewrite.answering.cache import PlanCache
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.planner import EQUALITY, Planned, PlannedPattern, plan_pattern, plan_question, query_gaps
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import Atom, Predicate
+from owlrewrite.logic.terms import Row, Variable
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Plan, is_empty
+from owlrewrite.rewriting.compiler import Question, Setting
+from owlrewrite.rewriting.horn import Presence
+from owlrewrite.stores.equality import Equalities
+from owlrewrite.stores.execution import Execution
+from owlrewrite.stores.store import Answer, collecting_gaps
+from owlrewrite.syntax.sparql.tree import Pattern, Query
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """Which names denote one individual, as the data stands now."""
+
+    plan: Plan | None
+    """The pairs that must be equal, or `None` if there are none."""
+    classes: Equalities
+    gaps: tuple[Gap, ...]
+
+    @property
+    def representatives(self) -> Mapping[str, str]:
+        return {name: members[0] for name, members in self.classes.members.items()}
+
+
+class Session:
+    """Its methods other than `answer` report their gaps, so call them inside `collecting_gaps`."""
+
+    def __init__(self, knowledge: Knowledge, execution: Execution) -> None:
+        self.knowledge, self.execution = knowledge, execution
+        self.budget = knowledge.options.budget
+        self._cache: PlanCache[Any] = PlanCache(self.present, frozen=execution.store.frozen)
+
+    def present(self, predicates: Collection[Predicate]) -> Collection[Predicate]:
+        return self.execution.present(list(filter(self.knowledge.may_be_stored, predicates)))
+
+    def answer(self, query: Query) -> Answer:
+        in_default = not (query.default_graphs or query.named_graphs)
+        with collecting_gaps() as found:
+            identity = self.identity() if query.patterns else Identity(None, Equalities(), ())
+            planned = {p: self.pattern(p, identity, default=in_default and p.graph is None) for p in query.patterns}
+        bags = {pattern: each.bag for pattern, each in planned.items()}
+        unchanged = {pattern for pattern, each in planned.items() if each.unchanged}
+        only_default = in_default and all(pattern.graph is None for pattern in query.patterns)
+        equality = None if only_default and not identity.classes else identity.plan
+        answer = self.execution.answer(query, bags, equality, self.budget, unchanged)
+        gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *found, *answer.gaps])
+        return replace(answer, gaps=self.knowledge.worded([*gaps, *answer.gaps]))
+
+    def identity(self) -> Identity:
+        """Under unique names there are no equalities, only contradictions, but case analysis on them may matter."""
+        planned = self.question(EQUALITY)
+        plan = None if self.knowledge.options.unique_names or is_empty(planned.plan) else planned.plan
+        return Identity(plan, self.execution.equalities(plan, self.budget), planned.gaps)
+
+    def question(self, question: Question, identity: Identity | None = None) -> Planned:
+        """The plan, as rewriting and the chase give it, with no case analysis."""
+
+        def build(present: Presence) -> tuple[Planned, bool]:
+            setting = Setting(present, True, identity.representatives if identity else {})
+            planned = plan_question(question, self.knowledge, setting)
+            return self._chased(planned, identity), bool(planned.derivation.chase or setting.equal)
+
+        planned: Planned = self._cache.get((question, bool(identity and identity.classes)), build)
+        return planned
+
+    def pattern(self, pattern: Pattern, identity: Identity, *, default: bool = True) -> PlannedPattern:
+        """`default` says that it is matched in the default graph, where the facts can be read to close gaps."""
+
+        def build(present: Presence) -> tuple[PlannedPattern, bool]:
+            read_data = bool(identity.classes)
+
+            def improve(planned: Planned) -> Planned:
+                nonlocal read_data
+                planned = replace(planned, gaps=(*planned.gaps, *identity.gaps))
+                if not default:
+                    return _outside_default(planned)
+                read_data |= bool(planned.gaps or planned.derivation.chase)
+                return self._verified(self._chased(planned, identity), identity)
+
+            setting = Setting(present, True, identity.representatives if default else {})
+            return plan_pattern(pattern, self.knowledge, setting, improve, doubtful=bool(identity.gaps)), read_data
+
+        key = (pattern.triples, pattern.visible, pattern.counted, default, bool(identity.classes), identity.gaps)
+        planned: PlannedPattern = self._cache.get(key, build)
+        return planned
+
+    def _chased(self, planned: Planned, identity: Identity | None) -> Planned:
+        if planned.derivation.chase is None:
+            return planned
+        from owlrewrite.answering.chasing import chased
+
+        return chased(self, planned, identity)
+
+    def _verified(self, planned: Planned, identity: Identity) -> Planned:
+        if not planned.gaps:
+            return planned
+        from owlrewrite.answering.verifying import verified
+
+        return verified(self, planned, identity)
+
+    def solve(self, plan: Plan, columns: Sequence[Variable], identity: Identity | None, *, expand: bool = True) -> Collection[Row]:
+        return self.execution.solve(plan, columns, self.budget, identity.classes if identity else None, expand)
+
+    def facts(self, predicates: Iterable[Predicate]) -> Iterator[Atom]:
+        """What is stored under these classes and properties. The terms are plain spellings."""
+        stored = sorted(self.present(list(predicates)))
+        classes = {predicate.name: predicate for predicate in stored if predicate.arity == 1}
+        for subject, _, name in self.execution.match(None, RDF.type, classes) if classes else ():
+            yield Atom(classes[name], (subject,))  # type: ignore[arg-type]
+        for role in (predicate for predicate in stored if predicate.arity == 2):
+            yield from (Atom(role, (s, o)) for s, _, o in self.execution.match(None, role.name, None))  # type: ignore[arg-type]
+
+
+def _outside_default(planned: Planned) -> Planned:
+    if planned.derivation.chase is None:
+        return planned
+    gap = Gap("these rules need a chase, which runs on the default graph only")
+    return replace(planned, gaps=(*planned.gaps, gap))

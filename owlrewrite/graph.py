@@ -1,0 +1,138 @@
+"""An rdflib graph that sees what follows from its data."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import rdflib
+from rdflib.plugins.stores.memory import SimpleMemory
+
+from owlrewrite.answering.data_axioms import Sessions
+from owlrewrite.answering.names import warn_of_unknown_names
+from owlrewrite.answering.triples import describe, entailed
+from owlrewrite.errors import InputError, OwlRewriteWarning
+from owlrewrite.logic.terms import Constant, Variable, read_term
+from owlrewrite.results import ReasonedResult
+from owlrewrite.stores.rdflib_terms import RdflibTerms
+from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.syntax.sparql.splice import with_values
+from owlrewrite.syntax.sparql.tree import Query
+
+if TYPE_CHECKING:
+    from owlrewrite.reasoner import Reasoner
+    from owlrewrite.services.consistency import Consistency
+    from owlrewrite.services.explanation import Explanation
+
+
+class ReasoningGraph(rdflib.Graph):
+    """A read-only view: `query`, `triples`, `subjects`, `in` and the rest see inferences, and no data is copied."""
+
+    def __init__(self, reasoner: Reasoner, sessions: Sessions, terms: RdflibTerms | None, data: object) -> None:
+        self.reasoner, self._sessions, self._shared_terms, self._data = reasoner, sessions, terms, data
+        super().__init__(_EntailedTriples(self), bind_namespaces="none")
+        for prefix, namespace in reasoner.prefixes.items():
+            self.store.bind(prefix, rdflib.URIRef(namespace))
+
+    def _terms(self) -> RdflibTerms:
+        return RdflibTerms() if self._shared_terms is None else self._shared_terms
+
+    def query(  # type: ignore[override]
+        self,
+        query_object: Any,
+        processor: Any = "sparql",
+        result: Any = "sparql",
+        initNs: Mapping[str, Any] | None = None,
+        initBindings: Mapping[str, Any] | None = None,
+        use_store_provided: bool = True,
+        *,
+        base: str | None = None,
+    ) -> ReasonedResult:
+        """The certain answers to a query: its text, or what `prepareQuery` or `Reasoner.parse` made of that."""
+        terms, session = self._terms(), self._sessions.current()
+        query = self._parsed(query_object, initNs, base)
+        if initBindings:
+            query = with_values(query, self._bindings(initBindings, terms))
+        warn_of_unknown_names(query, session.knowledge, session.execution)
+        answer = describe(session, query) if query.form == "DESCRIBE" else session.answer(query)
+        return ReasonedResult(query, answer, terms)
+
+    def check(self) -> Consistency:
+        """Whether the data and the ontology can both be true, and if not, which axioms and facts clash."""
+        from owlrewrite.services.consistency import check
+
+        return check(self._sessions.current())
+
+    def explain(self, query: Any, answer: Any = None) -> Explanation:
+        """The stored facts and the axioms that give an answer: a row, a mapping from variables, or a single term."""
+        from owlrewrite.services.explanation import explain
+
+        parsed = self._parsed(query, None, None)
+        return explain(self._sessions.current(), parsed, self._answer(parsed, answer))
+
+    def _parsed(self, query: Any, namespaces: Mapping[str, Any] | None, base: str | None) -> Query:
+        if prepared := getattr(query, "_original_args", None):
+            query, namespaces, base = prepared[0], {**(namespaces or {}), **prepared[1]}, prepared[2] or base
+        inherited = dict(self._data.namespaces()) if isinstance(self._data, rdflib.Graph) else {}
+        prefixes = {**inherited, **dict(self.store.namespaces()), **(namespaces or {})}
+        return self.reasoner.parse(query, prefixes={p: str(iri) for p, iri in prefixes.items()}, base=base)
+
+    def _bindings(self, bindings: Mapping[Any, Any], terms: RdflibTerms) -> dict[Variable, Constant]:
+        return {Variable(str(name).lstrip("?$")): _constant(v, terms) for name, v in bindings.items() if v is not None}
+
+    def _answer(self, query: Query, answer: Any) -> dict[Variable, Constant]:
+        if not isinstance(answer, Mapping):
+            row = () if answer is None or isinstance(answer, bool) else answer if isinstance(answer, tuple | list) else [answer]
+            if len(row) != len(query.columns):
+                raise InputError(f"the query has {len(query.columns)} variables, and the answer {len(row)} values")
+            answer = dict(zip(query.columns, row, strict=True))
+        return self._bindings(answer, self._terms())
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError("a reasoning graph cannot be pickled: make a `Reasoner` in each process")
+
+
+def _constant(value: Any, terms: RdflibTerms) -> Constant:
+    """An rdflib term. A plain string is an IRI if it looks like one; any other Python value is a literal."""
+    if isinstance(value, Constant):
+        return value
+    if not isinstance(value, rdflib.term.Node):
+        value = rdflib.URIRef(value) if isinstance(value, str) and _IRI.fullmatch(value) else rdflib.Literal(value)
+    term = read_term(terms.spelling(value))
+    if isinstance(term, Variable):
+        raise InputError(f"{term} is a variable, not a value")
+    return term
+
+
+_IRI = re.compile(r"(https?|urn|file|mailto|tag):[^\s<>\"]+")
+
+
+class _EntailedTriples(SimpleMemory):
+    """It keeps prefixes as rdflib's simplest store does, and no triples."""
+
+    def __init__(self, graph: ReasoningGraph) -> None:
+        super().__init__()
+        self._graph = graph
+
+    def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
+        terms, session = self._graph._terms(), self._graph._sessions.current()
+        subject, verb, value = (None if term is None else terms.spelling(term) for term in triple_pattern)
+        with collecting_gaps() as gaps:
+            found = entailed(session, None if subject is None else [subject], verb, value)
+        if gaps:
+            first = session.knowledge.worded(gaps)[0]
+            warnings.warn(f"triples may be missing; `query` lists the gaps. {first}", OwlRewriteWarning, stacklevel=3)
+        return ((triple, iter(())) for triple in terms.rows(found))
+
+    def __len__(self, context: Any = None) -> int:
+        return sum(1 for _ in self.triples((None, None, None)))
+
+    def add(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise InputError("a reasoning graph is read-only: change the data under it, and the next answer shows that")
+
+    addN = remove = update = add
+
+    def close(self, commit_pending_transaction: bool = False) -> None:
+        self._graph._sessions.close()

@@ -1,0 +1,141 @@
+"""The reasoner: an ontology, loaded once, for any number of queries and stores."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from owlrewrite.answering.knowledge import Knowledge, Options
+from owlrewrite.answering.names import source_names, warn_of_unknown_names
+from owlrewrite.answering.standalone import Rewriter, Rewriting
+from owlrewrite.errors import InputError, OwlRewriteWarning
+from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.rules import ExistentialRule
+from owlrewrite.ontology.loading import load_ontology
+from owlrewrite.syntax.sparql.parser import parse_query
+from owlrewrite.syntax.sparql.tree import Query
+
+if TYPE_CHECKING:
+    from owlrewrite.engines import Progress
+    from owlrewrite.graph import ReasoningGraph
+    from owlrewrite.services.classification import Classification
+    from owlrewrite.services.containment import Containment
+
+Path = str | os.PathLike[str]
+
+
+class Reasoner:
+    """It never changes after it is made, so threads can share it.
+
+    Args:
+        ontology: A path, several paths, an `rdflib.Graph` or an owlready2 ontology.
+        rules: DLGP files.
+        sources: The only classes and properties that have stored facts, as IRIs or prefixed names.
+        unique_names: Two names never denote one individual.
+        existential: A variable that the query does not show may match an individual that has no name.
+        budget: The steps that any work may take which need not end. At the budget it stops, with a gap.
+        allow_network: Imports and JSON-LD contexts may be downloaded.
+    """
+
+    def __init__(
+        self,
+        ontology: Any,
+        *,
+        rules: Path | Iterable[Path] = (),
+        sources: Iterable[str] | None = None,
+        unique_names: bool = False,
+        existential: bool = True,
+        budget: int = DEFAULT_BUDGET,
+        allow_network: bool = False,
+    ) -> None:
+        if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
+            raise InputError(f"the budget is a whole number of steps above 0, not {budget!r}")
+        loaded = load_ontology(ontology, allow_network=allow_network)
+        for message in loaded.warnings:
+            warnings.warn(message, OwlRewriteWarning, stacklevel=2)
+        prefixes, read = dict(loaded.prefixes), list[ExistentialRule]()
+        for path in [rules] if isinstance(rules, str | os.PathLike) else rules:
+            from owlrewrite.syntax.dlgp import read_rules
+
+            file = read_rules(path, prefixes=loaded.prefixes)
+            prefixes, unique_names = {**file.prefixes, **prefixes}, unique_names or file.una
+            read += file.rules
+        options = Options(None, unique_names, existential, budget)
+        knowledge = Knowledge(replace(loaded, prefixes=prefixes), tuple(read), options)
+        if sources is not None:
+            knowledge = replace(knowledge, options=replace(options, sources=source_names(sources, knowledge)))
+        self._knowledge, self._rewriter, self._allow_network = knowledge, Rewriter(knowledge), allow_network
+
+    @property
+    def axioms(self) -> tuple[Axiom, ...]:
+        """The logical axioms of the imports closure, assertions and SWRL rules included."""
+        return self._knowledge.ontology.axioms
+
+    @property
+    def prefixes(self) -> Mapping[str, str]:
+        """Those that a query may use without declaring them."""
+        return self._knowledge.prefixes
+
+    def parse(
+        self, query: str | Query, *, prefixes: Mapping[str, str] | None = None, base: str | None = None, source: str = "query"
+    ) -> Query:
+        """The query, checked, in a form that every method takes in place of its text. `source` names it in errors."""
+        if isinstance(query, Query):
+            return query
+        if not isinstance(query, str):
+            raise InputError(f"a query is SPARQL text, not {type(query).__name__}")
+        return parse_query(query, prefixes={**self.prefixes, **(prefixes or {})}, base=base, source=source)
+
+    def instances_query(self, expression: str) -> str:
+        """A SPARQL query for the members of a class expression in Manchester syntax, as in Protégé's DL Query tab."""
+        from owlrewrite.answering.dl_query import instances_query
+
+        return instances_query(expression, self._knowledge)
+
+    def rewrite(self, query: str | Query, *, form: str = "compact", to: str = "sparql", dialect: str = "duckdb") -> Rewriting:
+        """A query that gives the certain answers on a store that holds only the data.
+
+        `form` is "compact" or "ucq", the minimal union of conjunctive queries. `to` is "sparql", "dlgp", or "sql" in
+        this `dialect`.
+        """
+        parsed = self.parse(query)
+        warn_of_unknown_names(parsed, self._knowledge, None)
+        return self._rewriter.rewrite(parsed, form, to, dialect)
+
+    def over(
+        self, data: Any = None, *, engine: str = "auto", spark: Any = None, progress: Progress | None = None
+    ) -> ReasoningGraph:
+        """A read-only `rdflib.Graph` that sees what follows from the data.
+
+        Args:
+            data: A path, several, an `rdflib.Graph` or `Dataset`, a `pyoxigraph.Store`, an `Endpoint`, or `None` for
+                the ontology's own assertions alone.
+            engine: For files: "oxigraph", "rdflib", "duckdb" or "spark". "auto" is Oxigraph, or DuckDB for Parquet.
+            spark: A `SparkSession` or a master URL. By default Spark starts in local mode.
+            progress: Called while Oxigraph loads a file, with its name, the bytes read and its size.
+        """
+        from owlrewrite.answering.data_axioms import Sessions
+        from owlrewrite.engines import open_data
+        from owlrewrite.graph import ReasoningGraph
+        from owlrewrite.stores.endpoint import Endpoint
+
+        ontology, network = self._knowledge.ontology, self._allow_network
+        execution = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
+        sessions = Sessions(self._knowledge, execution, remote=isinstance(data, Endpoint))
+        return ReasoningGraph(self, sessions, getattr(execution.store, "terms", None), data)
+
+    def classify(self) -> Classification:
+        """The fragments that the ontology is in, the axioms that keep it out of the others, and what we can promise."""
+        from owlrewrite.services.classification import classify
+
+        return classify(self._knowledge)
+
+    def containment(self, query: str | Query, other: str | Query) -> Containment:
+        """Is every answer to `query` an answer to `other`, on any data? Answer variables correspond by position."""
+        from owlrewrite.services.containment import containment
+
+        return containment(self._knowledge, self.parse(query), self.parse(other, source="other query"))

@@ -1,0 +1,1 @@
+"""The reasoning services that are built on query answering."""
