@@ -1,0 +1,8 @@
+"""Case analysis: a tableau for OWL 2 DL, for what no rewriting can decide. docs/verification.md has the argument."""
+
+from owlrewrite.verification.answers import INCONSISTENT, Verified, verify
+from owlrewrite.verification.consistency import Verdict, check_consistency
+from owlrewrite.verification.evidence import Support
+from owlrewrite.verification.subsumption import Judgement, Schema
+
+__all__ = ["INCONSISTENT", "Judgement", "Schema", "Support", "Verdict", "Verified", "check_consistency", "verify"]

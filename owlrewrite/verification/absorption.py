@@ -1,0 +1,157 @@
+"""Turns inclusions into rules that fire only where they are needed, so that Horn axioms cause no guessing.
+
+The *trigger* of a concept is a concept that is in the label of every node that the model puts in that concept. It is
+exact if it is in no other label.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+
+from owlrewrite.verification.roles import Roles
+from owlrewrite.verification.statements import Half, Statement
+from owlrewrite.verification.table import (
+    ALL,
+    AND,
+    AT_LEAST,
+    ATOM,
+    NAME,
+    NOT_ATOM,
+    OBJECT,
+    OBJECTS,
+    OR,
+    SELF,
+    SOME,
+    TOP,
+    VALUES,
+    Table,
+)
+
+NONE, PARTIAL, EXACT = range(3)
+_MAX_DEFINITION_DEPTH = 20
+
+
+class Absorber:
+    def __init__(self, table: Table, roles: Roles) -> None:
+        self._table, self._roles = table, roles
+        self._qualities: dict[int, int] = {}
+        self._triggers: dict[int, int] = {}
+        self._meanings: dict[int, int] = {}
+
+    def absorb_all(self, statements: Sequence[Statement], reasons: Callable[[int], int]) -> None:
+        self._choose_definitions(statements)
+        for source, parts, form in statements:
+            if isinstance(form, Half) and self._meanings.get(form.atom) == form.body:
+                flip = not form.necessary
+                self._table.imply(form.atom ^ flip, form.body ^ flip, reasons(source))
+            else:
+                self.absorb(parts, reasons(source))
+
+    def _choose_definitions(self, statements: Sequence[Statement]) -> None:
+        """An atom whose one, acyclic definition has no exact trigger is unfolded lazily, in both polarities."""
+        table = self._table
+        halves = {statement.form for statement in statements if isinstance(statement.form, Half)}
+        told = Counter(part ^ 1 for statement in statements for part in statement.parts if statement.form is None)
+        told.update(half.atom for half in halves if half.necessary)
+        bodies = {a: b for a, b, _ in sorted(halves) if told[a] == 1 and {(a, b, True), (a, b, False)} <= halves}
+        uses = {atom: {part & ~1 for part in table.walk([body])} & bodies.keys() for atom, body in bodies.items()}
+        users = defaultdict(list)
+        for atom, used in uses.items():
+            for other in used:
+                users[other].append(atom)
+        ready = [(atom, 0) for atom in bodies if not uses[atom]]
+        for atom, depth in ready:
+            if self._quality(bodies[atom]) != EXACT:
+                table.entries[atom].defined = table.entries[atom ^ 1].defined = True
+                for flip in (0, 1):
+                    self._meanings[atom ^ flip] = bodies[atom] ^ flip
+                    table.entries[atom ^ flip].cost = max(2, table.entries[bodies[atom] ^ flip].cost)
+                    quality = min(PARTIAL, self._quality(bodies[atom] ^ flip))
+                    self._qualities[atom ^ flip] = quality if depth < _MAX_DEFINITION_DEPTH else NONE
+            for user in users[atom]:
+                uses[user].remove(atom)
+                if not uses[user]:
+                    ready.append((user, depth + 1 if atom in self._meanings else 0))
+
+    def absorb(self, parts: Iterable[int], reasons: int = 0) -> None:
+        """Makes sure that every individual is in one of `parts`."""
+        table, entries = self._table, self._table.entries
+        whole = table.either(parts)
+        disjuncts = entries[whole].operands if entries[whole].kind == OR else (whole,)
+        conjunctions = [d for d in disjuncts if entries[d].kind == AND]
+        if len(disjuncts) <= 2 and len(conjunctions) == 1:
+            for conjunct in entries[conjunctions[0]].operands:
+                self.absorb([conjunct, *(d for d in disjuncts if d != conjunctions[0])], reasons)
+            return
+        if entries[whole].kind == ALL:
+            self._at_start(entries[whole].role ^ 1, entries[whole].filler, reasons)
+            return
+        taken = [d for d in disjuncts if self._is_own_trigger(d ^ 1)]
+        if not taken or len(disjuncts) - len(taken) > 1:
+            taken = [d for d in disjuncts if self._quality(d ^ 1) == EXACT]
+        rest = [d for d in disjuncts if d not in set(taken)] if taken else list(disjuncts)
+        if not taken or len(rest) > 1:
+            taken += [d for d in rest if self._quality(d ^ 1) == PARTIAL]
+        triggers = [self._trigger(d ^ 1) for d in taken]
+        table.imply(reduce(self._together, triggers) if triggers else OBJECT, table.either(rest), reasons)
+
+    def _is_own_trigger(self, concept: int) -> bool:
+        entry = self._table.entries[concept]
+        return (entry.kind == ATOM and not entry.defined) or (entry.kind in (NAME, SELF) and entry.sort == OBJECTS)
+
+    def _quality(self, concept: int) -> int:
+        if concept not in self._qualities:
+            self._qualities[concept] = self._judge(concept)
+        return self._qualities[concept]
+
+    def _judge(self, concept: int) -> int:
+        entry = self._table.entries[concept]
+        if self._is_own_trigger(concept):
+            return EXACT
+        if entry.kind in (AND, OR) and entry.operands:
+            qualities = [self._quality(operand) for operand in entry.operands]
+            return min(qualities) if entry.kind == OR or min(qualities) else min(PARTIAL, max(qualities))
+        if entry.kind == SOME:
+            plain = entry.filler == TOP or self._table.entries[entry.filler].sort == VALUES
+            return EXACT if plain else max(PARTIAL, self._quality(entry.filler))
+        return PARTIAL if entry.kind == AT_LEAST else NONE
+
+    def _trigger(self, concept: int) -> int:
+        if concept not in self._triggers:
+            self._triggers[concept] = concept if self._is_own_trigger(concept) else self._build(concept)
+        return self._triggers[concept]
+
+    def _build(self, concept: int) -> int:
+        table, entry = self._table, self._table.entries[concept]
+        if entry.kind in (ATOM, NOT_ATOM):
+            return self._trigger(self._meanings[concept])
+        if entry.kind == AND:
+            return reduce(self._together, [self._trigger(c) for c in entry.operands if self._quality(c)])
+        if entry.kind == AT_LEAST:
+            return self._trigger(table.some(entry.role, entry.filler))
+        trigger = table.fresh()
+        if entry.kind == OR:
+            for operand in entry.operands:
+                table.imply(self._trigger(operand), trigger)
+        elif table.entries[entry.filler].sort == VALUES:
+            self._at_start(entry.role ^ 1, table.either([entry.filler ^ 1, table.only(entry.role ^ 1, trigger)]), 0)
+        elif self._quality(entry.filler):
+            table.imply(self._trigger(entry.filler), table.only(entry.role ^ 1, trigger))
+        else:
+            self._at_start(entry.role, trigger, 0)
+        return trigger
+
+    def _at_start(self, role: int, concept: int, reasons: int) -> None:
+        if role in self._roles.chained:
+            self._table.imply(OBJECT, self._table.only(role ^ 1, concept), reasons)
+        if role not in self._roles.chained or self._table.entries[concept].sort == VALUES:
+            self._roles.domains[role].append((concept, reasons))
+
+    def _together(self, one: int, other: int) -> int:
+        if one == other:
+            return one
+        first, second = self._table.entries[one], self._table.entries[other]
+        first.pairs, second.pairs = first.pairs or {}, second.pairs or {}
+        if other not in first.pairs:
+            first.pairs[other] = second.pairs[one] = self._table.fresh()
+        return first.pairs[other]

@@ -1,0 +1,185 @@
+"""The certain answers of a union of conjunctive queries.
+
+The queries become rules that put an *answer atom* on the hub. An answer that one model lacks is refuted, and one that
+was derived without a guess is certain. For the rest we wish for models that lack them.
+"""
+
+from collections.abc import Callable, Iterable, Sequence, Set
+from dataclasses import dataclass, field
+
+from owlrewrite.logic.axioms import Axiom, SwrlAtom
+from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
+from owlrewrite.logic.rules import DIFFERENT, Atom, ConjunctiveQuery, variables_of
+from owlrewrite.logic.terms import Iri, Row, Triple, Variable
+from owlrewrite.verification.bodies import Untangler, read_conjunction, relaxed
+from owlrewrite.verification.evidence import Support, admitted, as_budget, noting, shrunk
+from owlrewrite.verification.knowledge import Knowledge
+from owlrewrite.verification.nodes import Clash
+from owlrewrite.verification.search import Search
+from owlrewrite.verification.statements import Source, Unsupported
+from owlrewrite.verification.streams import Names
+from owlrewrite.verification.swrl import equalities, name_of
+from owlrewrite.verification.table import BOTH, LAST_RESORT, TOP
+
+INCONSISTENT = Gap("the facts contradict the axioms, so case analysis gives no answers; `check` says where")
+_CYCLE = Gap("case analysis may miss a cycle of the query that runs over a transitive or chained property")
+_INEQUALITY = Gap("case analysis matches owl:differentFrom with named individuals only")
+
+
+@dataclass(frozen=True, slots=True)
+class Verified:
+    """`rows` are certain answers that were not known. With no `gaps` there are no others."""
+
+    rows: frozenset[Row]
+    gaps: tuple[Gap, ...]
+    support: Callable[[Row], Support] = field(compare=False, repr=False)
+    """The axioms and facts that give a row. It proves the row again, with a budget of the same size."""
+
+
+def verify(
+    axioms: Iterable[Axiom],
+    facts: Iterable[Triple],
+    queries: Sequence[ConjunctiveQuery],
+    known: Set[Row] = frozenset(),
+    *,
+    unique_names: bool = False,
+    budget: Budget | int = DEFAULT_BUDGET,
+    named: Set[Variable] = frozenset(),
+) -> Verified:
+    """Variables in `named` are like answer variables that are projected away afterwards."""
+    steps, everything = as_budget(budget), Support(tuple(axioms))
+    gaps: list[Gap] = []
+    rows: dict[Row, int] = {}
+
+    def prepare(given: Support, budget: Budget, *, track: bool = False, loose: bool = False) -> _Inquiry:
+        atoms = [_as_swrl(atom) for query in queries for atom in query.atoms]
+        knowledge = Knowledge(given.axioms, given.facts, atoms, budget, unique_names=unique_names, track=track)
+        return _Inquiry(knowledge, queries, named, budget, loose=loose)
+
+    def support(row: Row) -> Support:
+        fresh = Budget(steps.steps, steps.work)
+        return shrunk(everything, lambda given: prepare(given, fresh, track=True).prove(row))
+
+    try:
+        with noting(gaps):
+            everything = Support(everything.axioms, tuple(admitted(facts, steps)))
+            inquiry = prepare(everything, steps)
+            gaps += inquiry.gaps
+            inquiry.run(known, rows, gaps)
+            if gaps == [_CYCLE]:
+                more: dict[Row, int] = {}
+                prepare(everything, steps, loose=True).run({*known, *rows}, more, gaps)
+                if not more:
+                    gaps.remove(_CYCLE)
+    except Clash:
+        return Verified(frozenset(), (INCONSISTENT,), support)
+    return Verified(frozenset(rows), tuple(dict.fromkeys(gaps)), support)
+
+
+def _as_swrl(atom: Atom) -> SwrlAtom:
+    name, arity = atom.predicate
+    if not isinstance(name, Iri) or arity not in (1, 2):
+        raise Unsupported(f"case analysis knows only classes and properties, and {name} is neither")
+    return SwrlAtom(name if arity == 1 else Role(name), atom.terms)
+
+
+class _Inquiry:
+    def __init__(
+        self,
+        knowledge: Knowledge,
+        queries: Sequence[ConjunctiveQuery],
+        named: Set[Variable],
+        budget: Budget,
+        *,
+        loose: bool,
+    ) -> None:
+        """`loose` cuts the queries' cycles open, which can only add answers."""
+        self._knowledge, self._table, self._budget = knowledge, knowledge.table, budget
+        self._untangler = Untangler(
+            knowledge.table, knowledge.roles, knowledge.matcher.rooted, knowledge.matcher.valued, budget
+        )
+        self._rows: dict[int, Names] = {}
+        """By answer atom."""
+        self._settled: set[Names] = set()
+        self._wanted: Names | None = None
+        self._connected = True
+        self.gaps = list(knowledge.gaps)
+        for query in queries:
+            self._add(query, named, loose=loose)
+        self.gaps += [] if self._untangler.exact else [_CYCLE]
+
+    def _add(self, query: ConjunctiveQuery, named: Set[Variable], *, loose: bool) -> None:
+        table, matcher = self._table, self._knowledge.matcher
+        hidden = sorted(v for v in variables_of(query.atoms) if v in named and v not in query.answer)
+        bound = [*dict.fromkeys(term for term in query.answer if isinstance(term, Variable)), *hidden]
+        unequal = [v for v in variables_of(a for a in query.atoms if a.predicate == DIFFERENT) if v not in bound]
+        self.gaps += [_INEQUALITY] if unequal else []
+        atoms = [_as_swrl(atom) for atom in query.atoms]
+        conjunction = read_conjunction(atoms, bound + unequal, matcher.named, self._knowledge.translation)
+        self._connected &= conjunction.is_connected(matcher.valued)
+        subjects = [variable for variable in bound if any(atom.terms[0] == variable for atom in query.atoms)]
+
+        def head(names: dict[Variable, int]) -> tuple[int, int]:
+            if any(table.literal(names[variable]) for variable in subjects):
+                return TOP, 0
+            row = tuple(name_of(term, names, table) for term in query.answer)
+            answer = table.atom(("answer", row, *((variable, names[variable]) for variable in hidden)), BOTH)
+            table.entries[answer].cost = LAST_RESORT
+            self._rows[answer] = row
+            return table.either([*equalities(conjunction.different, names, table), answer]), 0
+
+        for body in self._untangler.cases(relaxed(conjunction.body) if loose else conjunction.body):
+            self._budget.spend(20 * (len(body.types) + len(body.links)))
+            matcher.add(body, head)
+
+    def run(self, known: Iterable[Row], found: dict[Row, int], gaps: list[Gap]) -> None:
+        """Adds rows to `found`, with their reasons, as they are proved."""
+        parts = self._knowledge.parts(split=self._connected)
+        self._settled = {tuple(map(self._table.name, row)) for row in known}
+        for part in parts:
+            search = Search(self._knowledge, self._budget)
+            try:
+                search.load(part)
+                self._decide(search, found, gaps)
+            finally:
+                self._harvest(search, found)
+
+    def prove(self, row: Row) -> list[Source] | None:
+        self._wanted = tuple(map(self._table.name, row))
+        found: dict[Row, int] = {}
+        try:
+            self.run((), found, [])
+        except Clash as clash:
+            return self._knowledge.sources(clash.reasons)
+        return next((self._knowledge.sources(reasons) for reasons in found.values()), None)
+
+    def _is_open(self, answer: int) -> bool:
+        row = self._rows.get(answer)
+        return row is not None and row not in self._settled and self._wanted in (None, row)
+
+    def _harvest(self, search: Search, found: dict[Row, int], answers: Iterable[int] | None = None) -> None:
+        label = search.graph.hub.label
+        for answer in label if answers is None else answers:
+            if self._is_open(answer) and answer in label and search.is_certain(label[answer]):
+                self._settled.add(self._rows[answer])
+                found[tuple(self._table.names[name] for name in self._rows[answer])] = label[answer]
+
+    def _decide(self, search: Search, found: dict[Row, int], gaps: list[Gap]) -> None:
+        label = search.graph.hub.label
+        search.solve()
+        gaps += search.doubts
+        self._harvest(search, found)
+        suspects = {answer: search.guessed_at(reasons) for answer, reasons in label.items() if self._is_open(answer)}
+        for answer, focus in suspects.items():  # a proof is usually near the guesses that gave the answer
+            if self._is_open(answer):
+                search.retract()
+                search.solve([answer ^ 1], focus)
+                self._harvest(search, found, [answer])
+        left = list(suspects)
+        while left := list(filter(self._is_open, left)):
+            search.retract()
+            search.solve([answer ^ 1 for answer in left])  # the first wish is granted, or proved impossible
+            gaps += search.doubts
+            self._harvest(search, found, left)
+            left = [answer for answer in left if answer in label]

@@ -1,0 +1,55 @@
+"""Have the axioms and the facts a model?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
+from owlrewrite.logic.terms import Triple
+from owlrewrite.verification.evidence import Support, admitted, as_budget, noting, shrunk
+from owlrewrite.verification.knowledge import Knowledge
+from owlrewrite.verification.nodes import Clash
+from owlrewrite.verification.search import Search
+from owlrewrite.verification.statements import Source
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """`gaps` say why `consistent` is `None`. If it is `False`, `axioms` and `facts` are inconsistent by themselves."""
+
+    consistent: bool | None
+    gaps: tuple[Gap, ...] = ()
+    axioms: tuple[Axiom, ...] = ()
+    facts: tuple[Triple, ...] = ()
+
+
+def check_consistency(
+    axioms: Iterable[Axiom],
+    facts: Iterable[Triple] = (),
+    *,
+    unique_names: bool = False,
+    budget: Budget | int = DEFAULT_BUDGET,
+) -> Verdict:
+    steps = as_budget(budget)
+    gaps: list[Gap] = []
+
+    def refute(given: Support, *, track: bool = True) -> list[Source] | None:
+        knowledge = Knowledge(given.axioms, given.facts, (), steps, unique_names=unique_names, track=track)
+        gaps.extend(knowledge.gaps)
+        try:
+            for part in knowledge.parts():
+                search = Search(knowledge, steps)
+                search.load(part)
+                search.solve()
+                gaps.extend(search.doubts)
+        except Clash as clash:
+            return knowledge.sources(clash.reasons)
+        return None
+
+    with noting(gaps):
+        everything = Support(tuple(axioms), tuple(admitted(facts, steps)))
+        if refute(everything, track=False) is not None:
+            steps = Budget(steps.steps, steps.work)  # the same search again, so it gets the same allowance
+            core = shrunk(everything, refute)
+            return Verdict(False, (), core.axioms, core.facts)
+    return Verdict(None if gaps else True, tuple(dict.fromkeys(gaps)))

@@ -1,0 +1,160 @@
+"""Axioms and facts, compiled for the tableau."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple, cast
+
+from owlrewrite.logic.axioms import Axiom, DatatypeDefinition, SwrlAtom, SwrlRule
+from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.terms import Iri, Triple, Variable
+from owlrewrite.verification.absorption import Absorber
+from owlrewrite.verification.relevance import relevant
+from owlrewrite.verification.roles import Roles
+from owlrewrite.verification.statements import (
+    Assertion,
+    Chain,
+    Disjoint,
+    Half,
+    Source,
+    Statement,
+    Translation,
+    Unsupported,
+)
+from owlrewrite.verification.streams import Matcher, Partition
+from owlrewrite.verification.swrl import add_rule
+from owlrewrite.verification.table import AT_MOST, BOTH, NAME, NOT_SELF, OBJECTS
+from owlrewrite.verification.values import Values
+
+NOT_SIMPLE = "OWL 2 DL allows no transitive or chained property here, so case analysis sees only its direct links"
+_IRREGULAR = "the property chains are not regular, so case analysis applies this one to named individuals only"
+
+
+class Part(NamedTuple):
+    """Individuals and their assertions, which can be searched apart from the rest."""
+
+    names: list[int]
+    assertions: list[Assertion]
+
+
+class Knowledge:
+    def __init__(
+        self,
+        axioms: Sequence[Axiom],
+        facts: Sequence[Triple],
+        asked: Iterable[SwrlAtom] | None,
+        budget: Budget,
+        *,
+        unique_names: bool,
+        track: bool = False,
+    ) -> None:
+        """Keeps what can matter to consistency and to the atoms `asked`; everything, if that is `None`.
+
+        With `track`, reasons also say which axioms and facts were used.
+        """
+        self.unique_names = unique_names
+        self.tracked = len(axioms) + len(facts) if track else 0
+        """The number of low bits that stand for sources."""
+        self.translation = translation = Translation(axioms)
+        self.table = table = translation.table
+        for source, axiom in enumerate(axioms):
+            size = len(table.entries)
+            translation.read_axiom(source, axiom)
+            budget.spend(3 + len(table.entries) - size)
+        wanted = [translation.outline_of(atom) for atom in asked or ()]
+        for fact in facts:
+            budget.spend(4)
+            translation.read_fact(fact)
+        statements, self.assertions = translation.statements, translation.assertions
+        if asked is not None:
+            statements, self.assertions = relevant(table, statements, self.assertions, wanted, budget)
+        budget.spend(6 * len(statements))
+        self.gaps = [self.gap(source, reason) for source, reason in translation.unsupported]
+        """Why a complete graph may not describe a model."""
+        self.doubts: dict[int, Gap] = {}
+        """More such reasons, each of which counts only if its atom is at the hub."""
+        self.values = Values(table)
+        self.roles = Roles(table, [(s.form, self.reasons(s.source)) for s in statements if isinstance(s.form, Chain)])
+        absorber = Absorber(table, self.roles)
+        inclusions = [s for s in statements if s.form is None or isinstance(s.form, Half)]
+        absorber.absorb_all(inclusions, self.reasons)
+        self.matcher = Matcher(table, absorber, self.roles.above(table.data_roles | translation.valued))
+        self.separable = table.universal is None and not self.has_nominal(p for s in inclusions for p in s.parts)
+        """Is the disjoint union of two models a model?"""
+        for statement in statements:
+            self._add(statement)
+        if self.roles.complex:
+            self.gaps += [self.gap(a.source, NOT_SIMPLE) for a in self.assertions if self.counts_complex([a.concept])]
+
+    def _add(self, statement: Statement) -> None:
+        source, parts, form = statement
+        if isinstance(form, Disjoint):
+            self.roles.meet(*form, None, self.reasons(source))
+        if isinstance(form, SwrlRule):
+            self._add_rule(source, form)
+        if isinstance(form, Chain) and form in self.roles.irregular:
+            self.gaps.append(self.gap(source, _IRREGULAR))
+            self._add_chain_as_rule(source, form)
+        if self.counts_complex(parts) or (isinstance(form, Disjoint) and not self.roles.complex.isdisjoint(form)):
+            self.gaps.append(self.gap(source, NOT_SIMPLE))
+
+    def _add_rule(self, source: int, rule: SwrlRule) -> None:
+        def doubt(reason: str) -> int:
+            atom = self.table.atom(("doubt", source), BOTH)
+            self.doubts.setdefault(atom, self.gap(source, reason))
+            return atom
+
+        self.separable = False
+        try:
+            add_rule(rule, self.reasons(source), self.translation, self.matcher, doubt)
+        except Unsupported as cause:
+            self.gaps.append(self.gap(source, str(cause)))
+
+    def _add_chain_as_rule(self, source: int, chain: Chain) -> None:
+        keys = list(self.table.roles)
+        roles = [Role(cast("Iri", keys[role >> 1]), bool(role & 1)) for role in (*chain.roles, chain.sup)]
+        if all(isinstance(role.iri, Iri) for role in roles):
+            places = [Variable(f"x{n}") for n in range(len(roles))]
+            body = tuple(map(SwrlAtom, roles, pairwise(places)))
+            self._add_rule(source, SwrlRule(body, (SwrlAtom(roles[-1], (places[0], places[-1])),)))
+
+    def has_nominal(self, concepts: Iterable[int]) -> bool:
+        entries = self.table.entries
+        return any(entries[c].kind == NAME and entries[c].sort == OBJECTS for c in self.table.walk(concepts))
+
+    def counts_complex(self, concepts: Iterable[int]) -> bool:
+        entries, roles = self.table.entries, self.roles.complex
+        return bool(roles) and any(
+            entries[c].kind in (AT_MOST, NOT_SELF) and entries[c].role in roles for c in self.table.walk(concepts)
+        )
+
+    def reasons(self, source: int) -> int:
+        return 1 << source if self.tracked else 0
+
+    def gap(self, source: int, reason: str) -> Gap:
+        origin = self.translation.sources[source]
+        return Gap(reason, None if isinstance(origin, tuple) else origin)
+
+    def sources(self, reasons: int) -> list[Source]:
+        """Datatype definitions were unfolded beforehand, so any of them may have been used."""
+        bits = f"{reasons:0{self.tracked}b}"[::-1]
+        pairs = zip(self.translation.sources, bits, strict=False)
+        return [source for source, bit in pairs if bit == "1" or isinstance(source, DatatypeDefinition)]
+
+    def parts(self, *, split: bool = True) -> list[Part]:
+        """The connected components of the facts, smallest first; or all facts as one, where splitting is not safe."""
+        entries = self.table.entries
+        names = [name for name in self.table.names if entries[name].sort == OBJECTS]
+        if not names or not (split and self.separable):
+            return [Part(names or [self.table.fresh_name(("someone",))], self.assertions)]
+        components = Partition()
+        for assertion in self.assertions:
+            for concept in self.table.walk([assertion.concept]):
+                if entries[concept].kind == NAME and entries[concept].sort == OBJECTS:
+                    components.unite(assertion.name, concept)
+        parts: dict[object, Part] = {}
+        for name in names:
+            parts.setdefault(components.find(name), Part([], [])).names.append(name)
+        for assertion in self.assertions:
+            parts.setdefault(components.find(assertion.name), Part([], [])).assertions.append(assertion)
+        return sorted(parts.values(), key=lambda part: len(part.assertions))

@@ -1,0 +1,114 @@
+"""The role hierarchy, role chains, and what an edge implies."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from owlrewrite.verification.statements import Chain
+from owlrewrite.verification.table import Table
+
+
+class Roles:
+    def __init__(self, table: Table, inclusions: Sequence[tuple[Chain, int]]) -> None:
+        """`inclusions` come with their reasons."""
+        self._table = table
+        self._above: dict[int, dict[int, int]] = defaultdict(dict)
+        self._supers: dict[int, dict[int, int]] = {}
+        self.domains: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        """Concepts that hold where an edge of the role starts, with their reasons."""
+        self.meets: dict[int, list[tuple[int, int | None, int]]] = defaultdict(list)
+        """Another role, the role that both together imply (`None` if they are disjoint), and the reasons."""
+        chains = []
+        for chain, reasons in inclusions:
+            if len(chain.roles) == 1:
+                self._include(chain.roles[0], chain.sup, reasons)
+            else:
+                chains += [(chain, reasons), (Chain(tuple(r ^ 1 for r in chain.roles[::-1]), chain.sup ^ 1), reasons)]
+        self.irregular = self._irregular([chain for chain, _ in chains])
+        """Chains that no automaton can follow. They are left out here."""
+        self._chains = [(chain, reasons) for chain, reasons in chains if chain not in self.irregular]
+        self.complex = self.above(chain.sup for chain, _ in chains)
+        self.chained = self.above(chain.sup for chain, _ in self._chains if not self._is_transitivity(chain))
+        """Roles that may start where none of their edges does."""
+
+    def _include(self, sub: int, sup: int, reasons: int) -> None:
+        self._above[sub].setdefault(sup, reasons)
+        self._above[sub ^ 1].setdefault(sup ^ 1, reasons)
+
+    def supers(self, role: int) -> dict[int, int]:
+        """The role and those above it, with the reasons."""
+        if role not in self._supers:
+            self._supers[role] = _closure(role, self._above)
+        return self._supers[role]
+
+    def above(self, roles: Iterable[int]) -> set[int]:
+        return {sup for role in roles for sup in self.supers(role)}
+
+    def meet(self, one: int, other: int, result: int | None, reasons: int = 0) -> None:
+        for flip in (0, 1):
+            for first, second in ((one, other), (other, one)):
+                self.meets[first ^ flip].append((second ^ flip, None if result is None else result ^ flip, reasons))
+
+    def conjunction(self, one: int, other: int) -> int:
+        """The role of the edges that have both roles."""
+        known = ("and", one, other) in self._table.roles
+        both = self._table.role(("and", one, other))
+        if not known:
+            self.meet(one, other, both)
+            for role in (one, other):
+                self._include(both, role, 0)
+                if role in self._table.data_roles:
+                    self._table.data_roles.add(both)
+        return both
+
+    def _same(self, one: int, other: int) -> bool:
+        return one in self.supers(other) and other in self.supers(one)
+
+    def _is_transitivity(self, chain: Chain) -> bool:
+        return len(chain.roles) == 2 and all(self._same(role, chain.sup) for role in chain.roles)
+
+    def _steps(self, chain: Chain) -> tuple[int, ...]:
+        """The chain without the recursion at one end that regularity allows."""
+        if self._is_transitivity(chain):
+            return ()
+        if self._same(chain.roles[0], chain.sup):
+            return chain.roles[1:]
+        return chain.roles[:-1] if self._same(chain.roles[-1], chain.sup) else chain.roles
+
+    def _irregular(self, chains: Sequence[Chain]) -> set[Chain]:
+        feeds: dict[int, dict[int, int]] = defaultdict(dict, {role: dict(sups) for role, sups in self._above.items()})
+        for chain in chains:
+            for role in chain.roles:
+                feeds[role][chain.sup] = 0
+        return {chain for chain in chains if not _closure(chain.sup, feeds).keys().isdisjoint(self._steps(chain))}
+
+    def unfold(self, concept: int) -> None:
+        """Makes `∀r.C` the initial state of r's automaton. The final state implies C."""
+        table, entry = self._table, self._table.entries[concept]
+        final = entry.carried = table.fresh(table.entries[entry.filler].sort)
+        table.imply(final, entry.filler)
+        for chain, given in self._chains:
+            if entry.role not in self.supers(chain.sup):
+                continue
+            reasons = self.supers(chain.sup)[entry.role]
+            if not self._same(entry.role, chain.sup):
+                table.imply(concept, table.only(chain.sup, final), reasons)
+                continue
+            steps = self._steps(chain)
+            leads = len(steps) < len(chain.roles) and self._same(chain.roles[0], chain.sup)
+            trails = len(steps) < len(chain.roles) and not (leads and steps)
+            for role in chain.roles[:1] * leads + chain.roles[-1:] * trails:
+                reasons |= self.supers(entry.role)[role]
+            state = concept if trails else final
+            for role in reversed(steps):
+                state = table.only(role, state)
+            table.imply(final if leads else concept, state, reasons | given)
+
+
+def _closure(start: int, above: Mapping[int, Mapping[int, int]]) -> dict[int, int]:
+    reached, queue = {start: 0}, [start]
+    for role in queue:
+        for sup, reasons in above.get(role, {}).items():
+            if sup not in reached:
+                reached[sup] = reached[role] | reasons
+                queue.append(sup)
+    return reached

@@ -1,0 +1,204 @@
+"""The search for a model: guess, propagate, and on a clash jump back to the last guess that it depends on."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import count
+
+from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.verification import blocking, counting
+from owlrewrite.verification.graph import Graph
+from owlrewrite.verification.knowledge import Knowledge, Part
+from owlrewrite.verification.nodes import DIFFERENT_VALUES, Clash, Decision, Node
+from owlrewrite.verification.table import LAST_RESORT, OR, VALUES
+
+
+class Search:
+    """Its methods raise `Clash` only when no guess is to blame, that is, when there is no model."""
+
+    def __init__(self, knowledge: Knowledge, budget: Budget) -> None:
+        self.knowledge, self.graph = knowledge, Graph(knowledge, budget)
+        self.doubts: list[Gap] = []
+        """Why the graph that was completed last may not describe a model."""
+        self._decisions: list[tuple[Decision, int]] = []
+        self._failures: Counter[int] = Counter()
+        self._groups = count(DIFFERENT_VALUES - 1, -1)
+        self._expanded: dict[Hashable, Node] = {}
+        self._overdue: list[Node] = []
+        self._wishes: list[int] = []
+
+    def load(self, part: Part) -> None:
+        """Adds the facts and what follows from them without a guess."""
+        graph = self.graph
+        for name in part.names:
+            graph.find(name)
+        for source, name, concept, group in part.assertions:
+            if group is None:
+                graph.add(graph.find(name), concept, self.knowledge.reasons(source))
+            else:
+                graph.separate(graph.find(name), group, self.knowledge.reasons(source))
+        self._propagate()
+        for node in list(graph.nodes):
+            if node.parent is None:
+                self._generate(node)
+
+    def solve(self, wishes: Sequence[int] = (), focus: Iterable[int] | None = None) -> None:
+        """Completes the graph. `wishes` are concepts for the hub that are guessed first, in order, where they can be.
+
+        With a `focus`, stops when the nodes of these names, and all that they have disturbed, are done.
+        """
+        graph, floor = self.graph, None if focus is None else len(self.graph.agenda)
+        start, opposite = len(self._decisions), None
+        wishes = wishes[::-1]
+        self._wishes = list(wishes)
+        while True:
+            try:
+                if opposite is not None:
+                    self._deny(*opposite)
+                self._propagate()
+                while step := self._next_wish() or self._next(floor):
+                    if isinstance(step, Decision):
+                        self._decide(step)
+                    if focus is not None and not self._wishes:
+                        for name in focus:
+                            graph.push(graph.agenda, graph.find(name))
+                        focus = None
+                    self._propagate()
+            except Clash as clash:
+                level = (clash.reasons >> self.knowledge.tracked).bit_length() - 1
+                if level < start:
+                    raise
+                opposite = self._decisions[level][0], clash.reasons ^ 1 << level + self.knowledge.tracked
+                self.retract(level)
+            else:
+                return
+
+    def retract(self, level: int = 0) -> None:
+        """Undoes the guesses from this one on."""
+        if level < len(self._decisions):
+            self.graph.undo(self._decisions[level][1])
+            del self._decisions[level:]
+
+    def is_certain(self, reasons: int) -> bool:
+        return not reasons >> self.knowledge.tracked
+
+    def guessed_at(self, reasons: int) -> list[int]:
+        """The names of the roots under which these guesses were made."""
+        guesses, names = reasons >> self.knowledge.tracked, []
+        while guesses:
+            self.graph.budget.spend()
+            level = guesses.bit_length() - 1
+            guesses ^= 1 << level
+            names.append(self._decisions[level][0].node.root().name)
+        return list(dict.fromkeys(names))
+
+    def _decide(self, decision: Decision) -> None:
+        level = len(self._decisions)
+        self.graph.budget.spend(3 + (level >> 7))  # reasons grow with the level, in time and in memory
+        self._decisions.append((decision, len(self.graph.trail)))
+        reasons = 1 << level + self.knowledge.tracked
+        if isinstance(decision.guess, Node):
+            self.graph.merge(decision.node, decision.guess, reasons)
+        else:
+            self.graph.add(decision.node, decision.guess, reasons)
+
+    def _deny(self, decision: Decision, reasons: int) -> None:
+        self.graph.budget.spend(5)
+        if isinstance(decision.guess, Node):
+            group = next(self._groups)
+            self.graph.separate(decision.node, group, reasons)
+            self.graph.separate(decision.guess, group, reasons)
+        else:
+            self._failures[decision.guess] += 1
+            self.graph.add(decision.node, decision.guess ^ 1, reasons)
+
+    def _propagate(self) -> None:
+        graph = self.graph
+        graph.propagate()
+        while graph.recount:
+            node, concept = graph.recount.popitem()[0]
+            step = node.alive and counting.limit(graph, node, concept)
+            if step is True:
+                graph.recount[node, concept] = None
+                graph.propagate()
+            elif step:
+                graph.postpone(node, node.choices, concept)
+
+    def _next_wish(self) -> Decision | None:
+        hub = self.graph.hub
+        while self._wishes:
+            wish = self._wishes[-1]
+            self.graph.pop(self._wishes)
+            if wish not in hub.label and wish ^ 1 not in hub.label:
+                return Decision(hub, wish)
+        return None
+
+    def _next(self, floor: int | None) -> Decision | bool:
+        """A guess to make, `True` after a step that needed none, or `False` when nothing is left to do."""
+        graph = self.graph
+        while len(graph.agenda) > (floor or 0):
+            node = graph.agenda[-1]
+            if node.alive and node.choices:
+                if step := self._choose(node, node.choices[-1]):
+                    return step
+                continue
+            graph.pop(graph.agenda)
+            if node.alive and node.needs and not self._looks_blocked(node):
+                self._generate(node)
+        return floor is None and self._finish()
+
+    def _choose(self, node: Node, concept: int) -> Decision | bool:
+        graph, entries = self.graph, self.graph.entries
+        if entries[concept].kind != OR:
+            step = counting.limit(graph, node, concept)
+            if not step:
+                graph.pop(node.choices)
+            return step
+        options = graph.open_disjuncts(node, concept)
+        if not options:
+            graph.pop(node.choices)
+            return True
+        failures = self._failures
+        return Decision(
+            node, min(options, key=lambda c: (entries[c].cost == LAST_RESORT, failures[c], entries[c].cost))
+        )
+
+    def _looks_blocked(self, node: Node) -> bool:
+        """A quick guess, which `_finish` makes good."""
+        if node.parent is None:
+            return False
+        signature = blocking.signature(self.graph, node)
+        if signature not in self._expanded:
+            self.graph.put(self._expanded, signature, node)
+        return self._expanded[signature] is not node
+
+    def _generate(self, node: Node) -> None:
+        """Meets the needs that the node has now. New ones put it on the agenda again."""
+        graph = self.graph
+        needs = node.needs[:]
+        for _ in needs:
+            graph.pop(node.needs)
+        for concept in needs:
+            graph.budget.spend()
+            if node.alive and not counting.is_met(graph, node, concept):
+                counting.generate(graph, node, concept, next(self._groups))
+                self._propagate()
+
+    def _finish(self) -> bool:
+        graph = self.graph
+        if not self._overdue:
+            for node in blocking.unblocked(graph)[::-1] + [graph.hub] * bool(graph.hub.needs):
+                graph.push(self._overdue, node)
+        if self._overdue:
+            node = self._overdue[-1]
+            graph.pop(self._overdue)
+            self._generate(node)
+            return True
+        nodes = [node for node in graph.nodes if node.sort == VALUES and node.alive]
+        outcome = self.knowledge.values.settle(
+            nodes, self.knowledge.matcher.exposed, set(graph.roles.meets), graph.budget
+        )
+        if isinstance(outcome, tuple):
+            graph.add(*outcome)
+            return True
+        self.doubts = outcome + [gap for atom, gap in self.knowledge.doubts.items() if atom in graph.hub.label]
+        return False
