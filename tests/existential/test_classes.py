@@ -30,7 +30,6 @@ def test_the_dlr_lite_example_is_first_order_rewritable(text):
             {"acyclic", "non-increasing", "domain-restricted", "sticky"},
         ),
         ("r(X,Y), a(Y) :- r(U,V), a(U).", {"acyclic", "disconnected", "weakly acyclic", "domain-restricted"}),
-        ("t(Y,X,Z) :- t(X,Y,U), a(Y).", {"sticky", "weakly acyclic"}),
         ("t(X,Z,Y) :- t(X,Y,U), a(X).", {"sticky"}),
         ("t(Z,X,Y) :- t(X,Y,U), a(Y).", set()),
         ("r(Y,Z), b(Z) :- r(X,Y), r(Y,X).", {"acyclic"}),

@@ -116,6 +116,11 @@ class _Chase:
             return tuple(blamed(active, f"it was still inventing individuals when {stop.gap.reason}") or [stop.gap])
         return ()
 
+    def spend(self, steps: int) -> None:
+        """Until something is invented there is no budget, since that much work always ends."""
+        if self.budget is not None:
+            self.budget.spend(steps)
+
     def saturate(self) -> None:
         while self.agendas[False]:
             self.round(self.agendas[False])
@@ -127,8 +132,7 @@ class _Chase:
             if added := self.apply(index, matches):
                 self.wake(added, self.dependencies.successors(index))
             self.wake(self.model.copies, None)
-            if self.budget is not None:
-                self.budget.spend(4 * len(self.model.copies))
+            self.spend(4 * len(self.model.copies))
             self.model.copies.clear()
 
     def matches(self, rule: _Rule, news: _News | None) -> _Matches:
@@ -149,6 +153,7 @@ class _Chase:
                 values = shared(match) + rule.constants
                 if rule.existentials:
                     if not self.is_active(rule, shared(match)):
+                        self.spend(2)
                         continue
                     values += tuple([model.invent() for _ in rule.existentials])
                     self.last_invention[index] = len(model.invented)
@@ -156,15 +161,14 @@ class _Chase:
                 if new := [fact for fact in facts if fact not in model.reasons]:
                     reason = Reason(rule.rule, matcher.matched(match))
                     added += [fact for fact in new if model.add(fact, reason)]
-                if self.budget is not None:
-                    self.budget.spend(1 + 4 * len(new))
+                self.spend(1 + 4 * len(new))
         return added
 
     def is_active(self, rule: _Rule, values: Terms) -> bool:
         """A match on a replaced term is not: the same match on its replacement takes its place."""
         if not self.model.replaced.keys().isdisjoint(values):
             return False
-        return not all(piece.matches(self.model.facts, values, budget=self.budget) for piece in rule.satisfied)
+        return not all(piece.holds(self.model.facts, values, self.budget) for piece in rule.satisfied)
 
     def wake(self, facts: Iterable[Atom], only: frozenset[int] | None) -> None:
         """Hands new facts to the rules that ask for their predicates and, if that is known, depend on their source."""
@@ -174,7 +178,6 @@ class _Chase:
         for predicate, rows in by_predicate.items():
             for index in self.dependencies.consumers.get(predicate, ()):
                 if only is None or index in only:
-                    if self.budget is not None:
-                        self.budget.spend(3 + len(rows) // 8)
+                    self.spend(5 + len(rows) // 8)
                     if (news := self.agendas[bool(self.rules[index].existentials)].setdefault(index, {})) is not None:
                         news.setdefault(predicate, []).extend(rows)

@@ -96,6 +96,13 @@ class Matcher:
     def matched(self, match: Terms) -> tuple[Atom, ...]:
         return tuple([Atom(predicate, terms(match)) for predicate, terms in self._atoms])
 
+    def holds(self, facts: Facts, given: Terms, budget: Budget | None) -> bool:
+        """Is there a match? Mostly the first atom decides."""
+        first = self._steps[0]
+        if first.key(self._constants + given) not in facts.index(first.predicate, first.known):
+            return False
+        return (len(self._steps) == 1 and not first.repeats) or bool(self.matches(facts, given, budget=budget))
+
     def matches(
         self, facts: Facts, given: Terms = (), first: Sequence[Terms] | None = None, budget: Budget | None = None
     ) -> list[Terms]:

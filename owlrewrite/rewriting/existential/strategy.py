@@ -29,7 +29,9 @@ from owlrewrite.rewriting.existential.simplify import (
 
 MAX_PARTIAL_QUERIES = 100
 MAX_PARTIAL_GROWTH = 8
-"""A rewriting that did not end keeps only so many queries, each at most so many atoms longer than the first."""
+"""A rewriting that did not end keeps only so many queries, each at most so many atoms longer than the first.
+
+Beside a chase none may be longer, since the chase finds the same answers with less work."""
 _TRIAL = 50
 """Where the chase is sure to end, backward chaining is tried first with the budget divided by this."""
 
@@ -112,7 +114,7 @@ class _Planner:
         first = self.backward(late, self.budget // _TRIAL if brief else self.budget)
         if not first.gap and not equalities:
             return _finished(first.queries, self.forward(self.everything - late))
-        sound = self.shortest(first.queries) if first.gap else first.queries
+        sound = self.shortest(first.queries, 0 if may_chase else MAX_PARTIAL_GROWTH) if first.gap else first.queries
         if not may_chase:
             gaps = blamed(equalities, "it may equate unnamed individuals, which only a chase of the data can follow")
             datalog = [rule for rule in self.forward(self.everything) if not existentials(rule)]
@@ -132,8 +134,8 @@ class _Planner:
     def forward(self, components: set[Component]) -> list[ExistentialRule]:
         return [*self.always, *self.graph.rules_in(components)]
 
-    def shortest(self, queries: Iterable[ConjunctiveQuery]) -> list[ConjunctiveQuery]:
-        short = [query for query in queries if len(query.atoms) <= len(self.query.atoms) + MAX_PARTIAL_GROWTH]
+    def shortest(self, queries: Iterable[ConjunctiveQuery], growth: int) -> list[ConjunctiveQuery]:
+        short = [query for query in queries if len(query.atoms) <= len(self.query.atoms) + growth]
         return [self.query, *sorted(short, key=lambda query: len(query.atoms))[:MAX_PARTIAL_QUERIES]]
 
     def unfinished(self, late: set[Component], stop: Gap) -> list[Gap]:
