@@ -1,6 +1,6 @@
 """What a kind of server can be relied on to do. The base class assumes the standard and nothing more."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from owlrewrite.logic.terms import Iri, Literal
 from owlrewrite.plan.algebra import Plan
@@ -8,7 +8,7 @@ from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph import OXIGRAPH
 from owlrewrite.stores.printer import STANDARD, Dialect
 from owlrewrite.stores.store import Solution
-from owlrewrite.syntax.sparql.tree import Query
+from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
 class Server:
@@ -22,6 +22,9 @@ class Server:
     most_values = 1_000
     """Terms in one VALUES."""
 
+    def batches(self, terms: Sequence[str]) -> Iterator[Sequence[str]]:
+        return (terms[start : start + self.most_values] for start in range(0, len(terms), self.most_values))
+
     def prologue(self, graphs: Sequence[str], *, own_dataset: bool = False) -> str:
         """What comes before each query."""
         return ""
@@ -29,8 +32,8 @@ class Server:
     def can_solve(self, plan: Plan) -> bool:
         return True
 
-    def can_finish(self, query: Query) -> bool:
-        """Does it evaluate this query's own operators correctly, with rewritten patterns between them?"""
+    def can_finish(self, query: Query, rewritten: Collection[Pattern]) -> bool:
+        """Does it evaluate this query's own operators correctly, and its patterns that are not rewritten?"""
         return True
 
     def literal(self, lexical: str, datatype: Iri | None, language: str | None) -> Literal:

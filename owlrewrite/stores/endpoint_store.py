@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from typing import TypeVar
 
 from owlrewrite.errors import StoreError
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
-from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Union, Without, subplans
+from owlrewrite.logic.terms import Iri, Row, Triple, Variable
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Union, Values, Walk, Without, subplans
+from owlrewrite.plan.constants import with_operands
 from owlrewrite.stores.costs import Sizes
 from owlrewrite.stores.endpoint import Endpoint
 from owlrewrite.stores.endpoint_blanks import PREFIX, BlankTriples
@@ -20,15 +21,15 @@ from owlrewrite.stores.endpoint_client import Client, Cut
 from owlrewrite.stores.endpoint_http import Refused
 from owlrewrite.stores.endpoint_results import is_iri
 from owlrewrite.stores.endpoint_sizes import RemoteSizes
+from owlrewrite.stores.endpoint_vocabulary import RemoteVocabulary
+from owlrewrite.stores.evaluator import evaluate
 from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.printer import Unprintable, print_query, print_select
 from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap
 from owlrewrite.syntax.sparql import tree
 
-_PATTERNS = ((1, "?s a ?c0"), (2, "?s ?c0 ?o"))
 _FEW = 16
-_Item = TypeVar("_Item")
 
 
 class EndpointStore(Store):
@@ -38,6 +39,7 @@ class EndpointStore(Store):
     def __init__(self, endpoint: Endpoint) -> None:
         self._client = Client(endpoint)
         self._blanks = BlankTriples(self._client)
+        self._vocabulary = RemoteVocabulary(self._client)
         self._sizes = RemoteSizes(self._client)
         self._graphs: Sequence[str] = tuple(dict.fromkeys(map(Iri, endpoint.default_graphs)))
 
@@ -49,22 +51,10 @@ class EndpointStore(Store):
         return canonical(constant) if constant[0] == '"' and constant[-1] == ">" and self.canonicalises else constant
 
     def vocabulary(self) -> frozenset[Predicate]:
-        arms = (f"{{ {self._anywhere(triple)} BIND({arity} AS ?c1) }}" for arity, triple in _PATTERNS)
-        return self._predicates(arms)
+        return self._vocabulary.whole()
 
     def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
-        asked = sorted(p for p in predicates if p.storable and is_iri(p.name))
-        if len(asked) > 4 * self._client.server.most_values:
-            return super().present(predicates)
-        found = {p for p in predicates if p.storable}.difference(asked)
-        for batch in self._batches(asked):
-            found |= self._predicates(
-                f"{{ VALUES ?c0 {{ {names} }} FILTER EXISTS {{ {where} }} BIND({arity} AS ?c1) }}"
-                for arity, triple in _PATTERNS
-                if (names := " ".join(p.name for p in batch if p.arity == arity))
-                for where in self._places(triple)
-            )
-        return frozenset(found.intersection(predicates))
+        return self._vocabulary.present(predicates)
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes.known(self._graphs, predicate, object)
@@ -101,6 +91,7 @@ class EndpointStore(Store):
 
     def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
         server = self._client.server
+        plan = plan if isinstance(plan, Fixpoint) or server.can_solve(plan) else self._with_walks_listed(plan)
         if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns) and server.can_solve(plan):
             with suppress(Unprintable, Refused):
                 if (rows := self._solved_there(plan, columns)) is not None:
@@ -113,7 +104,7 @@ class EndpointStore(Store):
         own_dataset = bool(query.default_graphs or query.named_graphs)
         graphs = () if own_dataset else self._graphs
         only_there = query.has_service or any(map(tree.is_vendor_function, tree.calls_in(query.select)))
-        if not all(map(server.can_solve, plans)) or not (only_there or server.can_finish(query)):
+        if not all(map(server.can_solve, plans)) or not (only_there or server.can_finish(query, bags)):
             return None
         if graphs and any(isinstance(element, tree.Graph) for element in tree.elements_in(query.select)):
             return None  # naming the default graph in the request leaves it no named graphs
@@ -135,6 +126,17 @@ class EndpointStore(Store):
         if only_there:
             return self._as_far_as_it_goes(query, answer, cut)
         return None if cut or server.has_rounded(answer.triples or answer.rows) else answer
+
+    def _with_walks_listed(self, plan: Plan) -> Plan:
+        """If only paths from a constant keep the server from solving the plan, they are walked here and listed."""
+        server = self._client.server
+        walks = [p for p in subplans(plan) if isinstance(p, Walk) and p.subject != p.object and len(p.variables) == 1]
+        listed = {walk: Values(tuple(walk.variables), ((RDF.nil,),)) for walk in walks if not server.can_solve(walk)}
+        if not listed or not server.can_solve(_replaced(plan, listed)):
+            return plan
+        for walk, columns in ((walk, tuple(walk.variables)) for walk in listed):
+            listed[walk] = Values(columns, tuple(sorted(evaluate(self, walk, columns))))
+        return _replaced(plan, listed)
 
     def _as_far_as_it_goes(self, query: tree.Query, answer: Answer, cut: Cut | None) -> Answer:
         """The answer to a query that only the server can finish."""
@@ -200,27 +202,21 @@ class EndpointStore(Store):
         if not all(map(is_iri, iris)):  # stored by a lenient loader, and not accepted in a query
             texts = ", ".join(Notation({}).constant(f'"{iri[1:-1]}"') for iri in iris if not is_iri(iri))
             yield f"{triple} FILTER(STR({variable}) IN ({texts}))", None
-        for batch in self._batches(sorted([*filter(is_iri, iris), *addresses])):
+        for batch in server.batches(sorted([*filter(is_iri, iris), *addresses])):
             yield server.one_of(variable, batch, triple), None
-        for batch in self._batches(sorted(node for node in nodes if node[0] == '"')):
+        for batch in server.batches(sorted(node for node in nodes if node[0] == '"')):
             yield server.one_of(variable, batch, triple), f"{triple} FILTER(isLiteral({variable}))"
 
-    def _batches(self, items: Sequence[_Item]) -> Iterator[Sequence[_Item]]:
-        size = self._client.server.most_values
-        return (items[start : start + size] for start in range(0, len(items), size))
 
-    def _places(self, triple: str) -> list[str]:
-        named = f"GRAPH ?g {{ {triple} }}"
-        return [triple] if self._client.server.default_graph_is_union else [triple, named]
+def _replaced(plan: Plan, walks: Mapping[Walk, Plan]) -> Plan:
+    done: dict[int, Plan] = {}
 
-    def _anywhere(self, triple: str) -> str:
-        return f"{{ SELECT DISTINCT ?c0 WHERE {{ {{ {' } UNION { '.join(self._places(triple))} }} }} }}"
+    def changed(part: Plan) -> Plan:
+        if id(part) not in done:
+            done[id(part)] = walks.get(part, part) if isinstance(part, Walk) else with_operands(part, changed)
+        return done[id(part)]
 
-    def _predicates(self, arms: Iterable[str]) -> frozenset[Predicate]:
-        rows = self._client.rows(f"SELECT DISTINCT ?c0 ?c1 WHERE {{ {' UNION '.join(arms)} }}", 2, ())
-        return frozenset(
-            Predicate(read_term(n), 1 if arity.startswith('"1') else 2) for n, arity in rows if n[0] == "<"
-        )
+    return changed(plan)
 
 
 def _each_row_once(bag: Bag) -> Bag:

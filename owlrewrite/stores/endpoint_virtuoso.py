@@ -4,10 +4,23 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from owlrewrite.logic import paths
-from owlrewrite.logic.expressions import Call, Expression
-from owlrewrite.logic.terms import Iri, Literal, Variable, read_term
+from owlrewrite.logic.expressions import Call, Expression, variables_in
+from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.plan.algebra import Bind, Filter, Members, Plan, Scan, Values, Walk, subplans
+from owlrewrite.plan.algebra import (
+    Filter,
+    Join,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    Walk,
+    join,
+    operands,
+    subplans,
+)
 from owlrewrite.stores.endpoint_servers import Server
 from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph_terms import canonical
@@ -22,27 +35,56 @@ SYSTEM_GRAPHS = (
 )
 """Every new database has these, and they are part of its default graph."""
 
+MOST_LISTED = 1_000
+"""Terms in a VALUES of a plan. It refuses more than 4,095, and takes seconds to compile nearly as many."""
+
 _FLOATING = (f"^^{XSD.double}", f"^^{XSD.float}")
 _DURATIONS = (XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration)
 _TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK", "SAMETERM")
 
 
 class Virtuoso(Server):
-    dialect = Dialect()
+    dialect = Dialect(exists=False)  # it gets a UNION or VALUES under EXISTS wrong
     stable_blank_nodes = True
     canonicalises = True
     default_graph_is_union = True
-    most_values = 500  # it refuses more than 4,095, and the time to compile them grows faster than their number
+    most_values = 500
 
     def prologue(self, graphs: Sequence[str], *, own_dataset: bool = False) -> str:
         kinds = () if own_dataset else ("named",) if graphs else ("named", "default")
         return "".join(f"DEFINE input:{kind}-graph-exclude {graph}\n" for kind in kinds for graph in SYSTEM_GRAPHS)
 
     def can_solve(self, plan: Plan) -> bool:
-        return all(map(self._is_safe, subplans(plan)))
+        return not isinstance(plan, Values) and all(map(_is_safe, subplans(plan)))
 
-    def can_finish(self, query: tree.Query) -> bool:
-        return True
+    def can_finish(self, query: tree.Query, rewritten: Collection[tree.Pattern]) -> bool:
+        """One pattern, with tests of terms, counts and a slice. It gets too many wider queries wrong."""
+        select = query.select
+        filters = [element.condition for element in select.where.elements if isinstance(element, tree.Filter)]
+        patterns = [element for element in select.where.elements if not isinstance(element, tree.Filter)]
+        if query.form not in ("SELECT", "ASK") or select.values or select.having or select.order_by:
+            return False
+        if len(patterns) != 1 or not isinstance(pattern := patterns[0], tree.Pattern):
+            return False
+        computed = [item.expression for item in select.items if item.expression is not None]
+        read = [*filters, *computed, *(key.expression for key in select.group_by)]
+        read += [item.variable for item in select.items if item.expression is None]
+        return (
+            all(map(_tests_terms, filters))
+            and all(isinstance(e, tree.Aggregate) and e.function == "COUNT" and _counts_rows(e) for e in computed)
+            and all(key.expression == key.variable for key in select.group_by)
+            and set().union(*map(variables_in, read)) <= set(pattern.variables)
+            and (pattern in rewritten or self._can_match(pattern))
+        )
+
+    def _can_match(self, pattern: tree.Pattern) -> bool:
+        scans = []
+        for subject, verb, object in pattern.triples:
+            if not isinstance(verb, Iri | Variable):
+                return False
+            start, end = (Variable(term) if isinstance(term, Blank) else term for term in (subject, object))
+            scans.append(Scan(start, verb, end))
+        return self.can_solve(join(scans))
 
     def literal(self, lexical: str, datatype: Iri | None, language: str | None) -> Literal:
         """It writes a boolean as 0 or 1, and a duration as a number: of seconds if it has a point, else of months."""
@@ -73,21 +115,41 @@ class Virtuoso(Server):
         listed += [f"{text}^^{XSD.string}" for text in listed if text[-1] == '"']
         return f"{triple} FILTER({variable} IN ({', '.join(listed)}))"
 
-    def _is_safe(self, plan: Plan) -> bool:
-        match plan:
-            case Walk(_, path, _):
-                return _is_fixed_length(path) and _is_text_or_name(plan.subject) and _is_text_or_name(plan.object)
-            case Scan(subject, _, object):
-                return subject[0] != '"' and _is_text_or_name(object)
-            case Members(_, classes):
-                return len(classes) <= 4_000
-            case Values(_, rows):
-                return len(rows) <= 2 * self.most_values and all(cell[0] == "<" for row in rows for cell in row)
-            case Filter(_, expression):
-                return _tests_terms(expression)
-            case Bind(_, _, expression):
-                return isinstance(expression, Iri | Variable)
-        return True
+
+def _is_safe(plan: Plan) -> bool:
+    """Is this operator among the few that its compiler keeps intact? The operands are judged by themselves."""
+    match plan:
+        case Scan(subject, predicate, object):
+            return _is_plain_triple(subject, object, predicate)
+        case Walk(subject, path, object):
+            return _is_fixed_length(path) and _is_plain_triple(subject, object)
+        case Members(subject, classes):
+            return isinstance(subject, Variable) and 0 < len(classes) <= MOST_LISTED
+        case Values(_, rows):
+            return 0 < len(rows) <= MOST_LISTED and all(cell[0] == "<" for row in rows for cell in row)
+        case Join(parts):
+            return _is_connected([part for part in parts if not isinstance(part, Values)], plan.variables)
+        case Union() | Project():
+            return bool(plan.variables) and not any(isinstance(part, Values) for part in operands(plan))
+        case Filter(part, expression):
+            return not isinstance(part, Values) and _tests_terms(expression)
+    return False
+
+
+def _is_plain_triple(subject: Term, object: Term, *predicate: Term) -> bool:
+    """It forgets that a variable is repeated, and it matches literals other than text by value: `true` is 1 to it."""
+    variables = [term for term in (subject, object, *predicate) if isinstance(term, Variable)]
+    typed = isinstance(object, Literal) and object[-1] == ">"
+    return 0 < len(variables) == len(set(variables)) and not typed and not isinstance(subject, Literal)
+
+
+def _is_connected(parts: Sequence[Plan], variables: frozenset[Variable]) -> bool:
+    """In a cross product it drops the conditions of a factor."""
+    reached, size = set(parts[0].variables if parts else ()), 0
+    while len(reached) > size:
+        size = len(reached)
+        reached.update(*(part.variables for part in parts if not reached.isdisjoint(part.variables)))
+    return reached == variables
 
 
 def _is_fixed_length(path: paths.Path) -> bool:
@@ -100,9 +162,8 @@ def _is_fixed_length(path: paths.Path) -> bool:
     return isinstance(path, Iri)
 
 
-def _is_text_or_name(term: str) -> bool:
-    """It matches other literals by value, and takes `true` for 1."""
-    return term[0] != '"' or term[-1] != ">"
+def _counts_rows(count: tree.Aggregate) -> bool:
+    return isinstance(count.arguments[0], Variable) if count.arguments else not count.distinct
 
 
 def _tests_terms(expression: Expression) -> bool:
