@@ -112,7 +112,10 @@ class Costs:
                 return min(len(given), OBJECTS_OF_A_SUBJECT) if bound else len(given), len(given) / 4
             case Union(parts):
                 each = [self.estimate(part, bound) for part in parts]
-                return sum(one.rows for one in each), sum(one.work for one in each)
+                work = sum(one.work for one in each)
+                if bound == plan.variables:  # a test stops at the first part that passes it
+                    work = max(one.work for one in each) + work / 8
+                return sum(one.rows for one in each), work
             case Join(parts):
                 rows, work = 1.0, 0.0
                 for part in self.ordered(parts, bound):

@@ -82,7 +82,8 @@ class OxigraphStore(Store):
                 if subjects is not None:
                     for s in (subject for subject in subjects if subject[0] != '"' and " " not in subject):
                         for quad in find(node(s), verb, None, graph):
-                            if (o := str(quad.object)) and (allowed is None or o in allowed):
+                            o = str(quad.object)
+                            if allowed is None or o in allowed:
                                 yield s, predicate or str(quad.predicate), o
                 else:
                     for object in [None] if objects is None else map(node, objects):

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import TypeAlias, cast
 
 import pyoxigraph as ox
 
-from owlrewrite.logic.terms import Variable
+from owlrewrite.logic.terms import Literal, Variable
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.stores.store import Answer, Solution
 
 Node: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
 Result: TypeAlias = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
 _TYPED = '"^^<' + XSD.prefix
 
 
@@ -47,8 +50,44 @@ def _stored(literal: str) -> str:
 
 
 def rows_of(solutions: ox.QuerySolutions) -> list[Solution]:
-    rows: list[Solution] = [tuple(map(str, solution)) for solution in solutions]
-    return [row if "None" not in row else tuple([None if cell == "None" else cell for cell in row]) for row in rows]
+    """Oxigraph's TSV spells most terms as N-Triples does, and is much faster to get than one object for each term."""
+    width = len(solutions.variables)
+    text = cast(bytes, solutions.serialize(format=ox.QueryResultsFormat.TSV)).decode()
+    cells = text[text.index("\n") + 1 :].replace("\n", "\t").split("\t")[:-1]
+    if not width:
+        return [()] * len(cells)
+    columns = (cells[index::width] for index in range(width))
+    return list(
+        zip(
+            *(column if _is_plain(column) else map(_Respelled().__getitem__, column) for column in columns), strict=True
+        )
+    )
+
+
+def _is_plain(cells: list[str]) -> bool:
+    return all(cells) and set(map(itemgetter(0), cells)) <= {"<", "_", '"'} and not _CONTROL.search("".join(cells))
+
+
+class _Respelled(dict[str, str | None]):
+    """TSV leaves an unbound cell empty, numbers and booleans bare, and some control characters unescaped."""
+
+    def __missing__(self, cell: str) -> str | None:
+        spelling: str | None = cell or None
+        if _CONTROL.search(cell):
+            spelling = _CONTROL.sub(lambda character: Literal(character[0])[1:-1], cell)
+        elif cell and cell[0] not in '<_"':
+            kind = (
+                "boolean"
+                if cell[0] in "tf"
+                else "double"
+                if "e" in cell.lower()
+                else "decimal"
+                if "." in cell
+                else "integer"
+            )
+            spelling = f'"{cell}"^^{XSD[kind]}'
+        self[cell] = spelling
+        return spelling
 
 
 def answer_of(result: Result, columns: tuple[Variable, ...]) -> Answer:

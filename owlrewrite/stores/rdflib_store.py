@@ -68,7 +68,8 @@ class RdflibStore(Store):
                     allowed = None if objects is None else set(objects)
                     for subject in subjects:
                         for _, p, o in graph.triples((terms[subject], verb, None)):
-                            if (object := spelled(o)) and (allowed is None or object in allowed):
+                            object = spelled(o)
+                            if allowed is None or object in allowed:
                                 yield subject, predicate or spelled(p), object
                 else:
                     for form in [None] if objects is None else (f for object in objects for f in terms.forms(object)):
@@ -86,7 +87,9 @@ class RdflibStore(Store):
         return [self.terms.spelling(name) for name in names if name != DATASET_DEFAULT_GRAPH_ID]
 
     def view(self, graphs: Sequence[str]) -> Store:
-        return RdflibStore(self.graph, graphs=graphs, terms=self.terms)
+        view = RdflibStore(self.graph, graphs=graphs, terms=self.terms)
+        view.frozen = self.frozen
+        return view
 
     def functions(self) -> Mapping[str, Function]:
         """Those registered with rdflib that take terms. A raw one takes rdflib's own algebra, which we do not have."""

@@ -73,6 +73,14 @@ class RdflibTerms(dict[str | None, Identifier | None]):
         return (self[spelling],)
 
 
+def _string(text: str) -> rdflib.Literal:
+    """`rdflib.Literal(text)`, at a fifth of the cost: the constructor tries every Python type on the text."""
+    literal = str.__new__(rdflib.Literal, text)
+    literal._language = literal._datatype = literal._ill_typed = None
+    literal._value = text
+    return literal
+
+
 def _made(spelling: str) -> Identifier:
     if spelling[0] == "_" and " " not in spelling:
         return rdflib.BNode(spelling[2:])
@@ -82,7 +90,7 @@ def _made(spelling: str) -> Identifier:
         raise StoreError(f"rdflib has no term for the quoted triple {spelling}")
     literal = str.__new__(Literal, spelling)
     if spelling[-1] == '"':
-        return rdflib.Literal(literal.lexical)
+        return _string(literal.lexical)
     if language := literal.language:
         return rdflib.Literal(literal.lexical, lang=language.partition("--")[0])
     return rdflib.Literal(literal.lexical, datatype=rdflib.URIRef(literal.datatype.value), normalize=False)
