@@ -35,6 +35,8 @@ class Kinds:
         """Those that are declared as `rdf:Property`, or that a logical axiom speaks of."""
         self.described: set[Constant] = set()
         """Ontologies, rules and the nodes of axioms: whatever is said about these is an annotation."""
+        self.annotating: set[Constant] = set()
+        """Undeclared properties that were used to annotate."""
         self._read_declarations()
         self._declared = self.object_properties | self.data_properties
         self._guess_data_properties(known)
@@ -74,7 +76,9 @@ class Kinds:
             classes=_own(self.classes),
             object_properties=object_properties,
             data_properties=data_properties,
-            annotation_properties=_own(self.annotation_properties),
+            annotation_properties=_own(
+                self.annotation_properties | (self.annotating - object_properties - data_properties)
+            ),
             datatypes=_own(self.datatypes),
             individuals=_own(self.individuals),
             untyped_properties=(object_properties | data_properties) - self._declared,

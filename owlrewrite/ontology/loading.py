@@ -1,10 +1,12 @@
 """From files, graphs and triples to an `Ontology`."""
 
+import gc
 import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
@@ -31,8 +33,9 @@ def load_ontology(source: Any, *, allow_network: bool = False) -> Ontology:
 
     What the user should hear of is in the result's `warnings` and `gaps`; nothing is printed.
     """
-    closure = Closure(_documents(source, allow_network), allow_network)
-    return assemble(closure.documents, closure.missing, closure.warnings)
+    with _collector_paused():
+        closure = Closure(_documents(source, allow_network), allow_network)
+        return assemble(closure.documents, closure.missing, closure.warnings)
 
 
 def ontology_from_triples(triples: Iterable[Triple], *, known: Signature | None = None) -> Ontology:
@@ -88,6 +91,18 @@ def assemble(
         warnings=report.warnings(),
         files=tuple(os.path.realpath(document.path) for document in documents if document.path),
     )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading makes millions of tuples that stay, and Python would spend a fifth of the time searching them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _documents(source: Any, allow_network: bool) -> list[Document]:

@@ -6,15 +6,17 @@ parsers rewrite numbers and IRIs, and its class objects lose axioms.
 
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import count
 from typing import Any, cast
 
 import pyoxigraph as ox
 
-from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
+from owlrewrite.logic.terms import Blank, Constant, Iri, Literal, read_term
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.ontology.mapping import Statement
 
 _UNUSED_INDEXES = ("index_objs_sp", "index_objs_c", "index_datas_sp", "index_datas_c")
+_RESOURCES = "SELECT storid, iri FROM resources"
 _NO_DATATYPE = (0, 60, "", None)
 
 
@@ -44,21 +46,27 @@ def stored(quads: Iterable[ox.Quad], label: str) -> tuple[list[Statement], int]:
         ontology = world.get_ontology("urn:owlrewrite:document#")
         for index in _UNUSED_INDEXES:
             world.graph.execute(f"DROP INDEX {index}")
-        world.graph.new_blank_node = iter(range(-1, -2 * len(links) - len(values) - 2, -1)).__next__
+        # owlready2 spends two SQL statements on numbering each blank node.
+        world.graph.new_blank_node = count(-1, -1).__next__
         insert_links, insert_values, *_ = ontology.graph.import_triples_from_queue(None, "", True)
         insert_links(links)
         insert_values(values)
-        return triples_of(ontology, label), left_out
+        return triples_of(ontology, label, whole_store=True), left_out
     finally:
         world.graph.close()
 
 
-def triples_of(ontology: Any, label: str) -> list[Statement]:
-    """The triples of an owlready2 ontology, without those of its imports. Nothing is written."""
+def triples_of(ontology: Any, label: str, whole_store: bool = False) -> list[Statement]:
+    """The triples of an owlready2 ontology, without those of its imports. Nothing is written.
+
+    `whole_store` is for a store that `stored` filled, whose IRIs are all needed and all valid.
+    """
     execute, context = ontology.world.graph.execute, (ontology.graph.c,)
     terms = _Terms(ontology.world, label)
-    links = execute("SELECT s, p, o FROM objs WHERE c = ? ORDER BY rowid", context).fetchall()
-    values = execute("SELECT s, p, o, d FROM datas WHERE c = ? ORDER BY rowid", context).fetchall()
+    if whole_store:
+        terms.update((number, cast(Iri, read_term(f"<{iri}>"))) for number, iri in execute(_RESOURCES))
+    links = execute("SELECT s, p, o FROM objs WHERE c = ? ORDER BY rowid", context)
+    values = execute("SELECT s, p, o, d FROM datas WHERE c = ? ORDER BY rowid", context)
     triples: list[Statement] = [(terms[s], terms[p], terms[o]) for s, p, o in links]
     triples += [(terms[s], terms[p], terms.literal(value, kind)) for s, p, value, kind in values]
     return triples
@@ -72,7 +80,7 @@ class _Terms(dict[int, Constant]):
 
     def __missing__(self, number: int) -> Constant:
         if number < 0:
-            self[number] = Blank(f"{self._label}{-number}")
+            self[number] = cast(Blank, read_term(f"_:{self._label}{-number}"))
         else:
             self[number] = Iri(self._execute("SELECT iri FROM resources WHERE storid = ?", (number,)).fetchone()[0])
         return self[number]

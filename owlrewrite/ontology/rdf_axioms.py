@@ -75,7 +75,7 @@ class AxiomReader:
             return self._unknown((subject, predicate, value), predicate)
         if subject in kinds.described or (not kinds.is_logical_property(predicate) and kinds.is_schema(subject)):
             if not kinds.is_logical_property(predicate):
-                kinds.annotation_properties.add(predicate)
+                kinds.annotating.add(predicate)
             return None
         read = self.expressions
         role = read.role(predicate, isinstance(value, Literal))

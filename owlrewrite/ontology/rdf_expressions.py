@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar, cast
 
-from owlrewrite.errors import LimitError
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Blank, Constant, Individual, Iri, Literal, Triple, read_term
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS
@@ -15,10 +14,6 @@ from owlrewrite.ontology.model import Signature
 from owlrewrite.ontology.structure import Malformed, Structure, short
 from owlrewrite.syntax.owl import MAX_NESTING, combined, too_deep
 
-FREE_REPEATS = 200_000
-REPEATS_PER_TRIPLE = 20
-"""A blank node that is shared stands for a copy of its expression, so a few triples could mean billions of copies."""
-
 _F = TypeVar("_F", bound=c.Filler)
 
 
@@ -27,14 +22,14 @@ def concept_from_triples(
 ) -> tuple[c.Concept, set[Triple]] | None:
     """The class expression that a blank node stands for in a query pattern, and the triples that spell it out.
 
-    `None` if they spell none, or if a variable is part of it. The `rdf:type` triples may be left out.
+    `None` if they spell none, or if a variable or a blank individual is part of it. Type triples may be left out.
     """
     statements = as_statements(triples)
     structure = Structure(statements)
     kinds = Kinds(structure, signature)
     structure.used.clear()
     try:
-        concept = ExpressionReader(structure, kinds, None).concept(cast(Constant, read_term(node)))
+        concept = ExpressionReader(structure, kinds).concept(cast(Constant, read_term(node)))
     except Malformed:
         return None
     used: set[Triple] = {
@@ -47,7 +42,8 @@ def concept_from_triples(
             or (predicate == RDF.type and (value in mapping.EXPRESSION_TYPES or value == OWL.ObjectProperty))
         )
     }
-    return None if any(term[0] == "?" for triple in used for term in triple) else (concept, used)
+    unknown_individual = any(isinstance(individual, Blank) for individual in kinds.individuals)
+    return None if unknown_individual or any(term[0] == "?" for t in used for term in t) else (concept, used)
 
 
 def as_statements(triples: Iterable[Triple]) -> list[Statement]:
@@ -57,14 +53,13 @@ def as_statements(triples: Iterable[Triple]) -> list[Statement]:
 class ExpressionReader:
     """Each method raises `Malformed` if its node is not what it reads, and records the names that it meets."""
 
-    def __init__(self, structure: Structure, kinds: Kinds, source: str | None) -> None:
-        self.structure, self.kinds, self.source = structure, kinds, source
+    def __init__(self, structure: Structure, kinds: Kinds) -> None:
+        self.structure, self.kinds = structure, kinds
         self.merged: list[c.Concept] = []
         """Intersections that were read from one node with several constructors."""
         self._read: dict[tuple[Constant, bool], tuple[c.Filler | Malformed, int, int]] = {}
         self._open: set[Constant] = set()
-        self._size = self._deepest = 0
-        self._max_size = FREE_REPEATS + REPEATS_PER_TRIPLE * structure.size
+        self._deepest = 0
 
     def concept(self, node: Constant) -> c.Concept:
         if isinstance(node, Iri):
@@ -151,27 +146,25 @@ class ExpressionReader:
         if node in self._open:
             raise Malformed("an expression contains itself")
         if depth >= MAX_NESTING:
-            raise too_deep(self.source)
-        if (node, data) not in self._read:
-            size, deepest, self._deepest = self._size, self._deepest, depth
+            raise too_deep(self.structure.source)
+        if (node, data) in self._read:
+            result, height, size = self._read[node, data]
+            self.structure.spend(size)
+        else:
+            spent, outer_deepest, self._deepest = self.structure.spent, self._deepest, depth + 1
+            self.structure.spend(1)
             self._open.add(node)
-            used = len(self.structure.used)
             try:
-                result: c.Filler | Malformed = read(node)
+                result = read(node)
             except Malformed as problem:
-                result = problem
+                result = Malformed(*problem.args)  # without the frames that it came through
             finally:
                 self._open.remove(node)
-            own = 1 + (len(self.structure.used) - used if self._deepest == depth else 0)
-            self._read[node, data] = result, self._deepest - depth + 1, self._size - size + own
-            self._size, self._deepest = size, deepest
-        result, height, size = self._read[node, data]
-        self._size, self._deepest = self._size + size, max(self._deepest, depth + height)
-        if depth + height > MAX_NESTING:
-            raise too_deep(self.source)
-        if self._size > self._max_size:
-            cause = f"shared blank nodes make the expressions larger than the limit of {self._max_size:,} parts"
-            raise LimitError(cause, self.source)
+            height, self._deepest = self._deepest - depth, outer_deepest
+            self._read[node, data] = result, height, self.structure.spent - spent
+        self._deepest = max(self._deepest, depth + height)
+        if self._deepest > MAX_NESTING:
+            raise too_deep(self.structure.source)
         if isinstance(result, Malformed):
             raise Malformed(*result.args)
         return cast(_F, result)

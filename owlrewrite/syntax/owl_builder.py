@@ -18,6 +18,7 @@ _BOUNDS: dict[str, type[c.AtLeast | c.AtMost | c.Exactly]] = {
     "MaxCardinality": c.AtMost,
     "ExactCardinality": c.Exactly,
 }
+_BUILTINS = (f"<{SWRLB.prefix}", "<http://swrl.stanford.edu/ontologies/built-ins/", "<http://sqwrl.stanford.edu/")
 _TRAITS = {f"{trait.value}Property": trait for trait in ax.Trait}
 
 
@@ -225,7 +226,7 @@ class AxiomBuilder(ExpressionBuilder):
 
     def _kind_of_atom(self, predicate: Argument, terms: Sequence[Argument]) -> str:
         """Manchester syntax writes all atoms alike."""
-        if isinstance(predicate, Iri) and (predicate in SWRLB or len(terms) not in (1, 2)):
+        if isinstance(predicate, Iri) and (predicate.startswith(_BUILTINS) or len(terms) not in (1, 2)):
             return "BuiltInAtom"
         if len(terms) != 2:
             return "DataRangeAtom" if self.is_data_range(predicate) else "ClassAtom"
