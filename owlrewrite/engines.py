@@ -65,7 +65,13 @@ def _live_store(data: Any, engine: str) -> Store | None:
 
 def _paths(data: Any, ontology: Ontology) -> list[str]:
     """Each file once. Those of the ontology count as data already."""
-    given = [] if data is None else list(data) if isinstance(data, Iterable) and not isinstance(data, str | bytes) else [data]
+    given = (
+        []
+        if data is None
+        else list(data)
+        if isinstance(data, Iterable) and not isinstance(data, str | bytes)
+        else [data]
+    )
     paths: dict[str, str] = {}
     for path in given:
         if not isinstance(path, str | bytes | os.PathLike):
@@ -109,7 +115,7 @@ def _rdflib_store(paths: list[str], allow_network: bool) -> Store:
     for path in paths:
         for subject, verb, value, graph in read_quads(path, allow_network=allow_network):
             in_default = isinstance(graph, pyoxigraph.DefaultGraph)
-            target = dataset.default_graph if in_default else dataset.graph(terms[str(graph)])  # type: ignore[arg-type]
+            target = dataset.default_graph if in_default else dataset.graph(terms[str(graph)])
             target.add((terms[str(subject)], terms[str(verb)], terms[str(value)]))  # type: ignore[arg-type]
     store = RdflibStore(dataset, terms=terms)
     store.frozen = True

@@ -84,7 +84,13 @@ class ReasoningGraph(rdflib.Graph):
 
     def _answer(self, query: Query, answer: Any) -> dict[Variable, Constant]:
         if not isinstance(answer, Mapping):
-            row = () if answer is None or isinstance(answer, bool) else answer if isinstance(answer, tuple | list) else [answer]
+            row = (
+                ()
+                if answer is None or isinstance(answer, bool)
+                else answer
+                if isinstance(answer, tuple | list)
+                else [answer]
+            )
             if len(row) != len(query.columns):
                 raise InputError(f"the query has {len(query.columns)} variables, and the answer {len(row)} values")
             answer = dict(zip(query.columns, row, strict=True))

@@ -22,6 +22,7 @@ from owlrewrite.syntax.sparql.tree import Query
 if TYPE_CHECKING:
     from owlrewrite.engines import Progress
     from owlrewrite.graph import ReasoningGraph
+    from owlrewrite.services.branches import Branches
     from owlrewrite.services.classification import Classification
     from owlrewrite.services.containment import Containment
 
@@ -81,7 +82,12 @@ class Reasoner:
         return self._knowledge.prefixes
 
     def parse(
-        self, query: str | Query, *, prefixes: Mapping[str, str] | None = None, base: str | None = None, source: str = "query"
+        self,
+        query: str | Query,
+        *,
+        prefixes: Mapping[str, str] | None = None,
+        base: str | None = None,
+        source: str = "query",
     ) -> Query:
         """The query, checked, in a form that every method takes in place of its text. `source` names it in errors."""
         if isinstance(query, Query):
@@ -96,7 +102,9 @@ class Reasoner:
 
         return instances_query(expression, self._knowledge)
 
-    def rewrite(self, query: str | Query, *, form: str = "compact", to: str = "sparql", dialect: str = "duckdb") -> Rewriting:
+    def rewrite(
+        self, query: str | Query, *, form: str = "compact", to: str = "sparql", dialect: str = "duckdb"
+    ) -> Rewriting:
         """A query that gives the certain answers on a store that holds only the data.
 
         `form` is "compact" or "ucq", the minimal union of conjunctive queries. `to` is "sparql", "dlgp", or "sql" in
@@ -105,6 +113,12 @@ class Reasoner:
         parsed = self.parse(query)
         warn_of_unknown_names(parsed, self._knowledge, None)
         return self._rewriter.rewrite(parsed, form, to, dialect)
+
+    def explain(self, query: str | Query, *, limit: int = 100) -> Branches:
+        """The axioms behind each of the first `limit` branches of the query's rewriting as a minimal union."""
+        from owlrewrite.services.branches import explain_rewriting
+
+        return explain_rewriting(self._rewriter, self.parse(query), limit)
 
     def over(
         self, data: Any = None, *, engine: str = "auto", spark: Any = None, progress: Progress | None = None

@@ -51,7 +51,9 @@ class ReasonedResult(Result):
 
     def __iter__(self) -> Iterator[Any]:
         if not self._unread:
-            return iter([ResultRow(b, self.vars) for b in self.bindings]) if self.vars is not None else super().__iter__()
+            return (
+                iter([ResultRow(b, self.vars) for b in self.bindings]) if self.vars is not None else super().__iter__()
+            )
         labels = {column.name: index for index, column in enumerate(self.answer.columns)}
         row_type = type("ResultRow", (_Row,), {"labels": labels})
         return (tuple.__new__(row_type, row) for row in self._terms.rows(self.answer.rows))

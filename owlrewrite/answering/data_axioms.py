@@ -8,6 +8,7 @@ from owlrewrite.answering.knowledge import Knowledge
 from owlrewrite.answering.session import Session
 from owlrewrite.errors import OwlRewriteWarning
 from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
@@ -15,7 +16,6 @@ from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
 from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.store import collecting_gaps
-from owlrewrite.logic.rules import Predicate
 
 _SERVERS_OWN = ("<http://www.openlinksw.com/",)
 _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
@@ -45,7 +45,7 @@ class Sessions:
         store = self._execution.store
         if not store.present(_MARKS):
             return []
-        return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))  # type: ignore[arg-type]
+        return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))
 
     def _using(self, triples: list[Triple]) -> Knowledge:
         own = self._knowledge.ontology

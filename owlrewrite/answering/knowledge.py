@@ -11,7 +11,7 @@ from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import DEFAULT_BUDGET, Gap
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
-from owlrewrite.logic.vocabulary import RDF, STANDARD_PREFIXES, is_reserved
+from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
 from owlrewrite.ontology.model import Ontology, Signature
 from owlrewrite.rewriting.compiler import Compiler
 from owlrewrite.rewriting.modules import Theory
@@ -60,19 +60,38 @@ class Knowledge:
 
     def _statements(self) -> Iterator[Statement]:
         yield from BUILT_IN
-        for axiom in self.ontology.axioms:
+        for axiom in self.axioms_beyond_facts:
             fact = asserted_fact(axiom)
-            if fact is None:
-                yield from self.normaliser.statements(axiom)
-            elif not self.may_be_stored(fact.head.predicate):
-                yield fact
+            yield from [fact] if fact else self.normaliser.statements(axiom)
         for rule, axioms in self.rules_as_axioms.items():
             if axioms is None or not rule.body:
                 yield from rule_statements(rule)
             else:
                 yield from (statement for axiom in axioms for statement in self.normaliser.statements(axiom, rule))
-        typed = {subject for subject, verb, value in self.ontology.triples if verb == RDF.type and not is_reserved(value)}
-        yield from (DatalogRule(TOP(name), ()) for name in sorted(self.ontology.signature.individuals - typed))
+        yield from (DatalogRule(TOP(name), ()) for name in sorted(self.unclassified))
+
+    @cached_property
+    def unclassified(self) -> frozenset[Iri]:
+        """The individuals that axioms name, and that a search of the triples might not tell for individuals."""
+        triples = self.ontology.triples
+        typed = {
+            s
+            for s, verb, value in triples
+            if verb == RDF.type and (value == OWL.NamedIndividual or not is_reserved(value))
+        }
+        linked = {
+            term
+            for s, verb, value in triples
+            if verb in self.ontology.signature.object_properties
+            for term in (s, value)
+        }
+        return self.ontology.signature.individuals - typed - linked
+
+    @cached_property
+    def axioms_beyond_facts(self) -> tuple[Axiom, ...]:
+        """All but the plain assertions, which stores return as facts unless `sources` hides them."""
+        facts = ((axiom, asserted_fact(axiom)) for axiom in self.ontology.axioms)
+        return tuple(axiom for axiom, fact in facts if fact is None or not self.may_be_stored(fact.head.predicate))
 
     def may_be_stored(self, predicate: Predicate) -> bool:
         sources, name, annotations = self.options.sources, predicate.name, self.ontology.signature.annotation_properties
@@ -84,7 +103,13 @@ class Knowledge:
         signature = self.ontology.signature
         properties = signature.object_properties | signature.data_properties | signature.annotation_properties
         ruled = (atom.predicate for rule in self.rules for atom in (*rule.body, *rule.head) if atom.predicate.storable)
-        return frozenset([*(Predicate(c, 1) for c in signature.classes), *(Predicate(p, 2) for p in properties), *ruled])
+        return frozenset(
+            [*(Predicate(c, 1) for c in signature.classes), *(Predicate(p, 2) for p in properties), *ruled]
+        )
+
+    @cached_property
+    def without_unique_names(self) -> Knowledge:
+        return replace(self, options=replace(self.options, unique_names=False)) if self.options.unique_names else self
 
     def extended(self, more: Ontology) -> Knowledge:
         """With the axioms of another ontology, but not its triples."""
@@ -95,7 +120,9 @@ class Knowledge:
         if not new and not gaps:
             return self
         kinds = {kind: getattr(own.signature, kind) | getattr(more.signature, kind) for kind in Signature.__slots__}
-        return replace(self, ontology=replace(own, axioms=own.axioms + new, gaps=own.gaps + gaps, signature=Signature(**kinds)))
+        return replace(
+            self, ontology=replace(own, axioms=own.axioms + new, gaps=own.gaps + gaps, signature=Signature(**kinds))
+        )
 
     @cached_property
     def manchester(self) -> Manchester:

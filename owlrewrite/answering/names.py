@@ -38,7 +38,9 @@ def source_names(sources: Iterable[str], knowledge: Knowledge) -> frozenset[Iri]
     for source in map(str, [sources] if isinstance(sources, str) else sources):
         prefix, colon, local = source.partition(":")
         prefixed = colon and prefix in knowledge.prefixes and not local.startswith("//")
-        names.add(name := Iri(knowledge.prefixes[prefix] + local if prefixed else source.removeprefix("<").removesuffix(">")))
+        names.add(
+            name := Iri(knowledge.prefixes[prefix] + local if prefixed else source.removeprefix("<").removesuffix(">"))
+        )
         if name not in known:
             hint = f"; did you mean {nearest}?" if (nearest := _nearest(name, known)) else ""
             warnings.warn(f"the ontology does not know the source {name}{hint}", OwlRewriteWarning, stacklevel=3)

@@ -76,7 +76,12 @@ class _Reader:
             raise LimitError(cause, "query", self.pattern.line)
         bodies = (tuple(a for branch in chosen for a in branch) for chosen in product(*(b for _, b in choices)))
         matches = tuple(
-            replace(certain, answer=tuple(dict.fromkeys((*visible, *variables_of(body)))), atoms=body, existential=frozenset())
+            replace(
+                certain,
+                answer=tuple(dict.fromkeys((*visible, *variables_of(body)))),
+                atoms=body,
+                existential=frozenset(),
+            )
             for body in bodies
         )
         return Reading(certain, matches, tuple(self.gaps), self.plain)
@@ -93,7 +98,9 @@ class _Reader:
 
     def _without_expressions(self, triples: Sequence[TriplePattern]) -> list[TriplePattern]:
         """Reads the class expressions that blank nodes spell out where a class is expected."""
-        ends = [(t[2],) if t[1] == RDF.type else t[::2] for t in triples if t[1] == RDF.type or t[1] in SCHEMA_RELATIONS]
+        ends = [
+            (t[2],) if t[1] == RDF.type else t[::2] for t in triples if t[1] == RDF.type or t[1] in SCHEMA_RELATIONS
+        ]
         nodes = [node for terms in ends for node in terms if isinstance(node, Blank)]
         simple = [(s, verb, o) for s, verb, o in triples if isinstance(verb, Iri | Variable)]
         used: set[object] = set()

@@ -50,7 +50,9 @@ def plan_question(question: Question, knowledge: Knowledge, setting: Setting) ->
     return Planned(plan, (*derivation.gaps, *gaps), derivation)
 
 
-def plan_pattern(pattern: Pattern, knowledge: Knowledge, setting: Setting, improve: Improvement, *, doubtful: bool = False) -> PlannedPattern:
+def plan_pattern(
+    pattern: Pattern, knowledge: Knowledge, setting: Setting, improve: Improvement, *, doubtful: bool = False
+) -> PlannedPattern:
     """Where rows are counted, an answer that needs an unnamed individual adds one, unless named matches give it.
 
     `doubtful` says that there are gaps besides the pattern's own, so that `improve` may find more answers.
@@ -65,7 +67,11 @@ def plan_pattern(pattern: Pattern, knowledge: Knowledge, setting: Setting, impro
             planned.append(certain := improve(certain))
             parts.append(combined(lambda first, *named: without(first, union(named, columns)), [certain.plan, *parts]))
     gaps = (*reading.gaps, *(gap for each in planned for gap in each.gaps))
-    unchanged = reading.plain and knowledge.options.sources is None and all(p.derivation.trivial and not p.added for p in planned)
+    unchanged = (
+        reading.plain
+        and knowledge.options.sources is None
+        and all(p.derivation.trivial and not p.added for p in planned)
+    )
     return PlannedPattern(Bag(columns, tuple(parts), pattern.counted), gaps, unchanged, reading)
 
 

@@ -72,7 +72,7 @@ class Schema:
 
     def _classes(self, end: End) -> list[Concept]:
         if isinstance(end, Variable):
-            return sorted({THING, NOTHING, *(Iri(p.name[1:-1]) for p in self.knowledge.names if p.arity == 1)})
+            return [*sorted({THING, NOTHING, *(Iri(p.name[1:-1]) for p in self.knowledge.names if p.arity == 1)})]
         return [end] if isinstance(end, Concept) else []
 
     def _roles(self, end: End) -> list[Role]:

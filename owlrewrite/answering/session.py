@@ -13,7 +13,8 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import Plan, is_empty
+from owlrewrite.plan.algebra import Plan, Values, is_empty, join
+from owlrewrite.plan.fixpoints import combined
 from owlrewrite.rewriting.compiler import Question, Setting
 from owlrewrite.rewriting.horn import Presence
 from owlrewrite.stores.equality import Equalities
@@ -98,6 +99,15 @@ class Session:
         planned: PlannedPattern = self._cache.get(key, build)
         return planned
 
+    def holds(self, question: Question, values: Mapping[Variable, str], *, verify: bool) -> bool:
+        """Has the question an answer with these values? `verify` allows case analysis."""
+        identity = self.identity()
+        planned = self.question(question, identity)
+        if verify:
+            planned = self._verified(replace(planned, gaps=(*planned.gaps, *identity.gaps)), identity)
+        given = Values(tuple(values), (tuple(values.values()),))
+        return bool(self.solve(combined(lambda plan: join([given, plan]), [planned.plan]), (), identity, expand=False))
+
     def _chased(self, planned: Planned, identity: Identity | None) -> Planned:
         if planned.derivation.chase is None:
             return planned
@@ -112,7 +122,9 @@ class Session:
 
         return verified(self, planned, identity)
 
-    def solve(self, plan: Plan, columns: Sequence[Variable], identity: Identity | None, *, expand: bool = True) -> Collection[Row]:
+    def solve(
+        self, plan: Plan, columns: Sequence[Variable], identity: Identity | None, *, expand: bool = True
+    ) -> Collection[Row]:
         return self.execution.solve(plan, columns, self.budget, identity.classes if identity else None, expand)
 
     def facts(self, predicates: Iterable[Predicate]) -> Iterator[Atom]:

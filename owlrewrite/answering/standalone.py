@@ -71,7 +71,9 @@ class Rewriter:
         query = _conjunctive(query) if language == "dlgp" else query
         setting = Setting(self.present, fixpoints=language != "sparql" and form == "compact", chase=False)
         unions: dict[Pattern, list[Ucq]] = {pattern: [] for pattern in query.patterns}
-        planned = {pattern: self._pattern(pattern, setting, unions[pattern] if form == "ucq" else None) for pattern in unions}
+        planned = {
+            pattern: self._pattern(pattern, setting, unions[pattern] if form == "ucq" else None) for pattern in unions
+        }
         if form == "ucq":
             size = sum(self._size(planned[pattern], setting, found) for pattern, found in unions.items())
         else:
@@ -80,18 +82,20 @@ class Rewriter:
         in_default = not (query.default_graphs or query.named_graphs)
         planned = {p: self._with_facts(each) if in_default and p.graph is None else each for p, each in planned.items()}
         gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *self.equality_gaps])
-        return Rewriting(self._text(query, planned, form, language, dialect), size, self.knowledge.worded(gaps), language)
+        return Rewriting(
+            self._text(query, planned, form, language, dialect), size, self.knowledge.worded(gaps), language
+        )
 
     def _pattern(self, pattern: Pattern, setting: Setting, unions: "list[Ucq] | None") -> PlannedPattern:
         def as_union(planned: Planned) -> Planned:
             if unions is None:
                 return planned
-            unions.append(self._union(planned))
+            unions.append(self.minimal_union(planned))
             return replace(planned, plan=unions[-1].plan)
 
         return plan_pattern(pattern, self.knowledge, setting, as_union)
 
-    def _union(self, planned: Planned) -> "Ucq":
+    def minimal_union(self, planned: Planned) -> "Ucq":
         from owlrewrite.plan.ucq import minimal_ucq
 
         keep = None if self.knowledge.options.sources is None else self._satisfiable
@@ -101,12 +105,12 @@ class Rewriter:
         """That of the certain answers, whatever more it takes to count rows."""
         reading = planned.reading
         if len(reading.matches) == len(unions) and reading.matches != (reading.certain,):
-            return self._union(plan_question(reading.certain, self.knowledge, setting)).size
+            return self.minimal_union(plan_question(reading.certain, self.knowledge, setting)).size
         return unions[-1].size
 
     def _satisfiable(self, atoms: tuple[Atom, ...]) -> bool:
         """An expansion whose sources contradict each other can have no answer."""
-        from owlrewrite.answering.frozen import contradicts
+        from owlrewrite.answering.clashes import contradicts
 
         return not contradicts(self.knowledge, atoms)
 
@@ -114,10 +118,16 @@ class Rewriter:
         if not any(could_match(part, self._facts) for part in planned.bag.parts):
             return planned
         parts, exact = zip(*(with_facts(part, self._facts) for part in planned.bag.parts), strict=True)
-        gaps = [] if all(exact) else [Gap(f"a path may go back and forth between the ontology's assertions and the data, {_ONE_QUERY}")]
+        gaps = (
+            []
+            if all(exact)
+            else [Gap(f"a path may go back and forth between the ontology's assertions and the data, {_ONE_QUERY}")]
+        )
         return replace(planned, bag=replace(planned.bag, parts=parts), gaps=(*planned.gaps, *gaps), unchanged=False)
 
-    def _text(self, query: Query, planned: Mapping[Pattern, PlannedPattern], form: str, language: str, dialect: str) -> str:
+    def _text(
+        self, query: Query, planned: Mapping[Pattern, PlannedPattern], form: str, language: str, dialect: str
+    ) -> str:
         bags = {pattern: _skolemised(each.bag) if not each.unchanged else each.bag for pattern, each in planned.items()}
         if language == "sql":
             from owlrewrite.stores.sql.printing import print_sql
@@ -146,7 +156,9 @@ class Rewriter:
         for statement in live(module.statements, lambda predicate: predicate in stored or reads_triples(predicate)):
             if SAME in writes(statement) and not isinstance(statement, Choice | UpperBound):
                 reason = f"it can make two names denote one individual, {_ONE_QUERY}"
-                yield from [Gap(reason, origin) for origin in getattr(statement, "origins", ())] or [Gap(f"an enumeration of one {reason[3:]}")]
+                yield from [Gap(reason, origin) for origin in getattr(statement, "origins", ())] or [
+                    Gap(f"an enumeration of one {reason[3:]}")
+                ]
 
 
 def _skolemised(bag: Bag) -> Bag:

@@ -1,4 +1,169 @@
-def verified_subsumptions(knowledge, subs, supers, pairs):
-    return pairs, False
-def verified(session, planned, identity):
-    return planned
+"""Closes gaps by case analysis on the facts that can matter, when they are few enough for the budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice, product
+from typing import TYPE_CHECKING
+
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.planner import Planned
+from owlrewrite.logic.axioms import Axiom, EquivalentClasses
+from owlrewrite.logic.concepts import Concept
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery, Predicate, as_triple, variables_of
+from owlrewrite.logic.terms import Iri, Row, Term, Triple, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
+from owlrewrite.rewriting import generic
+from owlrewrite.rewriting.compiler import Question
+from owlrewrite.rewriting.expressions import X
+from owlrewrite.rewriting.statements import CONSTRAINED, Described, Statement
+from owlrewrite.rewriting.stored import TYPE, stored
+from owlrewrite.verification.answers import verify
+from owlrewrite.verification.evidence import STEPS_A_FACT, as_budget
+from owlrewrite.verification.subsumption import Schema
+
+if TYPE_CHECKING:
+    from owlrewrite.answering.session import Identity, Session
+
+_BYSTANDER = Iri("urn:owlrewrite:bystander")
+"""Stands for all the individuals that no relevant fact mentions."""
+_UNREAD_RULES = Gap("case analysis does not take in rules that OWL cannot express")
+
+
+def verified(session: Session, planned: Planned, identity: Identity) -> Planned:
+    """The plan with the further answers; and without its gaps, if every candidate was decided."""
+    question = planned.derivation.question
+    rows, gaps = verified_rows(session, [question], lambda: session.solve(planned.plan, question.answer, identity))
+    return planned.with_rows(rows, [*planned.gaps, *gaps] if gaps else ())
+
+
+def verified_rows(
+    session: Session, questions: Sequence[Question], known: Callable[[], Collection[Row]]
+) -> tuple[set[Row], list[Gap]]:
+    """The certain answers of the union beyond the `known` ones, and why there may be still more."""
+    knowledge, budget = session.knowledge, as_budget(session.budget)
+    if not all(map(_is_verifiable, questions)):
+        return set(), [Gap("case analysis takes class and property atoms only")]
+    names: dict[Predicate, Predicate] = {}
+    queries = [_spelled(question, names) for question in questions]
+    axioms = [*all_axioms(knowledge), *(_definition(name, helper) for helper, name in names.items())]
+    goals = {atom.predicate for question in questions for atom in question.atoms}
+    classes = generic.named(knowledge.names | session.execution.vocabulary(), 1) if TYPE in goals else []
+    facts = relevant_facts(
+        session, [*goals - {TYPE}, *classes], [s for question in questions for s in question.statements]
+    )
+    if facts is None:
+        return set(), [too_many_facts(session)]
+    named = {v for q in questions for v in variables_of(q.atoms) if v not in q.existential and v not in q.answer}
+    options = {"unique_names": knowledge.options.unique_names, "budget": budget, "named": named}
+    given, rows, gaps = set(known()), set[Row](), list(unread_rules(knowledge))
+    for union in _instances(queries, classes):
+        result = verify(axioms, [*facts, (_BYSTANDER, RDF.type, OWL.Thing)], union, given, **options)  # type: ignore[arg-type]
+        if any(_BYSTANDER in row for row in result.rows):
+            everyone = session.solve(stored(TOP, [X], knowledge.compiler.annotations), [X], None)
+            things = [
+                (name, RDF.type, OWL.Thing)
+                for name in {*(n for (n,) in everyone), *knowledge.ontology.signature.individuals}
+            ]
+            result = verify(axioms, [*facts, *things], union, given, **options)  # type: ignore[arg-type]
+        rows |= result.rows
+        gaps += result.gaps
+        if budget.left < 0:
+            return rows, gaps or [too_many_facts(session)]
+    return rows, gaps
+
+
+def all_axioms(knowledge: Knowledge) -> list[Axiom]:
+    """Those of the ontology, plain assertions aside, and those that the rules amount to."""
+    return [*knowledge.axioms_beyond_facts, *(a for axioms in knowledge.rules_as_axioms.values() for a in axioms or ())]
+
+
+def unread_rules(knowledge: Knowledge) -> list[Gap]:
+    return [_UNREAD_RULES] if None in knowledge.rules_as_axioms.values() else []
+
+
+def too_many_facts(session: Session) -> Gap:
+    return Gap(
+        f"case analysis takes at most {session.budget // STEPS_A_FACT:,} facts within its budget; raise `budget`"
+    )
+
+
+def relevant_facts(
+    session: Session, goals: Iterable[Predicate], statements: Sequence[Statement] = ()
+) -> list[Triple] | None:
+    """The stored facts that can lead to the goals or to a contradiction, or `None` if they are too many."""
+    theory = session.knowledge.compiler.theory.extended(statements)
+    predicates = theory.module([*goals, *CONSTRAINED], anywhere=True).predicates | {SAME, DIFFERENT}
+    present = session.present([predicate for predicate in predicates if predicate.storable and predicate != TOP])
+    store, most = session.execution.store, session.budget // STEPS_A_FACT
+    sizes = (store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in present)
+    if sum(size or 0 for size in sizes) > 2 * most:
+        return None
+    facts = [as_triple(fact) for fact in islice(session.facts(present), most + 1)]
+    return facts if len(facts) <= most else None
+
+
+def verified_subsumptions(
+    knowledge: Knowledge,
+    subs: Collection[Concept],
+    supers: Collection[Concept],
+    known: frozenset[tuple[Concept, Concept]],
+) -> tuple[set[tuple[Concept, Concept]], bool]:
+    """The known pairs and those that case analysis adds, and whether it decided them all."""
+    budget = as_budget(knowledge.options.budget)
+    axioms = [*knowledge.ontology.axioms, *(a for axioms in knowledge.rules_as_axioms.values() for a in axioms or ())]
+    schema = Schema(axioms, unique_names=knowledge.options.unique_names, budget=budget)
+    pairs, decided = set(known), not unread_rules(knowledge)
+    for sub, sup in (pair for pair in product(subs, supers) if pair not in known):
+        holds = schema.subsumes(sup, sub).holds
+        pairs.update([(sub, sup)] if holds else [])
+        decided &= holds is not None
+        if budget.left < 0:
+            return pairs, False
+    return pairs, decided
+
+
+def _is_verifiable(question: Question) -> bool:
+    classes = [atom.terms[1] for atom in question.atoms if atom.predicate == TYPE]
+    individuals = {
+        term for atom in question.atoms for term in (atom.terms[:1] if atom.predicate == TYPE else atom.terms)
+    }
+    plain = (
+        p in (TOP, TYPE) or isinstance(p.name, Described) or (p.storable and not is_reserved(p.name))
+        for p, _ in question.atoms
+    )
+    return (
+        all(plain)
+        and not question.conditions
+        and all(isinstance(c, Variable) and c not in individuals for c in classes)
+    )
+
+
+def _instances(queries: Sequence[ConjunctiveQuery], classes: Sequence[Predicate]) -> Iterator[list[ConjunctiveQuery]]:
+    """A variable class stands for one name at a time, so each choice of names is asked by itself."""
+    variables = list(dict.fromkeys(a.terms[1] for query in queries for a in query.atoms if a.predicate == TYPE))
+    for chosen in product(classes, repeat=len(variables)):
+        names: dict[Term, Term] = {variable: Iri(p.name[1:-1]) for variable, p in zip(variables, chosen, strict=True)}
+        yield [
+            ConjunctiveQuery(
+                tuple(names.get(term, term) for term in query.answer),
+                tuple(
+                    Predicate(a.terms[1], 1)(a.terms[0]) if a.predicate == TYPE else a
+                    for a in (atom.substituted(names) for atom in query.atoms)
+                ),
+            )
+            for query in queries
+        ]
+
+
+def _spelled(question: Question, names: dict[Predicate, Predicate]) -> ConjunctiveQuery:
+    """With an IRI for each class expression."""
+    for predicate in (atom.predicate for atom in question.atoms if isinstance(atom.predicate.name, Described)):
+        names.setdefault(predicate, Predicate(Iri(f"urn:owlrewrite:expression:{len(names)}"), 1))
+    return ConjunctiveQuery(question.answer, tuple(Atom(names.get(p, p), terms) for p, terms in question.atoms))
+
+
+def _definition(name: Predicate, helper: Predicate) -> Axiom:
+    assert isinstance(helper.name, Described) and isinstance(helper.name.expression, Concept)
+    return EquivalentClasses((Iri(name.name[1:-1]), helper.name.expression))

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.expressions import Expression
-from owlrewrite.logic.terms import Iri, Term, Variable
-from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.logic.terms import Iri, Term, Triple, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF
 
 
 class Predicate(NamedTuple):
@@ -85,3 +85,9 @@ Origin: TypeAlias = Axiom | ExistentialRule
 def variables_of(atoms: Iterable[Atom]) -> tuple[Variable, ...]:
     """In order of first appearance."""
     return tuple(dict.fromkeys(term for atom in atoms for term in atom.terms if isinstance(term, Variable)))
+
+
+def as_triple(fact: Atom) -> Triple:
+    """A class or property atom as it is stored."""
+    (name, arity), terms = fact
+    return (terms[0], RDF.type, name) if arity == 1 else (terms[0], name, terms[1])

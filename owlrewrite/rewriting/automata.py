@@ -81,13 +81,19 @@ class Automaton:
     def walk(self, starts: frozenset[int], ends: frozenset[int]) -> Predicate:
         return self._helper(f"walk {sorted(starts)}-{sorted(ends)}", 2)
 
-    def walk_rules(self, starts: frozenset[int], ends: frozenset[int], detours: set[tuple[int, int]]) -> list[DatalogRule]:
+    def walk_rules(
+        self, starts: frozenset[int], ends: frozenset[int], detours: set[tuple[int, int]]
+    ) -> list[DatalogRule]:
         """The definition of `walk(starts, ends)` between named individuals."""
         z, at = Variable("z"), {state: self.walk(starts, frozenset([state])) for state in self.states}
         rules = [DatalogRule(at[state](X, X), (NODE(X),)) for state in sorted(starts)]
-        rules += [DatalogRule(at[t](X, Y), (at[s](X, z), edge(link, z, Y)), origins=self.origins) for s, link, t in self.moves]
+        rules += [
+            DatalogRule(at[t](X, Y), (at[s](X, z), edge(link, z, Y)), origins=self.origins) for s, link, t in self.moves
+        ]
         rules += [DatalogRule(at[t](X, Y), (at[s](X, Y), self.detour(s, t)(Y))) for s, t in sorted(detours) if s != t]
-        return rules + [DatalogRule(self.walk(starts, ends)(X, Y), (at[s](X, Y),)) for s in sorted(ends) if len(ends) > 1]
+        return rules + [
+            DatalogRule(self.walk(starts, ends)(X, Y), (at[s](X, Y),)) for s in sorted(ends) if len(ends) > 1
+        ]
 
 
 def automaton(role: Link, path: Path, origins: tuple[Origin, ...]) -> Automaton:

@@ -91,7 +91,9 @@ class Compiler:
         anywhere: bool = False,
     ) -> Saturated:
         theory, names, budget = self.theory.extended(statements), self.unique_names, self.budget
-        return Saturated(theory, goals, setting.present, asked=asked, anywhere=anywhere, unique_names=names, budget=budget)
+        return Saturated(
+            theory, goals, setting.present, asked=asked, anywhere=anywhere, unique_names=names, budget=budget
+        )
 
     def derive(self, question: Question, setting: Setting) -> Derivation:
         is_composite = self.theory.extended(question.statements).is_composite
@@ -152,10 +154,14 @@ class Compiler:
         found = Predicate("general answer", len(kept))
         more = [DatalogRule(question.goal, (found(*kept),), question.conditions)]
         if not strategy.needs_chase:
-            more += datalog(replace(rule, origins=rule.origins or (rule,) * bool(rule.place)) for rule in strategy.forward)
+            more += datalog(
+                replace(rule, origins=rule.origins or (rule,) * bool(rule.place)) for rule in strategy.forward
+            )
             more += datalog(DatalogRule(found(*q.answer), q.atoms, origins=q.origins) for q in strategy.queries)
         chase = strategy if strategy.needs_chase else None
-        return replace(derivation, rules=(*derivation.rules, *more), gaps=gaps, unnamed=True, trivial=False, chase=chase)
+        return replace(
+            derivation, rules=(*derivation.rules, *more), gaps=gaps, unnamed=True, trivial=False, chase=chase
+        )
 
     def plan(self, derivation: Derivation, setting: Setting) -> tuple[Plan, list[Gap]]:
         question = derivation.question

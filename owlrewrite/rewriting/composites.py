@@ -10,7 +10,6 @@ from typing import TypeGuard
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.paths import NO_PATH, Path
 from owlrewrite.logic.rules import DatalogRule, Origin, Predicate
 from owlrewrite.rewriting.automata import START, Automaton, automaton
 from owlrewrite.rewriting.datalog import datalog
@@ -32,7 +31,6 @@ from owlrewrite.rewriting.statements import (
     predicate_of,
     reads,
 )
-from owlrewrite.rewriting.stored import reads_triples, step_of
 
 _MOST_MOVES = 400
 
@@ -72,7 +70,7 @@ class Composites:
         self.touched = reachable(map(predicate_of, (*self.downward, *shortcuts, *standing)), above.__getitem__)
         chained = (axiom.head.predicate for axiom in self._axioms if isinstance(axiom, Chain))
         composite = reachable(chained, above.__getitem__) & self.touched
-        self._recursion = Recursion(Program(datalog(self._axioms), lambda _: True), _own_edges)
+        self._recursion = Recursion(Program(datalog(self._axioms), lambda role: role.storable), whole=True)
         self.statements = [new for statement in statements for new in self._over_single_edges(statement, composite)]
         joined = {p for s in statements if isinstance(s, DatalogRule) for p in reads(s)}
         for role in sorted(composite & {*asked, *joined}):
@@ -85,7 +83,9 @@ class Composites:
         links = [link for link in getattr(statement, "links", ()) if link.predicate in composite]
         if isinstance(statement, UpperBound) and statement.link.predicate in composite:
             self._give_up("OWL 2 allows it for simple properties only", statement.origins)
-        if isinstance(statement, Clause) and any(isinstance(f, Loop) and f.predicate in composite for f in statement.body):
+        if isinstance(statement, Clause) and any(
+            isinstance(f, Loop) and f.predicate in composite for f in statement.body
+        ):
             self._give_up("OWL 2 allows it for simple properties only", statement.origins)
         if not isinstance(statement, EdgeRule) or isinstance(statement.head, Link) or not links:
             yield statement
@@ -138,8 +138,3 @@ def _is_inclusion(statement: Statement) -> TypeGuard[EdgeRule]:
 def _head(axiom: Chain | EdgeRule) -> Link:
     assert isinstance(axiom.head, Link)
     return axiom.head
-
-
-def _own_edges(role: Predicate) -> Path:
-    """An edge of a sub-property is an edge of the property too, so the property alone is one step."""
-    return step_of(role) if role.storable or reads_triples(role) else NO_PATH

@@ -7,12 +7,14 @@ from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.rewriting.definitions import Necessary, Sufficient
 from owlrewrite.rewriting.expressions import X, Y, data_range_of, edge
 from owlrewrite.rewriting.statements import (
     At,
     Chain,
     Clause,
     Described,
+    Direction,
     EdgeRule,
     Feature,
     Generator,
@@ -22,6 +24,8 @@ from owlrewrite.rewriting.statements import (
     To,
 )
 from owlrewrite.rewriting.stored import NODE
+
+_KINDS = {None: DatalogRule, Direction.NECESSARY: Necessary, Direction.SUFFICIENT: Sufficient}
 
 
 def atom_of(feature: Feature, term: Term) -> Atom:
@@ -41,8 +45,11 @@ def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
     return [_finished(rule) for statement in statements for rule in _rules(statement)]
 
 
-def existential_rules(statements: Iterable[Statement]) -> list[ExistentialRule]:
-    """The statements that are existential rules in all but form. SWRL rules are not: they skip unnamed individuals."""
+def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False) -> list[ExistentialRule]:
+    """The statements that are existential rules in all but form.
+
+    SWRL rules and keys are not, as they skip unnamed individuals. `dl_safe` takes them anyway, to study dependencies.
+    """
     result = []
     for statement in statements:
         if isinstance(statement, ExistentialRule):
@@ -50,14 +57,14 @@ def existential_rules(statements: Iterable[Statement]) -> list[ExistentialRule]:
         elif isinstance(statement, Generator):
             head = (edge(statement.link, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
             result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
-        elif not isinstance(statement, DatalogRule) or not statement.body:
+        elif dl_safe or not isinstance(statement, DatalogRule) or not statement.body:
             result += [ExistentialRule(r.body, (r.head,), origins=r.origins) for r in _rules(statement)]
     return result
 
 
 def _rules(statement: Statement) -> list[DatalogRule]:
     match statement:
-        case Clause(body, head, origins, unnamed_only=False):
+        case Clause(body, head, origins, direction, unnamed_only=False):
             atoms = atoms_of(body, X)
             conclusion = atom_of(head, X)
             if X in conclusion.terms and X not in variables_of(atoms):
@@ -65,7 +72,7 @@ def _rules(statement: Statement) -> list[DatalogRule]:
                     conclusion = BOTTOM(atoms[0].terms[0])
                 else:
                     atoms.append(TOP(X))
-            return [DatalogRule(conclusion, tuple(atoms), origins=origins)]
+            return [_KINDS[direction](conclusion, tuple(atoms), origins=origins)]
         case EdgeRule(near, links, far, head, origins, unnamed_only=False):
             atoms = [*atoms_of(near, X), *(edge(link, X, Y) for link in sorted(links)), *atoms_of(far, Y)]
             return [DatalogRule(edge(head, X, Y) if isinstance(head, Link) else head(X), tuple(atoms), origins=origins)]

@@ -94,7 +94,9 @@ class Folding:
             self.rules += datalog(Clause(body, predicate, labels.origins_in(why)) for body, why in ways)
         self.rules.append(DatalogRule(head(*query.answer), tuple(sorted(query.atoms))))
 
-    def _steps(self, query: _Query, variable: Variable, existential: Collection[Variable]) -> Iterator[tuple[_Query, bool]]:
+    def _steps(
+        self, query: _Query, variable: Variable, existential: Collection[Variable]
+    ) -> Iterator[tuple[_Query, bool]]:
         """Each query one step on, and whether it can have matches that this one lacks."""
         own = sorted(atom for atom in query.atoms if variable in atom.terms)
         if general := next((atom for atom in own if atom.predicate in (TYPE, TRIPLE)), None):
@@ -158,7 +160,9 @@ class Folding:
         parents: set[Term] = set()
         for atom in own:
             if atom.terms in [(child,), (child, child)] and atom.predicate not in self._walks:
-                required += [atom.predicate if len(atom.terms) == 1 else Loop(atom.predicate)] * (atom.predicate != NODE)
+                required += [atom.predicate if len(atom.terms) == 1 else Loop(atom.predicate)] * (
+                    atom.predicate != NODE
+                )
             elif atom.predicate not in self._walks:
                 required.append(Link(atom.predicate, atom.terms[0] == child))
                 parents.add(atom.terms[atom.terms[0] == child])
@@ -168,7 +172,9 @@ class Folding:
             passages = [passage for passages, _ in choice for passage in passages]
             condition = labels.either((self._parent_label(c, label, passages) for c, label in candidates), self.budget)
             rest = _Query(query.answer, query.atoms.difference(own).union(*(atoms for _, atoms in choice)))
-            parent, *others = sorted(parents, key=lambda t: (isinstance(t, Variable), t not in query.answer, t)) or [child]
+            parent, *others = sorted(parents, key=lambda t: (isinstance(t, Variable), t not in query.answer, t)) or [
+                child
+            ]
             for other in (*others, child):
                 rest = self._equated(rest, other, parent)
             covered = self._covered[rest, parent]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.rules import ExistentialRule, DatalogRule
+from owlrewrite.logic.rules import DatalogRule, ExistentialRule
 from owlrewrite.rewriting.datalog import invents
 from owlrewrite.rewriting.expressions import data_range_of
 from owlrewrite.rewriting.horn import Saturated

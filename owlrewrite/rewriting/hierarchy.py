@@ -15,7 +15,7 @@ from owlrewrite.rewriting.compiler import Compiler, Setting
 from owlrewrite.rewriting.general import needs_general_method
 from owlrewrite.rewriting.labels import Label
 from owlrewrite.rewriting.normalise import Normaliser
-from owlrewrite.rewriting.saturate import Context, Parent
+from owlrewrite.rewriting.saturate import Context, Fact, Parent
 from owlrewrite.rewriting.statements import NONE, At, Generator, Link, Statement
 
 _PROBE = Link(Predicate("probe", 2))
@@ -37,17 +37,19 @@ class Hierarchy:
 
     def subsumptions(self, subs: Collection[Concept], supers: Collection[Concept]) -> Subsumptions:
         namer = self.normaliser.namer()
-        tests: dict[Predicate, list[Concept]] = {}
+        tests: dict[Fact, list[Concept]] = {}
         for concept in supers:
             tests.setdefault(namer.tested(concept), []).append(concept)
         probes = {sub: _probe(i, _PROBE, namer.asserted(sub)) for i, sub in enumerate(subs)}
-        contexts, gaps = self._saturate([*namer.statements], list(probes.values()), [*tests, _PROBE.predicate])
-        pairs = set()
+        contexts, gaps = self._saturate(
+            [*namer.statements], list(probes.values()), [*map(namer.tested, supers), _PROBE.predicate]
+        )
+        pairs = set[tuple[Concept, Concept]]()
         for sub, probe in probes.items():
             facts = contexts[probe.concept].facts if probe.concept in contexts else {}
             if NONE in facts.get(Parent(BOTTOM), {}):
                 pairs.update((sub, sup) for sup in supers)
-            pairs.update((sub, sup) for fact, label in facts.items() if NONE in label for sup in tests.get(fact, ()))  # type: ignore[call-overload]
+            pairs.update((sub, sup) for fact, label in facts.items() if NONE in label for sup in tests.get(fact, ()))
             if any(_rests_on_data(facts[fact]) for fact in facts.keys() & {Parent(BOTTOM), *tests}):
                 gaps.append(Gap("a class depends on facts about an individual that it names, which were not read"))
         return Subsumptions(frozenset(pairs), tuple(dict.fromkeys(gaps)))
@@ -56,13 +58,18 @@ class Hierarchy:
         """The roles above each of these roles, among them and their inverses."""
         namer = self.normaliser.namer()
         links = {Link.of(r): r for role in roles for r in ([role] if role.data else [role, role.inverted()])}
-        edges = {role: _probe(2 * i, Link.of(role), namer.asserted(anything(role)), role.data) for i, role in enumerate(roles)}
+        edges = {
+            role: _probe(2 * i, Link.of(role), namer.asserted(anything(role)), role.data)
+            for i, role in enumerate(roles)
+        }
         starts = {r: _probe(2 * i + 1, _PROBE, namer.asserted(Some(r, anything(r)))) for i, r in enumerate(roles)}
         goals = [_PROBE.predicate, *(link.predicate for link in links)]
         contexts, gaps = self._saturate(namer.statements, [*edges.values(), *starts.values()], goals)
         pairs = set()
         for role in roles:
-            edge, start = (contexts[p.concept].facts if p.concept in contexts else {} for p in (edges[role], starts[role]))
+            edge, start = (
+                contexts[p.concept].facts if p.concept in contexts else {} for p in (edges[role], starts[role])
+            )
             known = {fact for fact, label in start.items() if NONE in label}
             for link, sup in links.items():
                 if sup.data == role.data and (Parent(BOTTOM) in known or any(a <= known for a in edge.get(link, ()))):

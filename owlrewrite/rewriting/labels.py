@@ -52,8 +52,8 @@ def both(labels: Iterable[Label], budget: Budget) -> Label:
         if not label:
             return {}
         budget.spend(len(result) * len(label))
-        ways = {a | b: (why, also) for a, why in result.items() for b, also in label.items()}
-        result = either([ways], budget) if len(ways) > 1 else ways  # type: ignore[arg-type,assignment]
+        ways: Label = {a | b: (why, also) for a, why in result.items() for b, also in label.items()}
+        result = either([ways], budget) if len(ways) > 1 else ways
     return result
 
 

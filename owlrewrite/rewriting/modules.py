@@ -175,6 +175,8 @@ class _Search:
         self.found[id(statement)] = statement
         needed = not (isinstance(statement, Clause) and statement.direction is Direction.NECESSARY)
         self.pending += [(predicate, needed) for predicate in sorted(reads(statement))]
+        if isinstance(statement, Hypothesis) or (isinstance(statement, Clause) and not statement.body):
+            self.pending.append((TOP, True))
         match statement:
             case Generator() | Hypothesis():
                 if self._is_bounded(statement.link.predicate) or isinstance(statement, Hypothesis):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 
 from owlrewrite.logic import axioms as ax
-from owlrewrite.logic.concepts import ANY_LITERAL, THING, AtMost, Concept, HasSelf, HasValue, Not, Or, Role
+from owlrewrite.logic.concepts import ANY_LITERAL, THING, AtMost, Concept, Filler, HasSelf, HasValue, Not, Or, Role
 from owlrewrite.logic.expressions import different
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Individual, Iri, Literal, Variable
@@ -118,7 +118,7 @@ def _disjoint(namer: Namer, operands: Sequence[Concept]) -> None:
         _disjoint(namer, half)
 
 
-def _at_end(namer: Namer, link: Link, filler: ax.Filler) -> None:
+def _at_end(namer: Namer, link: Link, filler: Filler) -> None:
     head = namer.asserted(filler)
     if head != TOP:
         namer.statements.append(EdgeRule(NONE, frozenset([link]), NONE, head, namer.origins))

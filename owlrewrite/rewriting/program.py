@@ -8,6 +8,7 @@ from typing import Self
 from owlrewrite.logic.expressions import not_literal, variables_in
 from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
+from owlrewrite.rewriting.definitions import Told, told, uncircled
 from owlrewrite.rewriting.expressions import edge
 from owlrewrite.rewriting.graphs import components, reachable
 from owlrewrite.rewriting.modules import live
@@ -48,14 +49,14 @@ class Program:
         is_logical: Callable[[Predicate], bool] = lambda _: True,
     ) -> None:
         """`is_logical` tells the predicates that hold of individuals only from annotations and OWL's vocabulary."""
-        self.is_stored: Callable[[Predicate], bool] = lambda p: reads_triples(p) or is_stored(p)
+        self.is_stored: Callable[[Predicate], bool] = lambda p: reads_triples(p) or is_stored(_stored_as(p))
         self._is_logical = is_logical
         self._included: dict[Predicate | Link, list[Predicate | Link]] = defaultdict(list)
         self._rules: dict[Predicate, list[DatalogRule]] = defaultdict(list)
         self._ends: dict[Link, Predicate] = {}
         self._below: dict[Predicate | Link, set[Predicate | Link]] = {}
         self._sources: dict[Predicate, Sources] = {}
-        self.rules = live(rules, self.is_stored)
+        self.rules = live(list(uncircled(rules)), self.is_stored)
         for rule in self.rules:
             self._add(rule)
 
@@ -109,11 +110,11 @@ class Program:
                 links += [link] * self.is_stored(link.predicate)
                 rules += [(r.head.terms[link.inverse], r) for r in self._rules.get(link.predicate, ())]
             else:
-                classes += [sub] * self.is_stored(sub)
+                classes += [_stored_as(sub)] * self.is_stored(sub)
                 rules += [(r.head.terms[0], r) for r in self._rules.get(sub, ())]
         own = (replace(rule, head=predicate(term)) for term, rule in rules)
         useful = (self._simplified(rule) for rule in own if not self.presupposes(rule, predicate))
-        return Sources(tuple(classes), tuple(links), tuple(dict.fromkeys(useful)))
+        return Sources(tuple(sorted(set(classes))), tuple(links), tuple(dict.fromkeys(useful)))
 
     def presupposes(self, rule: DatalogRule, predicate: Predicate) -> bool:
         """Does the body already put the head's term in this class? Then the rule adds nothing to the class."""
@@ -122,7 +123,7 @@ class Program:
 
     def cycle_through(self, predicate: Predicate) -> list[Origin]:
         """The axioms that make a predicate recursive."""
-        uses = defaultdict(list)
+        uses: dict[Predicate, list[Predicate]] = defaultdict(list)
         for rule in self.rules:
             uses[rule.head.predicate] += [atom.predicate for atom in rule.body]
         start = predicate.name.link.predicate if isinstance(predicate.name, End) else predicate
@@ -146,7 +147,9 @@ class Program:
         def opened(link: Predicate | Link) -> bool:
             return link in equal or (isinstance(link, Link) and link.predicate not in self._rules)
 
-        subs = reachable([top], lambda link: self._included.get(link, ()) if opened(link) else ())  # type: ignore[misc]
+        subs = reachable(
+            list[Predicate | Link]([top]), lambda link: self._included.get(link, ()) if opened(link) else ()
+        )
         links, rules = [], []
         for link in sorted(item for item in subs if isinstance(item, Link)):
             if not opened(link):
@@ -184,7 +187,8 @@ class Program:
 
     def _places(self, atoms: Iterable[Atom], term: Term, position: int | None = None) -> bool:
         return any(
-            self._is_logical(atom.predicate) and (term in atom.terms if position is None else atom.terms[position] == term)
+            self._is_logical(atom.predicate)
+            and (term in atom.terms if position is None else atom.terms[position] == term)
             for atom in atoms
         )
 
@@ -198,13 +202,28 @@ class Program:
         if len(terms) != 1:
             return any(found == terms for found in self._pairs(facts, predicate))
         below, classes = self.below(predicate), list(self._classes_of(terms[0], facts))
-        if any(known in below for known in classes):
+        if any(told(known) in below or self._forces(known, below, depth) for known in classes):
             return True
         rules = [r for sub in self._ruled(below) for r in self._rules[sub]] if depth and classes else []
         return any(
             self._matches(facts, rule.body, {rule.head.terms[0]: terms[0]}, depth - 1)
             for rule in rules[:_PROOF_WIDTH]
             if isinstance(rule.head.terms[0], Variable) and not (rule.conditions or rule.bindings)
+        )
+
+    def _forces(self, concept: Predicate | Link, below: set[Predicate | Link], depth: int) -> bool:
+        """Is the class one of these, or has it no facts of its own and only ways in that lead through one?"""
+        if concept in below:
+            return True
+        if depth < 0 or not isinstance(concept, Predicate) or isinstance(concept.name, End) or self.is_stored(concept):
+            return False
+        subs, rules = self._included.get(concept, []), self._rules.get(concept, [])
+        return (
+            len(subs) + len(rules) <= _PROOF_WIDTH
+            and all(self._forces(sub, below, depth - 1) for sub in subs)
+            and all(
+                any(self._forces(c, below, depth - 1) for c in self._classes_of(r.head.terms[0], r.body)) for r in rules
+            )
         )
 
     def _ruled(self, items: set[Predicate | Link]) -> list[Predicate]:
@@ -226,10 +245,18 @@ class Program:
             return self._implies(facts, atom.substituted(image), depth) and self._matches(facts, rest, image, depth)
         for pair in self._pairs(facts, atom.predicate):
             extended = dict(zip(atom.terms, pair, strict=True)) | image
-            fits = all((extended[t] if isinstance(t, Variable) else t) == f for t, f in zip(atom.terms, pair, strict=True))
-            if fits and self._matches(facts, rest, {t: f for t, f in extended.items() if isinstance(t, Variable)}, depth):
+            fits = all(
+                (extended[t] if isinstance(t, Variable) else t) == f for t, f in zip(atom.terms, pair, strict=True)
+            )
+            if fits and self._matches(
+                facts, rest, {t: f for t, f in extended.items() if isinstance(t, Variable)}, depth
+            ):
                 return True
         return False
+
+
+def _stored_as(predicate: Predicate) -> Predicate:
+    return predicate.name.concept if isinstance(predicate.name, Told) else predicate
 
 
 def _is_plain(atom: Atom) -> bool:

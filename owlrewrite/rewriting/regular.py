@@ -1,6 +1,6 @@
 """Regular recursion, solved as property paths."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from owlrewrite.logic import paths
@@ -12,6 +12,8 @@ from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.statements import Link
 from owlrewrite.rewriting.stored import NODE, step_of
 
+SMALL_COMPONENT = 8
+"""Classes whose recursion is unfolded in every order in which they can derive one another."""
 _MOST_EQUATIONS = 10
 _LONGEST_PATH = 2_000
 
@@ -22,15 +24,16 @@ Production: TypeAlias = tuple[Path | Link, ...]
 class Recursion:
     """The strongly connected components of a program, and the paths that stand for those that are regular."""
 
-    def __init__(self, program: Program, edges: Callable[[Predicate], Path] | None = None) -> None:
-        """`edges` gives the single steps of a property; by default, those that are stored under it."""
-        self.program, self._edges = program, edges or self._stored_edges
+    def __init__(self, program: Program, *, whole: bool = False) -> None:
+        """With `whole`, a step over a property stands for the edges of its sub-properties too."""
+        self.program, self._whole = program, whole
         self.component: dict[Predicate, frozenset[Predicate]] = {}
         """For each recursive predicate, those that it is recursive with."""
         self.paths: dict[Predicate, Path] = {}
         """Properties that are exactly a path over stored triples."""
         self.routes: dict[Predicate, dict[Predicate, Path]] = {}
         """For a linearly recursive class, the path to the members of each class that need no recursion."""
+        self._bounded: dict[frozenset[Predicate], bool] = {}
         self._seen: set[Predicate] = set()
 
     def analyse(self, predicate: Predicate) -> None:
@@ -52,10 +55,27 @@ class Recursion:
         component = self.component.get(rule.head.predicate, frozenset())
         return [atom for atom in rule.body if atom.predicate in component]
 
+    def is_bounded(self, predicate: Predicate) -> bool:
+        """Recursion among the classes of one individual ends by itself: no class is needed to derive itself."""
+        component = self.component[predicate]
+        if component not in self._bounded:
+            self._bounded[component] = len(component) <= SMALL_COMPONENT and all(
+                member.arity == 1 and atom.terms == rule.head.terms
+                for member in component
+                for rule in self.program.sources(member).rules
+                for atom in self.recursive_atoms(rule)
+            )
+        return self._bounded[component]
+
+    def is_regular(self, predicate: Predicate) -> bool:
+        return predicate in self.paths or predicate in self.routes
+
     def _uses(self, predicate: Predicate) -> list[Predicate]:
         return [atom.predicate for rule in self.program.sources(predicate).rules for atom in rule.body]
 
-    def _stored_edges(self, predicate: Predicate) -> Path:
+    def _edges(self, predicate: Predicate) -> Path:
+        if self._whole and predicate.storable:
+            return step_of(predicate)
         links = self.program.sources(predicate).links
         return alternative(_directed(step_of(link.predicate), link) for link in links)
 
@@ -72,13 +92,15 @@ class Recursion:
             below = self.program.below(Link(predicate))
             for rule in self.program.sources(predicate).rules:
                 start, end = rule.head.terms
-                word = () if rule.body == (NODE(start),) and start == end else None
+                word: Production | None = () if rule.body == (NODE(start),) and start == end else None
                 if start != end and not (rule.conditions or rule.bindings):
                     word = self._word(rule.body, start, end, component)
                 if word is None:
                     return
                 symmetric = Link(predicate, True) in below
-                grammar[predicate].append(tuple(Link(predicate) if symmetric and _is(s, predicate) else s for s in word))
+                grammar[predicate].append(
+                    tuple(Link(predicate) if symmetric and _is(s, predicate) else s for s in word)
+                )
         solved = _solve_one(*grammar.popitem()) if len(grammar) == 1 else _solve_linear(grammar)
         if solved and all(_is_short(path) for path in solved.values()):
             self.paths.update(solved)

@@ -21,7 +21,9 @@ class Rolled:
     rules: tuple[EdgeRule, ...]
 
 
-def roll_up(atoms: Sequence[Atom], existential: Collection[Variable], is_composite: Callable[[Predicate], bool]) -> Rolled:
+def roll_up(
+    atoms: Sequence[Atom], existential: Collection[Variable], is_composite: Callable[[Predicate], bool]
+) -> Rolled:
     rest = list(dict.fromkeys(atoms))
     names: dict[tuple[frozenset[Link], frozenset[Predicate]], Predicate] = {}
     pending = [variable for variable in variables_of(rest) if variable in existential]

@@ -136,7 +136,7 @@ class Saturation:
         constants = frozenset(fact for fact in facts if isinstance(fact, At))
         assumed, facts = (assumed | constants) - {TOP}, facts - constants or frozenset([TOP])
         if isinstance(head, At) or head == BOTTOM:
-            head = Parent(head)  # type: ignore[arg-type]
+            head = Parent(head)
         if head in facts or (assumed, facts, head) in self._known:
             return
         self._known.add((assumed, facts, head))
@@ -162,7 +162,9 @@ class Saturation:
         if labels.add(label, assumed, why):
             self._agenda.append((context, fact, assumed, why))
 
-    def _apply(self, rule: Inference, context: Context, new: Fact | None, assumed: frozenset[Feature], why: Why) -> None:
+    def _apply(
+        self, rule: Inference, context: Context, new: Fact | None, assumed: frozenset[Feature], why: Why
+    ) -> None:
         facts = context.facts
         for fact in rule.body:
             if fact not in facts:
@@ -216,7 +218,9 @@ class Saturation:
         head = rule.head
         if constant is None:
             loops = {Loop(link.predicate) for link in rule.links}
-            self.infer(NONE, rule.near | rule.far | loops, Loop(head.predicate) if isinstance(head, Link) else head, why)
+            self.infer(
+                NONE, rule.near | rule.far | loops, Loop(head.predicate) if isinstance(head, Link) else head, why
+            )
             return
         out = rule.near | _at(rule.far, constant) | {To(link, constant) for link in rule.links}
         self.infer(NONE, out, To(head, constant) if isinstance(head, Link) else head, why)

@@ -24,7 +24,9 @@ def swrl_rules(namer: Namer, rule: SwrlRule) -> None:
     conditions: list[Expression] = []
     if namer.unique_names:
         conditions += [different(*atom.terms) for atom in body if atom.predicate == DIFFERENT]
-        body = [a for atom in body for a in (map(TOP, atom.terms) if atom.predicate == DIFFERENT else [atom])]
+        body = [
+            a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
+        ]
     bound = set(variables_of(a for a in body if data_range_of(a.predicate, asserted=False) is None))
     bindings = _evaluate(builtins, bound, conditions)
     for head in (atom.substituted(same) for atom in heads):

@@ -15,12 +15,25 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Term, Variable
-from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.plan import algebra
-from owlrewrite.plan.algebra import Definition, Derived, Fixpoint, Plan, Values, empty, join, union
+from owlrewrite.plan.algebra import (
+    Definition,
+    Derived,
+    Fixpoint,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    empty,
+    join,
+    union,
+)
 from owlrewrite.plan.measures import Sizes
 from owlrewrite.rewriting.program import Program
-from owlrewrite.rewriting.regular import Recursion
+from owlrewrite.rewriting.regular import SMALL_COMPONENT, Recursion
 from owlrewrite.rewriting.stored import members, stored, walk
 
 DEEPEST = 64
@@ -29,7 +42,7 @@ LARGEST_INLINED = 1_500
 """Operators in one predicate's plan, beyond which an engine computes it once, as a derived relation."""
 LARGEST_WRITTEN = 20_000
 """The same, for a single query."""
-_MOST_TURNS, _WORTH_UNROLLING, _SMALL_COMPONENT, _MOST_BLAMED = 4, 300, 8, 10
+_MOST_TURNS, _WORTH_UNROLLING, _MOST_BLAMED = 4, 300, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +85,6 @@ class _Unfolding:
         self._plans: dict[tuple[Atom, int, frozenset[Predicate]], Plan] = {}
         self._derived: dict[Predicate, None] = {}
         self._pending: list[Predicate] = []
-        self._bounded: dict[frozenset[Predicate], bool] = {}
         plan = self._written_out(goal, _Place(0, turns))
         definitions = []
         while self._pending:
@@ -95,7 +107,11 @@ class _Unfolding:
         if predicate in recursion.routes and place.depth < DEEPEST:
             return self._routed(atom.terms[0], EMPTY_PATH, predicate, place)
         if self.target.fixpoints:
-            if predicate in self._derived or place.depth >= DEEPEST or (recursive and not self._is_bounded(predicate)):
+            if (
+                predicate in self._derived
+                or place.depth >= DEEPEST
+                or (recursive and not self.recursion.is_bounded(predicate))
+            ):
                 return self._derive(atom)
             plan = self._written_out(atom, place)
             return plan if self.size(plan) <= LARGEST_INLINED or place.inside else self._derive(atom)
@@ -111,18 +127,6 @@ class _Unfolding:
             self._pending.append(atom.predicate)
         return Derived(atom.predicate, atom.terms)
 
-    def _is_bounded(self, predicate: Predicate) -> bool:
-        """Recursion among the classes of one individual ends by itself: no class is needed to derive itself."""
-        component = self.recursion.component[predicate]
-        if component not in self._bounded:
-            self._bounded[component] = len(component) <= _SMALL_COMPONENT and all(
-                member.arity == 1 and atom.terms == rule.head.terms
-                for member in component
-                for rule in self.program.sources(member).rules
-                for atom in self.recursion.recursive_atoms(rule)
-            )
-        return self._bounded[component]
-
     def _written_out(self, atom: Atom, place: _Place, *, recursive_rules: bool = True) -> Plan:
         predicate, terms = atom
         sources = self.program.sources(predicate)
@@ -133,14 +137,17 @@ class _Unfolding:
             rules = [rule for rule in rules if not self.recursion.recursive_atoms(rule)]
         derived = [plan for rule in rules if (plan := self._rule(rule, terms, place)) is not None]
         parts = [*self._stored(atom), self._facts(facts, atom), *self._fitting(derived)]
-        return union(parts, variables_of([atom]))
+        plan = union(parts, variables_of([atom]))
+        return _merged(plan, terms[0]) if derived and len(terms) == 1 and isinstance(plan, Union) else plan
 
     def _stored(self, atom: Atom) -> Iterator[Plan]:
         sources, annotations = self.program.sources(atom.predicate), self.target.annotations
-        named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != _THING]
+        named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != OWL.Thing]
         if named:
             yield members(atom.terms[0], named)
-        yield from (stored(c, atom.terms, annotations) for c in sources.classes if not c.storable or c.name == _THING)
+        yield from (
+            stored(c, atom.terms, annotations) for c in sources.classes if not c.storable or c.name == OWL.Thing
+        )
         ends = atom.terms if len(atom.terms) == 2 else (*atom.terms, next(_locals(atom.terms)))
         for link in sources.links:
             yield stored(link.predicate, ends[::-1] if link.inverse else ends, annotations)
@@ -214,7 +221,9 @@ class _Unfolding:
         if atom.predicate not in component:
             return _Place(place.depth + 1, place.turns)
         same = head.arity == 1 and atom.terms == rule.head.terms
-        if self._is_bounded(head) or (same and len(component) <= _SMALL_COMPONENT and not self.target.fixpoints):
+        if self.recursion.is_bounded(head) or (
+            same and len(component) <= SMALL_COMPONENT and not self.target.fixpoints
+        ):
             return _Place(place.depth + 1, place.turns, place.inside | {head})
         return _Place(place.depth + 1, place.turns - (not self.target.fixpoints))
 
@@ -246,17 +255,30 @@ class _Unfolding:
             if paths.matches_empty(path):
                 parts.append(self._written_out(goal(term), inner, recursive_rules=False))
             if (longer := paths.nonempty(path)) != NO_PATH:
-                parts.append(join([self._walk(term, longer, end), self._written_out(goal(end), inner, recursive_rules=False)]))
+                parts.append(
+                    join([self._walk(term, longer, end), self._written_out(goal(end), inner, recursive_rules=False)])
+                )
         return union(parts, variables_of([predicate(term)]))
 
     def _walk(self, start: Term, path: Path, end: Term) -> Plan:
         if path == NO_PATH:
             return empty(term for term in (start, end) if isinstance(term, Variable))
-        return walk(start, paths.ZeroOrOne(_NO_PROPERTY) if path == EMPTY_PATH else path, end)
+        return walk(start, paths.ZeroOrOne(OWL.bottomObjectProperty) if path == EMPTY_PATH else path, end)
 
 
-_THING = OWL.Thing
-_NO_PROPERTY = OWL.bottomObjectProperty
+def _merged(choices: Union, term: Term) -> Plan:
+    """With one look-up for all stored classes, and each single pattern once."""
+    classes: set[Iri] = set()
+    others: dict[object, Plan] = {}
+    for part in choices.parts:
+        match part:
+            case Members(subject, names) if subject == term:
+                classes.update(names)
+            case Scan(subject, RDF.type, Iri() as name) if subject == term:
+                classes.add(name)
+            case _:
+                others.setdefault(part if isinstance(part, Project) and isinstance(part.part, Scan) else id(part), part)
+    return union([members(term, sorted(classes)), *others.values()], choices.variables)
 
 
 def _locals(taken: Collection[Term]) -> Iterator[Variable]:

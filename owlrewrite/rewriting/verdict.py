@@ -78,7 +78,8 @@ class Verdict:
 
     def _is_inert(self, hypothesis: Hypothesis, context: Context) -> bool:
         """Could a filler outside the class be added wherever none was ruled out, with no effect on anything else?"""
-        if any(isinstance(fact, Parent) and fact.feature != BOTTOM for fact in context.facts):
+        alike = {s.concept for s in self.statements if isinstance(s, Hypothesis) and s.link == hypothesis.link}
+        if any(isinstance(fact, Parent) and fact.feature not in {BOTTOM, *alike} for fact in context.facts):
             return False
         if hypothesis.concept not in self.relevant and Parent(BOTTOM) in context.facts:
             return False

@@ -1,0 +1,3 @@
+from owlrewrite.cli import main
+
+main()

@@ -1,0 +1,18 @@
+"""A class expression as a query."""
+
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.ontology.class_queries import read_concept
+from owlrewrite.ontology.to_triples import concept_to_triples
+from owlrewrite.stores.notation import Notation
+
+
+def instances_query(expression: str, knowledge: Knowledge) -> str:
+    node, triples = concept_to_triples(read_concept(expression, knowledge.ontology))
+    notation = Notation(knowledge.prefixes)
+    lines = [
+        " ".join(t if t[0] in "_?" else notation.constant(t) for t in triple)
+        for triple in [("?instance", RDF.type, node), *triples]
+    ]
+    prologue = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in sorted(notation.used.items()))
+    return prologue + "SELECT DISTINCT ?instance WHERE {\n" + "".join(f"  {line} .\n" for line in lines) + "}\n"

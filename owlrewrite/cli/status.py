@@ -1,0 +1,49 @@
+"""Exit statuses, and what goes to standard error."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+
+import click
+
+from owlrewrite.logic.gaps import Gap
+
+_MOST_GAPS = 20
+
+
+class Status(IntEnum):
+    DONE = 0
+    NO = 1
+    BAD_INPUT = 2
+    STORE_FAILED = 3
+    UNKNOWN = 4
+
+
+def printable(text: str) -> str:
+    """Text from files and stores must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else f"\\u{ord(c):04X}" for c in text)
+
+
+def say(text: str) -> None:
+    click.echo(printable(text))
+
+
+def tell(kind: str, message: object) -> None:
+    label = click.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
+    click.echo(f"{label} {printable(str(message))}", err=True)
+
+
+def tell_gaps(gaps: Sequence[Gap]) -> None:
+    for gap in gaps[:_MOST_GAPS]:
+        tell("gap", gap)
+    if len(gaps) > _MOST_GAPS:
+        tell("gap", f"and {len(gaps) - _MOST_GAPS:,} more")
+
+
+def of_gaps(gaps: Sequence[Gap], *, strict: bool) -> Status:
+    tell_gaps(gaps)
+    return Status.UNKNOWN if gaps and strict else Status.DONE
+
+
+def of_verdicts(verdicts: Iterable[bool | None]) -> Status:
+    found = set(verdicts)
+    return Status.NO if False in found else Status.UNKNOWN if None in found else Status.DONE

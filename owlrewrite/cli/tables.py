@@ -1,0 +1,100 @@
+"""Results and reports for people."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from rich.cells import cell_len
+
+from owlrewrite.cli.status import printable, say
+from owlrewrite.logic.terms import Literal, read_term
+from owlrewrite.logic.vocabulary import XSD
+from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.store import Answer
+
+if TYPE_CHECKING:
+    from owlrewrite.rewriting.existential.graph import Component
+    from owlrewrite.services.classification import Classification
+    from owlrewrite.services.consistency import Consistency
+
+T = TypeVar("T")
+_BARE = (XSD.integer, XSD.decimal, XSD.double, XSD.boolean)
+_WIDEST_PADDED = 60
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """No cell is cut or wrapped, so that names can be copied."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [min(max(map(cell_len, column)), _WIDEST_PADDED) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["─" * width for width in widths])
+    padded = (
+        (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)) for line in lines
+    )
+    print("\n".join("  ".join(cells).rstrip() for cells in padded))
+
+
+def show_rows(answer: Answer, prefixes: Mapping[str, str]) -> None:
+    notation = Notation(prefixes)
+
+    def cell(spelling: str | None) -> str:
+        term = read_term(spelling) if spelling else ""
+        if isinstance(term, Literal) and term.datatype in _BARE:
+            return term.lexical
+        return notation.constant(term) if term[:1] in ("<", '"') else term
+
+    table([column.name for column in answer.columns], ([*map(cell, row)] for row in answer.rows))
+    say(f"{len(answer.rows):,} row{'s' * (len(answer.rows) != 1)}, {'perhaps not all' if answer.gaps else 'complete'}")
+
+
+def show_classification(classification: Classification, most: int | None) -> None:
+    fragments, rules = classification.fragments, classification.rules
+    acyclic = {None: "", True: "acyclic", False: "cyclic"}
+    table(
+        ["Fragment", "Inside", "Axioms covered", "Definitions"],
+        (
+            [v.name, "yes" if v.holds else "no", f"{v.covered:,} of {fragments.total:,}", acyclic[v.acyclic]]
+            for v in fragments
+        ),
+    )
+    for verdict in fragments:
+        _listing(
+            f"Outside {verdict.name}", verdict.breaches, most, lambda breach: f"{breach.text}\n      {breach.reason}"
+        )
+    kinds = Counter(", ".join(kind.value for kind in c.classes) or "no known class" for c in rules.components)
+    if kinds:
+        say("")
+        table(["Components of the rule graph", "Classes"], ([f"{n:,}", classes] for classes, n in kinds.most_common()))
+    recursive = [c for c in rules.components if not (c.finite_expansion and c.finite_unification)]
+    _listing(
+        "Components that are finite in one direction at most", recursive, most, lambda c: _component(classification, c)
+    )
+    say(f"\nFirst-order rewritable: {'yes' if classification.first_order_rewritable else 'not shown'}")
+    say(f"Promise: {classification.promise.value}. {classification.promise.meaning}")
+    _listing("Because of", classification.because, most, str)
+
+
+def _component(classification: Classification, component: Component) -> str:
+    rules = list(dict.fromkeys(map(classification.show, component.rules)))
+    classes = ", ".join(kind.value for kind in component.classes) or "no known class"
+    return "\n      ".join([f"{len(component.rules):,} rules: {classes}", *rules[:3], *["…"] * (len(rules) > 3)])
+
+
+def _listing(title: str, items: Sequence[T], most: int | None, show: Callable[[T], str]) -> None:
+    if items:
+        say(f"\n{title} ({len(items):,}):")
+        for item in items[:most]:
+            say(f"  - {show(item)}")
+        if most is not None and len(items) > most:
+            say(f"  and {len(items) - most:,} more; --all lists them")
+
+
+def consistency_report(consistency: Consistency) -> str:
+    lines = [{True: "consistent", False: "inconsistent", None: "unknown"}[consistency.consistent]]
+    lines += [f"\n{violation}" for violation in consistency.violations]
+    if consistency.count > len(consistency.violations):
+        lines.append(f"\nContradictions show in {consistency.count:,} places; fix these causes and check again.")
+    if consistency.unsatisfiable:
+        lines += ["\nClasses that can have no member:", *(f"  {name}" for name in consistency.unsatisfiable)]
+    return "\n".join(lines)

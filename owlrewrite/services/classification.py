@@ -1,0 +1,149 @@
+"""Which logics an ontology is in, how its rules depend on each other, and what that lets us promise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.planner import EQUALITY
+from owlrewrite.answering.standalone import Rewriter
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
+from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.vocabulary import is_reserved
+from owlrewrite.ontology.fragments.verdicts import Fragments, classify_axioms
+from owlrewrite.rewriting.compiler import Setting
+from owlrewrite.rewriting.datalog import existential_rules
+from owlrewrite.rewriting.general import left_out, needs_general_method
+from owlrewrite.rewriting.program import Program
+from owlrewrite.rewriting.regular import Recursion
+from owlrewrite.rewriting.statements import Described
+
+if TYPE_CHECKING:
+    from owlrewrite.rewriting.existential.analysis import RuleAnalysis
+
+
+class Promise(Enum):
+    """What holds for every conjunctive query. A given query may well fare better."""
+
+    FINITE = "always a finite rewriting"
+    PATHS = "needs paths"
+    FIXPOINT = "needs a fixpoint"
+    GAPS = "may have gaps"
+
+    @property
+    def meaning(self) -> str:
+        return {
+            Promise.FINITE: "Every query is a finite union of conjunctive queries, which any store can run.",
+            Promise.PATHS: "Every query is one SPARQL 1.1 query, some with property paths.",
+            Promise.FIXPOINT: "`query` is always complete; `rewrite` has a gap where recursion or equality matters.",
+            Promise.GAPS: "A query that reaches these axioms is verified within the budget, or reports a gap.",
+        }[self]
+
+
+@dataclass(frozen=True)
+class Classification:
+    """`fragments["OWL 2 QL"]` has `holds`, the number of axioms `covered`, and the `breaches`."""
+
+    fragments: Fragments
+    _knowledge: Knowledge
+
+    @property
+    def promise(self) -> Promise:
+        return self._promise[0]
+
+    @property
+    def because(self) -> tuple[str, ...]:
+        """The axioms or limits that rule out a better promise."""
+        return self._promise[1]
+
+    @property
+    def first_order_rewritable(self) -> bool:
+        """`False` means that it is not shown."""
+        return self.promise is Promise.FINITE
+
+    @cached_property
+    def rules(self) -> RuleAnalysis:
+        """The graph of dependencies among the user's rules and the Horn axioms, with each component's classes."""
+        from owlrewrite.rewriting.existential.analysis import analyse
+
+        knowledge = self._knowledge
+        statements = (s for axiom in knowledge.axioms_beyond_facts for s in knowledge.normaliser.statements(axiom))
+        return analyse(
+            [*existential_rules(dict.fromkeys(statements), dl_safe=True), *knowledge.rules], knowledge.options.budget
+        )
+
+    def show(self, rule: ExistentialRule) -> str:
+        origins = [rule] if rule.place else rule.origins[:2]
+        return "; ".join(map(self._knowledge.show, origins)) or _helper_rule(rule, self._knowledge)
+
+    def dot(self) -> str:
+        """The graph of rule dependencies, for Graphviz."""
+        return self.rules.dot(self.show)
+
+    def as_json(self) -> dict[str, Any]:
+        components = [
+            {"classes": [kind.value for kind in component.classes], "rules": list(map(self.show, component.rules))}
+            for component in self.rules.components
+        ]
+        return {
+            **self.fragments.as_json(),
+            "promise": self.promise.value,
+            "because": list(self.because),
+            "first_order_rewritable": self.first_order_rewritable,
+            "components": components,
+        }
+
+    @cached_property
+    def _promise(self) -> tuple[Promise, tuple[str, ...]]:
+        knowledge, rewriter = self._knowledge, Rewriter(self._knowledge)
+        setting, compiler = Setting(rewriter.present, fixpoints=True), knowledge.compiler
+        goals = [p for p in compiler.theory.concluded() if isinstance(p.name, Iri) and not is_reserved(p.name)]
+        saturated = compiler.saturate((), goals, setting, asked=goals, anywhere=True)
+        general = needs_general_method(saturated)
+        gaps = [*knowledge.ontology.gaps, *saturated.gaps(joined=True), *(left_out(saturated) if general else ())]
+        if gaps := gaps or list(compiler.derive(EQUALITY, setting).gaps):
+            return Promise.GAPS, tuple(map(str, knowledge.worded(gaps)))
+        if general:
+            return self._promise_of_rules(rewriter.equality_gaps)
+        recursion = Recursion(Program(saturated.rules(), saturated.stored.__contains__))
+        for goal in sorted(goals):
+            recursion.analyse(goal)
+        unbounded = {c: min(c) for c in recursion.component.values() if not recursion.is_bounded(min(c))}.values()
+        irregular = [predicate for predicate in unbounded if not recursion.is_regular(predicate)]
+        if irregular or rewriter.equality_gaps:
+            merging = [gap.axiom for gap in rewriter.equality_gaps if gap.axiom]
+            return Promise.FIXPOINT, self._shown([*merging, *_cycles(recursion, irregular)])
+        if unbounded and not (knowledge.rules and self.rules.first_order_rewritable):
+            return Promise.PATHS, self._shown(_cycles(recursion, unbounded))
+        return Promise.FINITE, ()
+
+    def _promise_of_rules(self, equality_gaps: list[Gap]) -> tuple[Promise, tuple[str, ...]]:
+        if self.rules.first_order_rewritable and not equality_gaps:
+            return Promise.FINITE, ()
+        mixed = self.rules.expansion_then_unification
+        offending = (c for c in self.rules.components if not c.finite_unification)
+        shown = tuple(dict.fromkeys(self.show(rule) for component in offending for rule in component.rules))
+        return Promise.FIXPOINT if mixed else Promise.GAPS, shown
+
+    def _shown(self, origins: Iterable[Origin]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(map(self._knowledge.show, origins)))
+
+
+def classify(knowledge: Knowledge) -> Classification:
+    return Classification(classify_axioms(knowledge.ontology), knowledge)
+
+
+def _cycles(recursion: Recursion, predicates: Iterable[Predicate]) -> list[Origin]:
+    return [origin for predicate in predicates for origin in recursion.program.cycle_through(predicate)]
+
+
+def _helper_rule(rule: ExistentialRule, knowledge: Knowledge) -> str:
+    """A rule that only says what a class expression means."""
+    names = [atom.predicate.name for atom in (*rule.head, *rule.body)]
+    described = [knowledge.manchester.show(name.expression) for name in names if isinstance(name, Described)]
+    return f"the meaning of {max(described, key=len)}" if described else "a helper"

@@ -1,0 +1,136 @@
+"""A query as a union of conjunctive queries, and a conjunctive query as data."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice, product
+
+from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.logic import paths
+from owlrewrite.logic.axioms import ClassAssertion
+from owlrewrite.logic.paths import Path
+from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
+from owlrewrite.ontology.rdf_expressions import concept_from_triples
+from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
+
+FROZEN = "urn:owlrewrite:variable:"
+ANY_VALUE = Iri("urn:owlrewrite:anyValue")
+"""The datatype of a frozen data value. It is in no range that we know, so nothing is concluded from it."""
+MOST_DISJUNCTS = 256
+
+
+class NotConjunctive(Exception):
+    """Says what the query has besides triple patterns and UNION."""
+
+
+@dataclass(frozen=True, slots=True)
+class Frozen:
+    triples: tuple[Triple, ...]
+    assertions: tuple[ClassAssertion, ...]
+    answer: tuple[Term, ...]
+
+
+def disjuncts(query: Query) -> list[Pattern]:
+    select = query.select
+    refusals = {
+        query.form: query.form not in ("SELECT", "ASK"),
+        "FROM": query.default_graphs or query.named_graphs,
+        "LIMIT or OFFSET": select.sliced,
+        "grouping": select.grouped or select.having,
+        "an expression in SELECT": any(item.expression is not None for item in select.items),
+        "VALUES": select.values,
+    }
+    if refused := next((name for name, present in refusals.items() if present), None):
+        raise NotConjunctive(refused)
+    patterns = [
+        Pattern(tuple(triples), visible=frozenset(query.columns), counted=False) for triples in _arms(select.where)
+    ]
+    if any(not set(query.columns) <= set(pattern.variables) for pattern in patterns):
+        raise NotConjunctive("an answer variable that may be unbound")
+    return patterns
+
+
+def _arms(element: tree.Element) -> list[list[TriplePattern]]:
+    match element:
+        case Pattern(triples):
+            return [list(triples)]
+        case tree.Union(arms):
+            return _bounded(triples for arm in arms for triples in _arms(arm))
+        case tree.Group(elements):
+            return _bounded([t for arm in chosen for t in arm] for chosen in product(*map(_arms, elements)))
+    raise NotConjunctive("a subquery" if isinstance(element, tree.Select) else type(element).__name__.upper())
+
+
+def _bounded(arms: Iterator[list[TriplePattern]]) -> list[list[TriplePattern]]:
+    taken = list(islice(arms, MOST_DISJUNCTS + 1))
+    if len(taken) > MOST_DISJUNCTS:
+        raise NotConjunctive(f"more than {MOST_DISJUNCTS} alternatives")
+    return taken
+
+
+class Freezer:
+    """Paths are spelled out. A repetition is taken at most twice, and then the instances are not `exhaustive`."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self.signature = knowledge.ontology.signature
+        self.exhaustive = True
+        self._numbers = count()
+
+    def instances(self, pattern: Pattern, answer: Sequence[Variable]) -> Iterator[Frozen]:
+        spelled = (self._spelled(*triple) for triple in pattern.triples)
+        for triples in _bounded([t for part in chosen for t in part] for chosen in product(*spelled)):
+            yield self._frozen(triples, answer)
+
+    def _spelled(self, subject: Term, verb: Variable | Path, value: Term) -> list[list[TriplePattern]]:
+        match verb:
+            case Variable() | Iri():
+                return [[(subject, verb, value)]]
+            case paths.Inverse(inner):
+                return self._spelled(value, inner, subject)
+            case paths.Alternative(options):
+                return _bounded(triples for option in options for triples in self._spelled(subject, option, value))
+            case paths.Sequence(steps):
+                stops = [subject, *(Blank(f"stop{next(self._numbers)}") for _ in steps[1:]), value]
+                parts = (self._spelled(stops[i], step, stops[i + 1]) for i, step in enumerate(steps))
+                return _bounded([t for part in chosen for t in part] for chosen in product(*parts))
+            case paths.NegatedSet():
+                return [[(subject, Variable(f"other{next(self._numbers)}"), value)]]
+        self.exhaustive &= isinstance(verb, paths.ZeroOrOne)
+        longer = (
+            [verb.path] if isinstance(verb, paths.ZeroOrOne) else [verb.path, paths.Sequence((verb.path, verb.path))]
+        )
+        staying: list[list[TriplePattern]] = (
+            [] if isinstance(verb, paths.OneOrMore) else [[(subject, OWL.sameAs, value)]]
+        )
+        return staying + [triples for path in longer for triples in self._spelled(subject, path, value)]
+
+    def _frozen(self, triples: list[TriplePattern], answer: Sequence[Variable]) -> Frozen:
+        simple = [(s, verb, o) for s, verb, o in triples if isinstance(verb, Iri | Variable)]
+        values = {o for _, verb, o in simple if verb in self.signature.data_properties}
+
+        def frozen(term: Term) -> Term:
+            if not isinstance(term, Variable | Blank):
+                return term
+            name = term.name if isinstance(term, Variable) else f"_{term.label}"
+            return Literal(name, ANY_VALUE) if term in values else Iri(FROZEN + name)
+
+        assertions, used = [], set[Triple]()
+        for subject, verb, node in simple:
+            if (
+                verb == RDF.type
+                and isinstance(node, Blank)
+                and (read := concept_from_triples(node, simple, self.signature))
+            ):
+                individual = frozen(subject)
+                assertions += [ClassAssertion(read[0], individual)] if isinstance(individual, Iri) else []
+                used |= read[1] | {(subject, verb, node)}
+        facts = [(frozen(s), frozen(verb), frozen(o)) for s, verb, o in simple if (s, verb, o) not in used]
+        if any(is_reserved(verb) and verb not in _OF_INDIVIDUALS and verb not in _NOTES for _, verb, _ in facts):
+            raise NotConjunctive("a question about the schema")
+        things = [(a.individual, RDF.type, OWL.Thing) for a in assertions]
+        return Frozen((*facts, *things), tuple(assertions), tuple(map(frozen, answer)))
+
+
+_OF_INDIVIDUALS = (RDF.type, OWL.sameAs, OWL.differentFrom)
+_NOTES = (RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy)

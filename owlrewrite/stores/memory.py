@@ -1,0 +1,30 @@
+"""A handful of triples as a store: the frozen body of a query, or the facts of an explanation."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Triple
+from owlrewrite.plan.facts import Facts
+from owlrewrite.stores.store import Store
+
+
+class MemoryStore(Store):
+    frozen = True
+    probe_cost = 1.0
+
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self._facts = Facts(triples)
+
+    def vocabulary(self) -> frozenset[Predicate]:
+        return self._facts.vocabulary
+
+    def match(
+        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
+    ) -> Iterable[Triple]:
+        return self._facts.match(subjects, predicate, objects)
+
+    def graph_names(self) -> Sequence[str]:
+        return ()
+
+    def view(self, graphs: Sequence[str]) -> Store:
+        return MemoryStore(())
