@@ -23,4 +23,5 @@ def read_concept(text: str, ontology: Ontology) -> Concept:
         data_properties=names.data_properties,
         datatypes=names.datatypes,
         individuals=names.individuals,
+        untyped_properties=names.untyped_properties,
     )

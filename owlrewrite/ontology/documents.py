@@ -30,6 +30,8 @@ class Document:
     label: str = ""
     """What the labels of its blank nodes start with."""
     is_remote: bool = False
+    addresses: list[str] = field(default_factory=list)
+    """Where it was read from, and the IRIs that it was imported by."""
 
     def iris(self) -> list[str]:
         """The ontology and version IRIs by which it can be imported."""
@@ -48,6 +50,7 @@ def read_document(source: Source, allow_network: bool) -> Document:
     """Blank nodes are labelled after the text, so that those of different documents differ, in every run alike."""
     label = f"owl{hashlib.sha256(source.text.encode()).hexdigest()[:12]}n"
     document = Document(source.name, [], path=source.path, label=label, is_remote=source.path is None)
+    document.addresses.append(source.base)
     if source.syntax.is_rdf:
         document.triples, left_out = quadstore.stored(_quads(source, allow_network), label)
         if left_out:

@@ -16,6 +16,7 @@ MAX_DOCUMENTS = 1_000
 MAX_NEIGHBOUR_BYTES = 64 << 20
 """A larger file is taken for data, and is searched for an import only if it is named like it."""
 
+_BUILTIN = frozenset(namespace.prefix.rstrip("#") for namespace in RESERVED_NAMESPACES)
 _ONTOLOGY_FILE = re.compile(r"(.*)\.(owl|rdf|rdfs|xml|owx|ttl|n3|nt|ofn|omn|jsonld|json)(\.gz)?", re.IGNORECASE)
 
 
@@ -27,7 +28,7 @@ class Closure:
         self.missing: list[str] = []
         self.warnings: list[str] = []
         self._allow_network = allow_network
-        self._known = {_key(namespace.prefix) for namespace in RESERVED_NAMESPACES}
+        self._known = set(_BUILTIN)
         self._paths: set[str] = set()
         self._read: dict[str, Document] = {}
         self._catalogs: dict[Path, Catalog] = {}
@@ -37,9 +38,9 @@ class Closure:
         failures = {}
         for document in self.documents:
             for iri in document.imports():
-                if _key(iri) not in self._known and (cause := self._import(iri, document)):
+                if import_key(iri) not in self._known and (cause := self._import(iri, document)):
                     place = f"{document.name}: " if document.name else ""
-                    failures[_key(iri)] = f"{place}the import <{iri}> was not loaded: {cause}"
+                    failures[import_key(iri)] = f"{place}the import <{iri}> was not loaded: {cause}"
         self.missing = [message for key, message in failures.items() if key not in self._known]
 
     def _add(self, document: Document) -> None:
@@ -48,7 +49,7 @@ class Closure:
                 return
             self._paths.add(path)
         self.documents.append(document)
-        self._known.update(map(_key, document.iris()))
+        self._known.update(map(import_key, document.iris()))
 
     def _import(self, iri: str, importer: Document) -> str | None:
         """Adds the document, or says why not."""
@@ -69,7 +70,8 @@ class Closure:
             except InputError as error:
                 return error.cause
         self._add(document)
-        self._known.add(_key(iri))
+        document.addresses.append(iri)
+        self._known.add(import_key(iri))
         return None
 
     def _file(self, path: Path) -> Document:
@@ -84,7 +86,7 @@ class Closure:
 
     def _neighbour(self, iri: str, directories: list[Path]) -> Document | None:
         """The file whose ontology or version IRI this is. One that is named like the IRI goes before the others."""
-        word = re.split(r"[/:#]", _key(iri))[-1]
+        word = re.split(r"[/:#]", import_key(iri))[-1]
         paths = [path for directory in directories for path in _ontology_files(directory)]
         alike = [path for path in paths if _stem(path.name) == _stem(word)]
         others = [path for path in paths if path not in alike and path.stat().st_size <= MAX_NEIGHBOUR_BYTES]
@@ -106,7 +108,7 @@ class Closure:
             if alike:
                 self.warnings.append(f"{error}\nThis file may be the import <{iri}>.")
             return None
-        return document if _key(iri) in map(_key, document.iris()) else None
+        return document if import_key(iri) in map(import_key, document.iris()) else None
 
 
 class Catalog:
@@ -120,7 +122,7 @@ class Catalog:
             self._read(Source.file(each))
 
     def addresses(self, iri: str) -> Iterator[str]:
-        yield from (address for name, address in self._exact if _key(name) == _key(iri))
+        yield from (address for name, address in self._exact if import_key(name) == import_key(iri))
         yield from (address + iri[len(start) :] for start, address in self._rewrites if iri.startswith(start))
 
     def _read(self, source: Source) -> None:
@@ -144,9 +146,14 @@ class Catalog:
         XmlParser(source.name, start, lambda _: bases.pop()).feed(text, final=True)
 
 
-def _key(iri: str) -> str:
+def import_key(iri: str) -> str:
     """Files disagree about whether an ontology's IRI ends in `#` or `/`."""
     return iri.rstrip("#/")
+
+
+def is_builtin(iri: str) -> bool:
+    """Old files import the definitions of OWL, RDFS or SWRL themselves."""
+    return import_key(iri) in _BUILTIN
 
 
 def _stem(name: str) -> str:

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -15,7 +16,7 @@ from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.terms import Iri, Triple
 from owlrewrite.logic.vocabulary import STANDARD_PREFIXES
 from owlrewrite.ontology.documents import Document, owlready_documents, rdflib_document, read_document
-from owlrewrite.ontology.imports import Closure
+from owlrewrite.ontology.imports import Closure, import_key, is_builtin
 from owlrewrite.ontology.kinds import Kinds
 from owlrewrite.ontology.labels import preferred_labels
 from owlrewrite.ontology.mapping import Statement
@@ -39,9 +40,14 @@ def load_ontology(source: Any, *, allow_network: bool = False) -> Ontology:
 
 
 def ontology_from_triples(triples: Iterable[Triple], *, known: Signature | None = None) -> Ontology:
-    """The axioms in some triples, whose names are of the kinds that are `known`. Imports are not followed."""
+    """The axioms in some triples, whose names are of the kinds that are `known`.
+
+    Imports are not followed: one is a gap, unless it is among the ontologies that are `known`.
+    """
     document = Document(None, as_statements(triples))
-    missing = [f"the import <{iri}> was not loaded; give it as a further ontology" for iri in document.imports()]
+    loaded = {import_key(iri.value) for iri in known.ontologies} if known else set()
+    imports = [iri for iri in document.imports() if import_key(iri) not in loaded and not is_builtin(iri)]
+    missing = [f"the import <{iri}> was not loaded; give it as a further ontology" for iri in imports]
     return assemble([document], missing, known=known)
 
 
@@ -56,7 +62,7 @@ def assemble(
         from owlrewrite.ontology.structural import StructuralReader, declarations_in
 
         declarations = [triple for document in structural for triple in declarations_in(document)]
-    structure = Structure(rdf + declarations)
+    structure = Structure(rdf + declarations, documents[0].name if documents else None)
     kinds = Kinds(structure, known)
     axioms: dict[Axiom, None] = {}
     annotation_axioms: dict[Axiom, None] = {}
@@ -69,7 +75,8 @@ def assemble(
         written.append(direct.triples)
 
     def place_of(triple: Statement) -> str | None:
-        return next((document.name for document in documents if triple in document.triples), None)
+        holding = (document for document in documents if triple in document.triples)
+        return next(holding, documents[0]).name
 
     prefixes = _prefixes(documents)
     report = Report(prefixes, place_of)
@@ -77,9 +84,11 @@ def assemble(
         report.warn(message)
     for message in missing:
         report.gap(message)
-    reader = AxiomReader(structure, kinds, report, documents[0].name if documents else None)
+    reader = AxiomReader(structure, kinds, report)
     reader.read()
-    triples, signature = _merged(written), kinds.signature()
+    triples = _merged(written) if structural else rdf
+    ontologies = frozenset(Iri(iri) for document in documents for iri in (*document.iris(), *document.addresses))
+    signature = replace(kinds.signature(), ontologies=ontologies)
     return Ontology(
         axioms=tuple(axioms | reader.axioms),
         triples=tuple(triples),

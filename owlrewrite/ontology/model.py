@@ -20,6 +20,8 @@ class Signature:
     individuals: frozenset[Iri] = frozenset()
     untyped_properties: frozenset[Iri] = frozenset()
     """The properties, among those above, whose kind is not declared but guessed. Data may give them any values."""
+    ontologies: frozenset[Iri] = frozenset()
+    """The ontology IRIs, version IRIs and addresses of the documents that were loaded."""
 
 
 @dataclass(frozen=True, slots=True)

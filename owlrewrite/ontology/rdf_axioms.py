@@ -24,9 +24,9 @@ _QUIET_TYPES = mapping.DECLARATION_TYPES | mapping.ATOM_TYPES | {OWL.Axiom, OWL.
 class AxiomReader:
     """Every triple ends in an axiom, an annotation or a declaration, or else in the report."""
 
-    def __init__(self, structure: Structure, kinds: Kinds, report: Report, source: str | None) -> None:
+    def __init__(self, structure: Structure, kinds: Kinds, report: Report) -> None:
         self.structure, self.kinds, self.report = structure, kinds, report
-        self.expressions = ExpressionReader(structure, kinds, source)
+        self.expressions = ExpressionReader(structure, kinds)
         self.rules = RuleReader(self.expressions)
         self.axioms: dict[ax.Axiom, None] = {}
         self.annotation_axioms: dict[ax.Axiom, None] = {}

@@ -3,10 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from owlrewrite.errors import LimitError
 from owlrewrite.logic.terms import Blank, Constant, Iri
-from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.logic.vocabulary import OWL, RDF, SWRL
 from owlrewrite.ontology.mapping import PARTS, Statement
 from owlrewrite.syntax.manchester import Manchester
+
+FREE_PARTS = 200_000
+PARTS_PER_TRIPLE = 20
+"""A blank node that is shared stands for a copy of its expression, so a few triples could mean billions of parts."""
 
 _ENDS = (RDF.nil, RDF[""])
 """A list in the W3C's own test cases ends in RDF's bare namespace, which can mean nothing else."""
@@ -19,7 +24,7 @@ class Malformed(Exception):
 class Structure:
     """`parts` holds each node's predicates and objects. `others` are the triples that mean something alone."""
 
-    def __init__(self, triples: Iterable[Statement]) -> None:
+    def __init__(self, triples: Iterable[Statement], source: str | None = None) -> None:
         parts: defaultdict[Constant, list[tuple[Constant, Constant]]] = defaultdict(list)
         self.others: list[Statement] = []
         self.inverses: dict[Constant, Constant] = {}
@@ -35,7 +40,15 @@ class Structure:
             else:
                 self.others.append(triple)
         self.parts = dict(parts)
-        self.size = len(self.others) + sum(map(len, parts.values()))
+        self.source, self.spent = source, 0
+        self._budget = FREE_PARTS + PARTS_PER_TRIPLE * (len(self.others) + sum(map(len, parts.values())))
+
+    def spend(self, size: int) -> None:
+        """Counts the parts of expressions and lists, each time that they are used."""
+        self.spent += size
+        if self.spent > self._budget:
+            cause = f"shared blank nodes make the expressions larger than the limit of {self._budget:,} parts"
+            raise LimitError(cause, self.source)
 
     def fields(self, node: Constant) -> dict[Constant, Constant]:
         """The one object that the node has for each predicate."""
@@ -64,6 +77,7 @@ class Structure:
         """The members of an RDF list."""
         members: dict[Constant, Constant] = {}
         while node not in _ENDS:
+            self.spend(1)
             fields = self.fields(node)
             if node in members:
                 raise Malformed("a list runs in a circle")
@@ -77,5 +91,5 @@ def short(term: Constant, printer: Manchester | None = None) -> str:
     """A term for a message."""
     if isinstance(term, Blank):
         return "[…]"
-    text = (printer or Manchester()).show(term)
+    text = (printer or Manchester({"swrl": SWRL.prefix})).show(term)
     return text if len(text) <= 120 else text[:119] + "…"

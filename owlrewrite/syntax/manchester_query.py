@@ -7,6 +7,7 @@ from typing import Any
 
 import lark
 
+from owlrewrite.errors import InputError
 from owlrewrite.logic.concepts import NOTHING, THING, Concept
 from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.logic.vocabulary import OWL, RDFS, XSD, is_reserved
@@ -19,6 +20,7 @@ _XSD_NAMES = (
     "string boolean decimal integer float double long int short byte nonNegativeInteger positiveInteger"
     " nonPositiveInteger negativeInteger dateTime dateTimeStamp date anyURI"
 )
+_OBJECT_VALUES = "an object property, with individuals"
 _SOURCE = "class expression"
 
 
@@ -32,6 +34,7 @@ def parse_concept(
     data_properties: Collection[Iri] = (),
     datatypes: Collection[Iri] = (),
     individuals: Collection[Iri] = (),
+    untyped_properties: Collection[Iri] = (),
 ) -> Concept:
     """A bare or quoted name must be the local name or label of just one of these, of the kind that its place needs.
 
@@ -48,7 +51,22 @@ def parse_concept(
     }
     reader = _QueryReader(text, names, known, list(labels))
     tree: Any = reader.parse(manchester_parser(), "description")
-    vocabulary = Vocabulary({*data_properties, OWL.topDataProperty}.__contains__, frozenset(datatypes).__contains__)
+    printer, properties = Manchester(prefixes), []
+
+    def check(kind: str, name: Iri) -> None:
+        """A declared property with values of the other kind could only ever have no answers."""
+        if kind.endswith("Property"):
+            properties.append(name)
+            own, other = (data_properties, object_properties)[:: 1 if kind == "DataProperty" else -1]
+            misused = name in other and name not in own and name not in untyped_properties
+        else:
+            misused = kind == "Datatype" and name in classes and name not in datatypes and bool(properties)
+        if misused:
+            values = "a data property, with literals" if properties[-1] in data_properties else _OBJECT_VALUES
+            raise InputError(f"`{printer.show(properties[-1])}` is {values} as its values", _SOURCE)
+
+    is_data = {*data_properties, OWL.topDataProperty}.__contains__
+    vocabulary = Vocabulary(is_data, frozenset(datatypes).__contains__, check)
     return ExpressionBuilder(_SOURCE, vocabulary).concept(reader.expression(tree))
 
 

@@ -40,6 +40,7 @@ def test_what_is_spelled_as_a_pattern_reads_back(pair, typed):
     [
         [("_:c", OWL.onProperty, "?p"), ("_:c", OWL.someValuesFrom, EX.A)],
         [("_:c", OWL.onProperty, EX.r), ("_:c", OWL.hasValue, "?v")],
+        [("_:c", OWL.onProperty, EX.r), ("_:c", OWL.hasValue, "_:v")],
         [("_:c", OWL.onProperty, EX.r)],
         [("_:c", EX.r, EX.a)],
     ],

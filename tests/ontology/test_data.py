@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.ontology.data import load_into, ontology_from_triples, read_quads, schema_triples
 from tests.ontology import strategies
 from tests.ontology.samples import EX, PREFIXES, ZOO, ZOO_AXIOMS, functional, rdf_xml, shown
@@ -112,3 +113,9 @@ def test_known_kinds_decide_for_triples(turtle):
     triples = turtle(":age a owl:FunctionalProperty .").triples
     assert ontology_from_triples(triples, known=known).axioms[0].role.data
     assert not ontology_from_triples(triples).axioms[0].role.data
+
+
+def test_an_import_in_data_is_a_gap_unless_it_was_loaded(turtle):
+    known = turtle("<urn:zoo> a owl:Ontology .").signature
+    triples = [("<urn:data>", OWL.imports, iri) for iri in ("<urn:zoo#>", "<urn:other>")]
+    assert ["<urn:other>" in gap.reason for gap in ontology_from_triples(triples, known=known).gaps] == [True]

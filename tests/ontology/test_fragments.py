@@ -1,5 +1,5 @@
 import json
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 from hypothesis import given, settings
@@ -159,5 +159,5 @@ def test_the_models_of_a_horn_axiom_are_closed_under_products(sub, sup, random):
         return extension(sub[0], model) <= extension(sup[0], model)
 
     models = list(filter(satisfied, (random_model(random) for _ in range(12))))
-    closed = all(satisfied(product_of(one, other)) for one, other in zip(models, models[1:], strict=False))
+    closed = all(satisfied(product_of(one, other)) for one, other in pairwise(models))
     assert closed or horn_fault(ax.SubClassOf(sub[0], sup[0]))

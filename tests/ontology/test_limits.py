@@ -63,6 +63,12 @@ def test_shared_blank_nodes_cannot_blow_up(turtle):
         turtle(f":A rdfs:subClassOf _:n0 . {levels} _:n45 owl:complementOf :B .")
 
 
+def test_a_shared_list_cannot_blow_up(turtle):
+    uses = "".join(f":A{n} owl:unionOf _:list ." for n in range(2000))
+    with pytest.raises(LimitError, match="shared blank nodes"):
+        turtle(f"{uses} _:list rdf:first :B ; rdf:rest ({':B ' * 2000}) .")
+
+
 def test_a_long_list_is_not_nesting(turtle):
     (axiom,) = turtle(f"[] a owl:AllDifferent ; owl:members ({' '.join(f':a{n}' for n in range(3000))}) .").axioms
     assert len(axiom.operands) == 3000

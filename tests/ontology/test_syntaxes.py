@@ -1,7 +1,7 @@
 """All syntaxes end in the same axioms."""
 
+import pyoxigraph as ox
 import pytest
-import rdflib
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,19 +28,17 @@ def test_each_syntax_gives_the_same_ontology(load, syntax):
 
 
 @settings(max_examples=80)
-@given(pairs=st.lists(strategies.axioms, max_size=4), rdf=st.sampled_from(["nt", "xml", "json-ld"]))
+@given(
+    pairs=st.lists(strategies.axioms, max_size=4),
+    rdf=st.sampled_from([ox.RdfFormat.N_TRIPLES, ox.RdfFormat.RDF_XML, ox.RdfFormat.JSON_LD]),
+)
 def test_random_axioms_survive_functional_syntax_and_rdf(load, pairs, rdf):
     expected = {axiom for axiom, _ in pairs}
     ontology = load(functional("\n".join([strategies.DECLARATIONS, *(text for _, text in pairs)])))
     assert set(ontology.axioms) == expected
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rdflib, "NORMALIZE_LITERALS", False)
-        graph = rdflib.Graph().parse(
-            data="".join(" ".join(triple) + " .\n" for triple in ontology.triples), format="nt"
-        )
-        again = load(graph.serialize(format=rdf, **{"use_native_types": False} if rdf == "json-ld" else {}))
+    lines = "".join(" ".join(triple) + " .\n" for triple in ontology.triples)
+    again = load(ox.serialize(ox.parse(lines, ox.RdfFormat.N_TRIPLES), format=rdf))
     assert (set(again.axioms), again.warnings) == (expected, ())
-    assert set(load_ontology(graph).axioms) == expected
 
 
 def test_an_axiom_with_many_operands_stays_one(load):
