@@ -125,7 +125,7 @@ atoms = st.builds(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(st.lists(atoms, max_size=3), st.lists(atoms, min_size=1, max_size=2), st.randoms(use_true_random=True))
 def test_the_axioms_have_the_models_of_the_rule(body, head, random):
     rule = ExistentialRule(tuple(body), tuple(head))

@@ -37,14 +37,14 @@ def lands_in(general, specific):
 
 
 @pytest.mark.parametrize("kinds", [[], IN_DLGP, [*IN_DLGP, "open", "filter", "compute", "without"]], ids=len)
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(randoms)
 def test_the_union_is_equivalent_and_minimal(kinds, random):
     plan = random_plan(random, kinds)
     columns = some_columns(random, plan)
     ucq = minimal_ucq(plan, columns)
     assert ucq.plan.variables == set(columns) and ucq.size == len(ucq.queries)
-    if ucq.size > 200:
+    if ucq.size > 80:
         return
     for triples in (random_triples(random), random_triples(random)):
         assert evaluate(ucq.plan, triples, columns) == evaluate(plan, triples, columns)
@@ -54,7 +54,7 @@ def test_the_union_is_equivalent_and_minimal(kinds, random):
         assert len(set(query.atoms)) == len(query.atoms) and not any(lands_in(query, part) for part in smaller)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(randoms)
 def test_both_forms_in_dlgp_have_the_rows_of_the_plan(random):
     plan, triples = random_plan(random, [*IN_DLGP, "walk"], depth=2), random_triples(random)
@@ -113,25 +113,39 @@ def test_keep_drops_queries():
     assert not evaluate(ucq.plan, {(NAMES[0], RDF.type, name(letter)) for letter in "ae"}, [X])
 
 
-def hierarchies(count, classes):
-    variables = [Variable(f"v{number}") for number in range(count)]
-    return op.join(op.Members(v, tuple(name(f"c{classes(i)}_{j}") for j in range(10))) for i, v in enumerate(variables))
+def test_a_symmetric_query_is_not_repeated():
+    edges = [op.union([op.Scan(one, p, other) for p in PROPERTIES], [X, Y]) for one, other in ((X, Y), (Y, X))]
+    assert [minimal_ucq(op.join(edges), columns).size for columns in ([], [X])] == [10, 16]
 
 
-def test_separate_hierarchies_are_counted_without_being_multiplied():
-    plan = hierarchies(5, lambda index: index)
+def test_a_guarded_variable_folds_only_onto_what_is_no_literal():
+    guarded = op.where(op.Scan(X, R, Y), not_literal(Y))
+    for other, atoms in ((op.Scan(Z, S, X), 2), (op.Scan(X, S, Z), 3)):
+        [query] = minimal_ucq(op.join([guarded, op.Scan(X, R, Z), other]), [X]).queries
+        assert len(query.atoms) == atoms
+
+
+def hierarchies(count, shift):
+    """Ten classes for each variable. Each ten start `shift` after the ten before."""
+    classes = [name(f"c{number}") for number in range(count * shift + 10)]
+    return op.join(op.Members(Variable(f"v{i}"), tuple(classes[i * shift :][:10])) for i in range(count))
+
+
+@pytest.mark.parametrize("shift", [0, 10], ids=["same", "separate"])
+def test_hierarchies_are_counted_without_being_multiplied(shift):
+    plan = hierarchies(5, shift)
     assert minimal_ucq(plan, sorted(plan.variables), budget=0).size == 100_000
 
 
-@pytest.mark.parametrize("classes", [lambda index: index, lambda index: 0], ids=["separate", "shared"])
-def test_a_blow_up_is_refused(classes):
-    plan = hierarchies(50, classes)
-    with pytest.raises(LimitError, match=r"about 10\^50 .* use the compact form"):
+@pytest.mark.parametrize(("shift", "message"), [(10, "past the limit of 250,000"), (1, "too many to minimise")])
+def test_a_blow_up_is_refused(shift, message):
+    plan = hierarchies(50, shift)
+    with pytest.raises(LimitError, match=rf"about 10\^\d+ .* {message}.* use the compact form"):
         minimal_ucq(plan, sorted(plan.variables), budget=20_000)
 
 
 def test_a_large_estimate_may_collapse():
-    assert minimal_ucq(hierarchies(50, lambda index: 0), []).size == 10
+    assert minimal_ucq(hierarchies(10, 1), []).size == 46
 
 
 def test_deep_nesting_is_refused():

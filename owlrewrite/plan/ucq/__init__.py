@@ -17,6 +17,7 @@ from owlrewrite.plan.datalog import guarded
 from owlrewrite.plan.ucq.expansion import Expander
 from owlrewrite.plan.ucq.formula import Formula
 from owlrewrite.plan.ucq.result import Ucq
+from owlrewrite.plan.ucq.subsumption import symmetries
 
 __all__ = ["MAX_QUERIES", "Ucq", "minimal_ucq"]
 
@@ -45,13 +46,14 @@ def minimal_ucq(
     steps.left += STEPS_PER_QUERY * estimate if estimate <= MAX_QUERIES else 0
     try:
         queries = Expander(formula, steps).expand(tuple(columns))
+        cores = {query: symmetries(query, steps) if formula.variants(query.atoms) > 1 else [] for query in queries}
     except OutOfBudget:
         cause = f"the union has up to {_rounded(estimate)} conjunctive queries, too many to minimise within the budget"
         raise LimitError(f"{cause} of {budget:,} steps; {_ADVICE}") from None
     if (size := sum(formula.variants(query.atoms) for query in queries)) > MAX_QUERIES:
         cause = f"the union has {_rounded(size)} conjunctive queries, which is past the limit of {MAX_QUERIES:,}"
         raise LimitError(f"{cause}; {_ADVICE}")
-    return Ucq(tuple(columns), queries, formula, conditions, keep)
+    return Ucq(tuple(columns), cores, formula, conditions, keep)
 
 
 def _without_guards(plan: Plan, columns: Sequence[Variable]) -> tuple[Plan, list[Expression]]:

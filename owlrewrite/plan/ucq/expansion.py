@@ -14,8 +14,8 @@ from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.homomorphisms import Substitution, Terms, maps_into, table
 from owlrewrite.logic.rules import Atom, variables_of
 from owlrewrite.logic.terms import Literal, Term, Variable
-from owlrewrite.plan.ucq.formula import EQUAL, GUARD, TRIPLE, Choice, Formula, scanned, triple
-from owlrewrite.plan.ucq.subsumption import AsTriples, Conjunction, minimised
+from owlrewrite.plan.ucq.formula import EQUAL, GUARD, TRIPLE, Choice, Formula, scanned
+from owlrewrite.plan.ucq.subsumption import AsTriples, Conjunction, minimised, subjects
 
 Columns = tuple[Variable, ...]
 
@@ -142,6 +142,5 @@ def _normalised(
         atoms = tuple(scanned(*atom.terms) if atom.predicate == TRIPLE else atom for atom in replaced)
     guards = tuple(dict.fromkeys(same.get(guard, guard) for guard in guards))
     if not any(isinstance(guard, Literal) for guard in guards):
-        subjects = {terms[0] for terms in map(triple, atoms) if terms} if guards else set()
-        guards = tuple(guard for guard in guards if isinstance(guard, Variable) and guard not in subjects)
+        guards = tuple(guard for guard in guards if isinstance(guard, Variable) and guard not in subjects(atoms))
         yield Conjunction(tuple([same.get(column, column) for column in columns]), atoms, guards)

@@ -1,8 +1,9 @@
 """A plan as a formula: choices and products of atoms.
 
-Most of a large union is hierarchy: predicates that stand in the same choices, with the same terms. If no query can
-hold two atoms of such a family, then exchanging its members changes neither what is a core nor what subsumes what,
-except that different members never match. So one member stands for the family until the union is minimal.
+Most of a large union is hierarchy: families of predicates that stand in the same choices, with the same terms. The
+formula only ever asks for the union of a family, so it can be minimised with one member standing for that union.
+Putting the members back keeps it minimal: a homomorphism between two of the resulting queries is also one between the
+cores that they come from, so those are the same core, and it is one of that core's symmetries.
 """
 
 from __future__ import annotations
@@ -78,7 +79,6 @@ class Formula:
         """What the atoms mean that match only their like. A condition or a computation is a plan on `UNIT`."""
         self.families: dict[Predicate, list[Predicate]] = {}
         self.choices: list[Choice] = []
-        """Each comes after those inside it."""
         self._read: dict[int, Choice] = {}
         self._names: dict[object, Predicate] = {}
         self.root = self._choice(plan, MAX_DEPTH)
@@ -87,7 +87,7 @@ class Formula:
             self._find_families()
 
     def variants(self, atoms: Iterable[Atom]) -> int:
-        """How many queries these atoms stand for."""
+        """How many queries these atoms stand for, if they have no symmetry."""
         return prod(len(self.families[atom.predicate]) for atom in atoms if atom.predicate in self.families)
 
     def _choice(self, plan: Plan, depth: int) -> Choice:
@@ -181,25 +181,9 @@ class Formula:
             if predicate.storable:
                 alike.setdefault(frozenset(found), []).append(predicate)
         self.families = {members[0]: members for members in alike.values() if len(members) > 1}
-        for first in self._meeting():
-            del self.families[first]
         others = {member for members in self.families.values() for member in members[1:]}
         for choice in self.choices:
             choice.atoms = [atom for atom in choice.atoms if atom.predicate not in others]
-
-    def _meeting(self) -> set[Predicate]:
-        """The families that are in two factors of one product."""
-        under: dict[Choice, set[Predicate]] = {}
-        meeting: set[Predicate] = set()
-        for choice in self.choices:
-            under[choice] = {atom.predicate for atom in choice.atoms if atom.predicate in self.families}
-            for factors in choice.products:
-                seen: set[Predicate] = set()
-                for factor in factors:
-                    meeting |= seen & under[factor]
-                    seen |= under[factor]
-                under[choice] |= seen
-        return meeting
 
 
 def _options(plan: Plan) -> Iterator[Plan]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, product
 from typing import TypeVar
@@ -39,19 +39,21 @@ class Ucq:
     def __init__(
         self,
         columns: tuple[Variable, ...],
-        conjunctions: Sequence[Conjunction],
+        conjunctions: Mapping[Conjunction, Sequence[Sequence[int]]],
         formula: Formula,
         conditions: Sequence[Expression],
         keep: Callable[[tuple[Atom, ...]], bool] | None,
     ) -> None:
+        """Each conjunction comes with its symmetries."""
         self.columns = columns
         self._conjunctions, self._formula, self._conditions = conjunctions, formula, conditions
         self._operands: dict[Atom, list[Plan]] = {}
-        self._kept: dict[Conjunction, list[bool]] = {}
-        for query in conjunctions if keep else ():
-            stored = [self._members(atom) for atom in query.atoms if atom.predicate.storable]
-            self._kept[query] = [keep(atoms) for atoms in product(*stored)] if keep else []
-        self.size = sum(sum(self._kept[q]) if keep else formula.variants(q.atoms) for q in conjunctions)
+        self._kept = {
+            query: self._chosen(query, symmetries, keep)
+            for query, symmetries in conjunctions.items()
+            if keep or symmetries
+        }
+        self.size = sum(sum(self._kept[q]) if q in self._kept else formula.variants(q.atoms) for q in conjunctions)
         """The number of conjunctive queries."""
 
     @cached_property
@@ -80,13 +82,26 @@ class Ucq:
         used = {atom.predicate for atom in atoms}
         return defining_rules(meaning for predicate, meaning in self._formula.opaque.items() if predicate in used)
 
+    def _chosen(
+        self, query: Conjunction, symmetries: Sequence[Sequence[int]], keep: Callable[[tuple[Atom, ...]], bool] | None
+    ) -> list[bool]:
+        """Which variants to keep. Of those that a symmetry turns into each other, it is the least."""
+
+        def is_chosen(atoms: tuple[Atom, ...]) -> bool:
+            names = [atom.predicate for atom in atoms]
+            if any([names[place] for place in image] < names for image in symmetries):
+                return False
+            return keep is None or keep(tuple(atom for atom in atoms if atom.predicate.storable))
+
+        return list(map(is_chosen, product(*map(self._members, query.atoms))))
+
     def _members(self, atom: Atom) -> list[Atom]:
         if not atom.terms:
             return [helper_atom(atom.predicate.name, ())]
         return [Atom(member, atom.terms) for member in self._formula.families.get(atom.predicate, [atom.predicate])]
 
     def _variants(self, query: Conjunction, options: Sequence[Sequence[T]]) -> Iterator[tuple[T, ...]]:
-        return compress(product(*options), self._kept[query]) if self._kept else product(*options)
+        return compress(product(*options), self._kept[query]) if query in self._kept else product(*options)
 
     def _plans(self, query: Conjunction) -> list[Plan]:
         columns, opaque = frozenset(self.columns), self._formula.opaque

@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, Table, Terms, core, table
+from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, Table, Terms, core, homomorphisms, table
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Term, Variable
-from owlrewrite.plan.ucq.formula import TRIPLE, triple
+from owlrewrite.plan.ucq.formula import GUARD, TRIPLE, triple
 
 _ANSWER = Predicate("answer", 0)
 
@@ -52,7 +52,25 @@ def minimised(queries: Iterable[Conjunction], hierarchy: Hierarchy | None, budge
 
 
 def _core(query: Conjunction, hierarchy: Hierarchy | None, budget: Budget) -> Conjunction:
-    return Conjunction(query.answer, core(query.atoms, (*query.answer, *query.guards), hierarchy, budget), query.guards)
+    """A guarded term may fold only onto another that is no literal."""
+    if not query.guards:
+        return Conjunction(query.answer, core(query.atoms, query.answer, hierarchy, budget))
+    guards = [GUARD(term) for term in (*query.guards, *subjects(query.atoms))]
+    kept = core((*query.atoms, *guards), query.answer, hierarchy, budget)
+    atoms = tuple(atom for atom in kept if atom.predicate != GUARD)
+    return Conjunction(query.answer, atoms, tuple(term for term in query.guards if GUARD(term) in kept))
+
+
+def subjects(atoms: Iterable[Atom]) -> list[Term]:
+    return [terms[0] for terms in map(triple, atoms) if terms]
+
+
+def symmetries(query: Conjunction, budget: Budget) -> list[list[int]]:
+    """The ways, other than the identity, in which a homomorphism permutes the atoms of a query."""
+    atoms, places = query.atoms, list(range(len(query.atoms)))
+    mappings = homomorphisms(atoms, table(atoms), {term: term for term in query.answer}, budget)
+    images = ([atoms.index(atom.substituted(mapping)) for atom in atoms] for mapping in mappings)
+    return [image for image in images if image != places and sorted(image) == places]
 
 
 class _Node:
