@@ -69,3 +69,14 @@ RECURSIVE_QUERIES = [
     "SELECT * { ?x (:likes|^:knows)*/:flag ?y }",
     "SELECT * { ?x a :Robot ; (:knows/:knows)+ ?y }",
 ]
+
+LINES = r"""# Plain lines, and lines that have to be parsed.
+<x:a> <x:p> <x:b> .
+<x:a> <x:p> <x:b> .
+<x:é> <x:p> "a b . <c>, 😀"@en .
+<x:a> <x:q> _:n .
+
+_:n	<x:q>  "+01"^^<http://www.w3.org/2001/XMLSchema#int>. # one
+<x:\u0061> <x:p> "\u00E9\t\"\\"@EN-us .
+<x:a> <x:p> "text"^^<http://www.w3.org/2001/XMLSchema#string> .
+<x:a> <x:p> "-0.25"^^<http://www.w3.org/2001/XMLSchema#decimal> ."""

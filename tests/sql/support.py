@@ -57,3 +57,7 @@ def same(got, wanted, text):
     if isinstance(wanted, bool) or got is None or "ORDER BY" in text.rpartition("}")[2]:
         return got == wanted
     return Counter(got) == Counter(wanted)
+
+
+def unlabelled(rows):
+    return Counter(tuple("_" if cell and cell[0] == "_" else cell for cell in row) for row in rows)

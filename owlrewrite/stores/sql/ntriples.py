@@ -1,17 +1,38 @@
-"""N-Triples, a line at a time, for engines that split a file among their workers."""
+"""N-Triples, a line at a time, so that an engine can read a file itself, on all its workers."""
 
 import pyoxigraph
 
+from owlrewrite.errors import InputError
+from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.stores.oxigraph_terms import canonical
 
 _IRI = r'<[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*>'
 _NODE = rf"{_IRI}|_:[A-Za-z0-9_]+"
-_LITERAL = (
-    r'"[^"\\\x00-\x1F\x7F\x{FFFE}\x{FFFF}]*"(?:@[a-z]{1,8}(?:-[a-z0-9]{1,8})*)?'
-    r'|"[1-9][0-9]*"\^\^<http://www\.w3\.org/2001/XMLSchema#integer>'
-)
-PLAIN_LINE = rf"\A({_NODE}) ({_IRI}) ({_NODE}|{_LITERAL}) \.\z"
-"""A Java pattern for lines whose three terms are already spelled as the table wants them. Most lines are."""
+_DATE = "[1-9][0-9]{3}-[01][0-9]-[0-3][0-9]"
+_CANONICAL = {
+    "integer": "0|-?[1-9][0-9]*",
+    "decimal": "-?(?:0|[1-9][0-9]{0,17})[.][0-9]{0,17}[1-9]",
+    "boolean": "true|false",
+    "date": f"{_DATE}Z?",
+    "dateTime": f"{_DATE}T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]Z?",
+}
+CANONICAL_LITERAL = "|".join(rf'"(?:{form})"\^\^{XSD[name].replace(".", "[.]")}' for name, form in _CANONICAL.items())
+_STRING = r'"[^"\\\x00-\x1F\x7F' + '\ufffe\uffff]*"(?:@[a-z]{2}(?:-[a-z]{2})?)?'
+PLAIN_LINE = rf"({_NODE}) ({_IRI}) ({_NODE}|{_STRING}|{CANONICAL_LITERAL}) [.]"
+"""Lines whose three terms are already spelled as the table wants them. Most are. It suits RE2, Java and Python."""
+
+
+def is_ntriples(path: str) -> bool:
+    return path.lower().endswith((".nt", ".nt.gz"))
+
+
+def is_gzipped(path: str) -> bool:
+    """Engines go by the name, and we by the content."""
+    try:
+        with open(path, "rb") as file:
+            return file.read(2) == b"\x1f\x8b"
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", path) from None
 
 
 def parse_line(line: str | None) -> list[tuple[str | None, str | None, str | None, str | None]]:

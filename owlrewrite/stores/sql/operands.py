@@ -68,7 +68,9 @@ class Operand:
         return nodes.among(self.kind, [nodes.text(kind) for kind in possible])
 
     def starts(self, character: str) -> Test:
-        return nodes.equal(nodes.substring(self.term, 1, 1), character)
+        if character == "_":
+            return nodes.equal(nodes.substring(self.term, 1, 1), character)
+        return nodes.binary(exp.Like, self.term, nodes.text(character + "%"))
 
     @property
     def missing(self) -> Test:

@@ -32,7 +32,8 @@ def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory
 
     The file appears whole or not at all. It may replace an earlier export, but no other file.
     """
-    from owlrewrite.stores.sql.duck import STAGED, DuckEngine
+    from owlrewrite.stores.sql.duck import STAGED, stage
+    from owlrewrite.stores.sql.duck_engine import DuckEngine
     from owlrewrite.stores.sql.sources import FORMAT_VERSION, VERSION_COLUMN, quad_rows
 
     target = Path(os.path.realpath(destination))
@@ -44,7 +45,7 @@ def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory
             engine = DuckEngine(memory_limit)
             try:
                 with engine.session() as session:
-                    session.stage(quad_rows(quads))
+                    stage(session, quad_rows(quads))
                     rows = f"SELECT DISTINCT *, {FORMAT_VERSION} AS {VERSION_COLUMN} FROM {STAGED} ORDER BY p, o"
                     copy = f"COPY ({rows}) TO $draft (FORMAT parquet, COMPRESSION zstd)"
                     written: int = session.connection.execute(copy, {"draft": draft}).fetchall()[0][0]

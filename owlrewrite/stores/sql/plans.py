@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
+from types import MappingProxyType
+from typing import TypeAlias
 
 from sqlglot import exp
 
@@ -34,6 +36,7 @@ from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import Dialect, Inexpressible
 from owlrewrite.stores.sql.expressions import extended, filtered
+from owlrewrite.stores.sql.joins import is_anchored, size, split
 from owlrewrite.stores.sql.layout import Layout, term
 from owlrewrite.stores.sql.nodes import Node, Test
 from owlrewrite.stores.sql.recursion import Stratum, relations_in, stratified
@@ -42,6 +45,11 @@ from owlrewrite.stores.sql.walks import without_walks
 
 _SMALL = 12
 """A subplan of at most this many operators is written out at each use, where constants can be pushed into it."""
+
+Seeds: TypeAlias = Mapping[Variable, Callable[[], Block]]
+"""For some variables, rows that hold every value that the enclosing join can use."""
+
+_NO_SEEDS: Seeds = MappingProxyType({})
 
 
 class TableName(str):
@@ -87,7 +95,8 @@ class _Translator:
         self._tables: dict[Predicate, str] = {}
         self._uses = Counter(id(part) for plan in subplans(root) for part in operands(plan))
         self._shared: dict[int, Callable[[], Block]] = {}
-        self._open: Predicate | None = None
+        self._open: Predicate | None = None  # the relation whose recursive step is being written
+        self._anchored: set[Predicate] = set()
 
     def define(self, stratum: Stratum) -> None:
         if reason := obstacle(stratum, self.statement.dialect):
@@ -99,7 +108,9 @@ class _Translator:
             return
         (definition,) = stratum.definitions
         name = self.statement.fresh("derived")
-        query: Node = positional(self.block(stratum.base(definition.plan)), definition.columns)
+        query: Node = positional(self.block(base := stratum.base(definition.plan)), definition.columns)
+        if is_anchored(base, self._anchored):
+            self._anchored.add(definition.predicate)
         if stratum.degree and (step := self._step(stratum, definition, name)):
             self.statement.define(name, exp.Union(this=query, expression=step, distinct=True), recursive=True)
         else:
@@ -124,16 +135,16 @@ class _Translator:
         step.set("with_", exp.With(expressions=[reading]))
         return nodes.subquery(step)
 
-    def block(self, plan: Plan) -> Block:
+    def block(self, plan: Plan, seeds: Seeds = _NO_SEEDS) -> Block:
+        """The plan's rows. Those that give a variable a value which its seed lacks may be left out."""
         if id(plan) in self._shared:
             return self._shared[id(plan)]()
-        block = self._block(plan)
-        if self._uses[id(plan)] > 1 and _size(plan, _SMALL) > _SMALL and self._open not in relations_in(plan):
-            self._shared[id(plan)] = self.statement.shared(self.statement.distinct(block))
+        if self._uses[id(plan)] > 1 and size(plan, _SMALL) > _SMALL and self._open not in relations_in(plan):
+            self._shared[id(plan)] = self.statement.shared(self.statement.distinct(self._block(plan, {})))
             return self._shared[id(plan)]()
-        return block
+        return self._block(plan, {variable: seed for variable, seed in seeds.items() if variable in plan.variables})
 
-    def _block(self, plan: Plan) -> Block:
+    def _block(self, plan: Plan, seeds: Seeds) -> Block:
         statement = self.statement
         match plan:
             case Scan(subject, Variable() as predicate, object_):
@@ -154,19 +165,19 @@ class _Translator:
                 name = predicate.name if isinstance(predicate.name, TableName) else self._tables[predicate]
                 return _matching(nodes.table(name, alias), [], alias, {f"c{i}": t for i, t in enumerate(terms)}, True)
             case Join(parts):
-                return self._join(parts)
+                return self._join(parts, seeds)
             case Union(parts):
-                return statement.union(self._arms(parts, sorted(plan.variables)))
+                return statement.union(self._arms(parts, sorted(plan.variables), seeds))
             case Project(part, variables):
-                return self.block(part).cut(sorted(variables))
+                return self.block(part, seeds).cut(sorted(variables))
             case Filter(part, condition):
-                return filtered(statement, self.block(part), condition)
+                return filtered(statement, self.block(part, seeds), condition)
             case Bind(part, variable, expression):
-                block = extended(statement, self.block(part), variable, expression)
+                block = extended(statement, self.block(part, seeds), variable, expression)
                 defined = [nodes.negated(nodes.is_null(block.columns[v])) for v in block.optional]
                 return replace(block.where(*defined), optional=frozenset())
             case Without(part, other):
-                block = self.block(part)
+                block = self.block(part, seeds)
                 return block.where(nodes.negated(exists(block, self.block(other))))
         raise AssertionError(f"{type(plan).__name__} inside a plan")
 
@@ -180,7 +191,7 @@ class _Translator:
         alias, unique = self.statement.fresh("t"), len(classes) == 1 and not self.layout.repeats
         return _matching(*self.layout.members(alias, classes), alias, {"s": subject}, unique)
 
-    def _arms(self, parts: Sequence[Plan], variables: Sequence[Variable]) -> list[Block]:
+    def _arms(self, parts: Sequence[Plan], variables: Sequence[Variable], seeds: Seeds) -> list[Block]:
         """Scans that differ in the property alone become one, so a wide hierarchy is one pass over the table."""
         hidden = self.statement.variable("other")
         scans: dict[tuple[Term, Term], list[str]] = {}
@@ -192,12 +203,29 @@ class _Translator:
                     if ends[0] != ends[1]:
                         scans.setdefault((ends[0], ends[1]), []).append(predicate)
                         continue
-            arms.append(self.block(part))
+            arms.append(self.block(part, seeds))
         arms += [self._facts(subject, properties, object_) for (subject, object_), properties in scans.items()]
         return [arm.cut(variables) for arm in arms]
 
-    def _join(self, parts: Sequence[Plan]) -> Block:
-        return reduce(joined, _connected([self.statement.distinct(self.block(part)) for part in parts]))
+    def _join(self, parts: Sequence[Plan], seeds: Seeds) -> Block:
+        """A union that only tests a variable is a semi-join, so nothing has to remove its duplicates.
+
+        If the other parts promise few rows, joins inside the tests start from those rows, and not from all the data.
+        """
+        statement = self.statement
+        kept, tests = (list(parts), []) if self._open else split(parts, self._anchored)
+        whole = reduce(joined, _connected([statement.distinct(self.block(part, seeds)) for part in kept]))
+        whole = whole.where(*(self._among(whole, seeds[v]().cut([v])) for v in whole.columns if v in seeds))
+        narrow = not seeds.keys().isdisjoint(whole.columns) or any(is_anchored(p, self._anchored) for p in kept)
+        inner: Seeds = {}
+        if narrow and any(isinstance(part, Join) for test in tests for part in subplans(test)):
+            inner = dict.fromkeys(whole.columns, rows := statement.shared(whole))
+            whole = rows()
+        return whole.where(*(self._among(whole, self.block(test, inner)) for test in tests))
+
+    def _among(self, block: Block, test: Block) -> Node:
+        (variable,) = test.columns
+        return exp.In(this=block.columns[variable], query=nodes.subquery(self.statement.select(test)))
 
 
 def exists(outer: Block, inner: Block, *conditions: Test) -> Node:
@@ -230,12 +258,3 @@ def _connected(blocks: list[Block]) -> Iterable[Block]:
 
 def _is_property(predicate: Term) -> bool:
     return not isinstance(predicate, Variable) and predicate != RDF.type
-
-
-def _size(plan: Plan, enough: int) -> int:
-    """The number of operators when it is written out, counted no further than just past `enough`."""
-    size, pending = 0, [plan]
-    while pending and size <= enough:
-        size += 1
-        pending += operands(pending.pop())
-    return size

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -17,6 +18,7 @@ from owlrewrite.stores.sql.dialects import Dialect
 from owlrewrite.stores.sql.engine import Session
 from owlrewrite.stores.sql.layout import COLUMNS, Quad
 from owlrewrite.stores.sql.nodes import Node
+from owlrewrite.stores.sql.ntriples import CANONICAL_LITERAL
 
 QuadReader: TypeAlias = Callable[[Path], Iterable[pyoxigraph.Quad]]
 """Streams an RDF file. No two files, nor the ontology, may be given the same label for different blank nodes."""
@@ -33,11 +35,16 @@ def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
 
 def quad_rows(quads: Iterable[pyoxigraph.Quad], source: str | None = None) -> Iterator[Quad]:
     """The quads as the table holds them."""
-    for subject, predicate, value, graph in quads:
+    is_canonical = re.compile(CANONICAL_LITERAL).fullmatch
+    for quad in quads:
+        value, graph = quad.object, quad.graph_name
         if isinstance(value, pyoxigraph.Triple):
             raise InputError(f"the SQL engines cannot hold a triple as a term, as in <<( {value} )>>", source)
         named = None if isinstance(graph, pyoxigraph.DefaultGraph) else str(graph)
-        yield str(subject), str(predicate), canonical(str(value)), named
+        spelling = str(value)
+        if spelling[0] == '"' and not is_canonical(spelling):
+            spelling = canonical(spelling)
+        yield str(quad.subject), str(quad.predicate), spelling, named
 
 
 def triple_rows(triples: Iterable[Triple]) -> Iterator[Quad]:

@@ -17,7 +17,7 @@ from owlrewrite.logic.terms import Triple
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import SPARK
 from owlrewrite.stores.sql.layout import COLUMNS, Quad
-from owlrewrite.stores.sql.ntriples import PLAIN_LINE, parse_line
+from owlrewrite.stores.sql.ntriples import PLAIN_LINE, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.parquet import is_export
 from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, quad_rows, triple_rows
 
@@ -48,11 +48,13 @@ class Loader(ExitStack):
         return reduce(lambda some, more: some.union(more), frames).distinct()
 
     def _read(self, path: str, number: int) -> list[DataFrame]:
-        remote, in_lines = bool(_URL.match(path)), path.lower().endswith((".nt", ".nt.gz"))
+        remote, in_lines = bool(_URL.match(path)), is_ntriples(path)
         if is_export(path) or (remote and not in_lines):
             return [self._export(path, path if remote else self._location(path, ".parquet"), number)]
         if in_lines and (remote or os.path.isfile(path)):
-            frame, fault = self._lines(path if remote else self._location(path, _line_suffix(path)), number)
+            frame, fault = self._lines(
+                path if remote else self._location(path, ".nt.gz" if is_gzipped(path) else ".nt"), number
+            )
             if fault is None:
                 return [frame]
             if remote:
@@ -78,7 +80,7 @@ class Loader(ExitStack):
 
         spark, line = self._work.spark, functions.try_validate_utf8("value")
         lines = spark.read.text(location)
-        plain = functions.coalesce(line.rlike(PLAIN_LINE), functions.lit(False))
+        plain = functions.coalesce(line.rlike(rf"\A{PLAIN_LINE}\z"), functions.lit(False))
         terms = (functions.regexp_extract("value", PLAIN_LINE, group).alias(COLUMNS[group - 1]) for group in (1, 2, 3))
         frame = lines.where(plain).select(*terms, functions.lit(None).cast("string").alias("g"))
         unusual = lines.where(~plain).where(functions.coalesce(~line.rlike(r"\A\s*(#|\z)"), functions.lit(True)))
@@ -112,12 +114,3 @@ class Loader(ExitStack):
             os.symlink(whole, link)
             whole = link
         return "file://" + whole
-
-
-def _line_suffix(path: str) -> str:
-    """Hadoop goes by the name, and we by the content."""
-    try:
-        with open(path, "rb") as file:
-            return ".nt.gz" if file.read(2) == b"\x1f\x8b" else ".nt"
-    except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}", path) from None

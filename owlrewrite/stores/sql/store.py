@@ -10,9 +10,9 @@ from sqlglot import exp
 
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Row, Triple, Variable, read_term
+from owlrewrite.logic.terms import Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import Bag, Plan, Scan, Values, bind, join
+from owlrewrite.plan.algebra import Bag, Plan, Scan, Values, join
 from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import Inexpressible
@@ -67,12 +67,17 @@ class SqlStore(Store):
     def match(
         self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
     ) -> Iterable[Triple]:
-        scan: Plan = Scan(_S, _P, _O)
-        if predicate is not None:
-            scan = bind(Scan(_S, read_term(predicate), _O), _P, read_term(predicate))
-        ends = ((_S, subjects), (_O, objects))
-        given = [Values((end,), tuple((term,) for term in terms)) for end, terms in ends if terms is not None]
-        return self._solved(join([scan, *given]), (_S, _P, _O), DEFAULT_BUDGET)  # type: ignore[return-value]
+        if objects is not None and predicate == RDF.type:
+            objects = [name for name in objects if self.size(predicate, canonical(name))]
+        if self.size(predicate) == 0 or any(terms is not None and not terms for terms in (subjects, objects)):
+            return ()
+        places: list[Term] = []
+        given: list[Plan] = []
+        for variable, terms in ((_S, subjects), (_P, None if predicate is None else [predicate]), (_O, objects)):
+            if terms is not None:
+                given.append(Values((variable,), tuple((term,) for term in terms)))
+            places.append(read_term(*terms) if terms is not None and len(terms) == 1 else variable)
+        return self._solved(join([Scan(*places), *given]), (_S, _P, _O), DEFAULT_BUDGET)  # type: ignore[return-value]
 
     def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
         try:
