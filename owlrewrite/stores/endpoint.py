@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 from collections.abc import Iterable
 from typing import Any, Self
 from urllib.parse import quote, unquote, urlsplit, urlunsplit
@@ -41,7 +42,8 @@ class Endpoint:
         self._secrets = (token, password, (self._authorization or "").partition(" ")[2], urlsplit(self.url).query)
         if not isinstance(timeout, int | float) or not 0 < timeout <= 1e6:
             raise InputError("timeout must be a number of seconds above 0, and at most a million")
-        for name, number, least in (("retries", retries, 0), ("max_rows", max_rows or 1, 1)):
+        limits = [("retries", retries, 0), ("max_response_bytes", max_response_bytes, 1)]
+        for name, number, least in limits if max_rows is None else [*limits, ("max_rows", max_rows, 1)]:
             if not isinstance(number, int) or number < least:
                 raise InputError(f"{name} must be a whole number, at least {least}")
         if server not in (None, *SERVERS):
@@ -49,6 +51,9 @@ class Endpoint:
         self.timeout, self.retries, self.server = timeout, retries, server
         self.max_rows, self.max_response_bytes = max_rows, max_response_bytes
         self.default_graphs = tuple(map(str, [default_graphs] if isinstance(default_graphs, str) else default_graphs))
+        for graph in self.default_graphs:
+            if not re.fullmatch(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*', graph):
+                raise InputError(f"a default graph is named by a full IRI, without brackets, not by {graph!r}")
 
     @classmethod
     def from_environment(cls, url: str, **options: Any) -> Self:

@@ -63,6 +63,9 @@ class EndpointStore(Store):
         rows = self._client.rows("SELECT DISTINCT ?c0 WHERE { GRAPH ?c0 { ?s ?p ?o } }", 1, ())
         return [name for (name,) in rows if name[0] == "<"]
 
+    def has_graph(self, name: Iri) -> bool:
+        return self._client.holds(f"ASK {{ GRAPH {name} {{ ?s ?p ?o }} }}", ())
+
     def view(self, graphs: Sequence[str]) -> Store:
         view = copy(self)
         view._graphs = tuple(dict.fromkeys(graphs)) or ("<urn:owlrewrite:no-graph>",)

@@ -1,0 +1,5 @@
+"""A read-only SPARQL 1.1 Protocol endpoint that reasons. It needs the extra `serve`."""
+
+from owlrewrite.server.app import create_app, serve
+
+__all__ = ["create_app", "serve"]

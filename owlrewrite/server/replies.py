@@ -1,0 +1,141 @@
+"""One operation answered, down to the bytes. This is all that runs in a worker."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from owlrewrite.errors import InputError, LimitError, StoreError
+from owlrewrite.formats import written
+from owlrewrite.graph import ReasoningGraph
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.terms import Iri
+from owlrewrite.results import ReasonedResult
+from owlrewrite.server.protocol import Operation, Rejected, negotiate
+from owlrewrite.stores.endpoint_store import EndpointStore
+from owlrewrite.stores.store import Store, collecting_gaps
+from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.splice import with_dataset
+
+COMPLETE, GAPS = "OwlRewrite-Complete", "OwlRewrite-Gaps"
+MOST_GAP_BYTES = 2_000
+"""Proxies refuse a response whose headers are much longer."""
+
+_ROWS = {
+    "application/sparql-results+json": "json",
+    "application/sparql-results+xml": "xml",
+    "text/csv": "csv",
+    "text/tab-separated-values": "tsv",
+    "application/json": "json",
+    "application/xml": "xml",
+}
+_TRIPLES = {
+    "text/turtle": "turtle",
+    "application/n-triples": "nt",
+    "application/rdf+xml": "xml",
+    "application/ld+json": "json-ld",
+}
+_REWRITING = ("application/sparql-query", "application/json", "text/plain")
+_HARMLESS_FUNCTIONS = ("<http://www.w3.org/", "<http://www.opengis.net/")
+_NO_GRAPH = Iri("urn:owlrewrite:no-graph")
+_ONLY_IF_ALLOWED = "could make this endpoint fetch from elsewhere, and its operator has not allowed that"
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    status: int
+    media_type: str
+    body: bytes
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+
+def failure(status: int, reason: object) -> Reply:
+    return Reply(status, "text/plain", f"{reason}\n".encode(errors="replace"))
+
+
+def store_of(graph: ReasoningGraph) -> Store:
+    return graph._sessions._execution.store
+
+
+@dataclass(frozen=True, slots=True)
+class Responder:
+    graph: ReasoningGraph
+    allow_fetch: bool
+
+    def __call__(self, operation: Operation) -> Reply:
+        try:
+            query = self.graph.reasoner.parse(operation.query)
+            if operation.default_graphs or operation.named_graphs:
+                query = with_dataset(query, map(Iri, operation.default_graphs), map(Iri, operation.named_graphs))
+            if operation.rewriting_form is None:
+                return self._answers(query, operation.accept)
+            return self._rewriting(query, operation.rewriting_form, operation.accept)
+        except Rejected as error:
+            return failure(error.status, error)
+        except InputError as error:
+            return failure(413 if isinstance(error, LimitError) else 400, error)
+        except StoreError as error:
+            return failure(502, error)
+        except Exception:
+            logging.getLogger("owlrewrite").exception("failed on the query %r", operation.query[:2_000])
+            return failure(500, "the query failed; the server's log says why")
+
+    def _answers(self, query: tree.Query, accept: str) -> Reply:
+        formats = _ROWS if query.form in ("SELECT", "ASK") else _TRIPLES
+        media_type = negotiate(accept, formats)
+        result = self.graph.query(query if self.allow_fetch else self._confined(query))
+        return Reply(200, media_type, _serialised(result, formats[media_type]), _verdict(result.gaps))
+
+    def _rewriting(self, query: tree.Query, form: str, accept: str) -> Reply:
+        media_type = negotiate(accept, _REWRITING)
+        rewriting = self.graph.reasoner.rewrite(query, form=form)
+        body = rewriting.sparql
+        if media_type == "application/json":
+            gaps = list(map(str, rewriting.gaps))
+            body = json.dumps({"sparql": body, "size": rewriting.size, "complete": rewriting.complete, "gaps": gaps})
+        return Reply(200, media_type, body.encode(), _verdict(rewriting.gaps))
+
+    def _confined(self, query: tree.Query) -> tree.Query:
+        """The query with nothing in it that we, or a server behind us, could take for an order to fetch."""
+        if query.has_service:
+            raise Rejected(403, f"SERVICE {_ONLY_IF_ALLOWED}")
+        store = store_of(self.graph)
+        if not isinstance(store, EndpointStore):
+            return query  # here FROM only ever chooses among the graphs of the data
+        for call in filter(tree.is_vendor_function, tree.calls_in(query.select)):
+            if not call.function.startswith(_HARMLESS_FUNCTIONS):
+                raise Rejected(403, f"the function {call.function} {_ONLY_IF_ALLOWED}")
+        if not (query.default_graphs or query.named_graphs):
+            return query
+        default, named = (_stored(store, graphs) for graphs in (query.default_graphs, query.named_graphs))
+        return with_dataset(query, default or [_NO_GRAPH], named)
+
+
+def _stored(store: EndpointStore, graphs: Sequence[Iri]) -> list[Iri]:
+    with collecting_gaps() as gaps:
+        kept = [graph for graph in graphs if store.has_graph(graph)]
+    if gaps:
+        raise StoreError(str(gaps[0]))
+    return kept
+
+
+def _serialised(result: ReasonedResult, name: str) -> bytes:
+    if result.graph is None:
+        return written(result, name)
+    try:
+        return result.graph.serialize(format=name, encoding="utf-8")
+    except ValueError as error:  # RDF/XML cannot spell every property
+        raise Rejected(406, f"this answer cannot be written in that format: {error}") from None
+
+
+def _verdict(gaps: Sequence[Gap]) -> dict[str, str]:
+    if not gaps:
+        return {COMPLETE: "true"}
+    shown: list[str] = []
+    for gap in gaps:
+        text = str(gap)[:300]
+        if len(json.dumps([*shown, text])) > MOST_GAP_BYTES:
+            shown.append(f"and {len(gaps) - len(shown)} more")
+            break
+        shown.append(text)
+    return {COMPLETE: "false", GAPS: json.dumps(shown).replace("\x7f", "\\u007f")}
