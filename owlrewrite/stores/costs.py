@@ -34,6 +34,8 @@ ANY_TRIPLES, PROPERTY_TRIPLES, CLASS_MEMBERS, SUBJECTS_OF_A_CONSTANT = 1_000_000
 OBJECTS_OF_A_SUBJECT, SUBJECTS_OF_AN_OBJECT = 2.0, 10.0
 PASSING_A_TEST = 0.5
 STEPS_OF_A_CLOSURE = 10.0
+DEEPEST = 16
+"""What lies deeper in a plan than this is not looked at."""
 SIZES_ASKED = 40
 """Of a wider hierarchy, only so many classes are counted."""
 
@@ -51,6 +53,7 @@ class Costs:
     def __init__(self, sizes: Sizes | None = None, derived: Callable[[Predicate], float] | None = None) -> None:
         self._sizes, self._derived = sizes, derived
         self.informed = sizes is not None
+        self._depth = 0
         self._counted: dict[tuple[str | None, str | None], float] = {}
         self._known: dict[tuple[int, frozenset[Variable]], tuple[Plan, Estimate]] = {}
 
@@ -92,7 +95,15 @@ class Costs:
         if isinstance(plan, Derived):  # it grows, so its estimate is not kept
             return self._relation(plan, given)
         if (known := self._known.get((id(plan), given))) is None:
-            rows, work = self._estimate(plan, given)
+            if self._depth >= DEEPEST:
+                return (
+                    Estimate(OBJECTS_OF_A_SUBJECT, STEPS_OF_A_CLOSURE) if given else Estimate(*[PROPERTY_TRIPLES] * 2)
+                )
+            self._depth += 1
+            try:
+                rows, work = self._estimate(plan, given)
+            finally:
+                self._depth -= 1
             if len(given) == len(plan.variables):
                 rows = min(rows, PASSING_A_TEST)
             known = self._known[id(plan), given] = plan, Estimate(min(rows, 1e30), min(work, 1e30))

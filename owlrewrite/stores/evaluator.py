@@ -10,10 +10,11 @@ from owlrewrite.stores.costs import Costs
 from owlrewrite.stores.edges import Reader
 from owlrewrite.stores.fixpoint import Saturation
 from owlrewrite.stores.operators import Operators
-from owlrewrite.stores.store import Store
+from owlrewrite.stores.store import Store, within_depth
 from owlrewrite.stores.tables import ONE_ROW
 
 
+@within_depth()
 def evaluate(store: Store, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
     """`Store.solve`, by way of `Store.match` alone."""
     if store.canonicalises:

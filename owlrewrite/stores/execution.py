@@ -10,18 +10,19 @@ from owlrewrite.logic.gaps import DEFAULT_BUDGET, Gap
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, RDFS
-from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, is_empty, join, subplans
+from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, Without, is_empty, join, subplans
 from owlrewrite.plan.facts import Facts, could_match, with_facts
 from owlrewrite.stores.equality import Equalities, name_variables, unequal_pairs
 from owlrewrite.stores.scratch import Solved, finish
 from owlrewrite.stores.sideways import Candidates, Sideways
-from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap
+from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap, within_depth
 from owlrewrite.stores.tables import picker
-from owlrewrite.stores.views import Merged, Overlay
+from owlrewrite.stores.views import Merged, Overlay, Sample
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 _NO_FACTS = Facts()
 _MOST_KEPT = 256
+_MOST_SAMPLED = 1_000
 _BETWEEN_NAMES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
@@ -63,6 +64,7 @@ class Execution:
                 self._views[key] = view
         return view
 
+    @within_depth()
     def solve(
         self,
         plan: Plan,
@@ -108,7 +110,7 @@ class Execution:
         unchanged: Set[Pattern] = frozenset(),
     ) -> Answer:
         """`bags` has every pattern of the query. Those in `unchanged` say just what the user wrote."""
-        with collecting_gaps() as gaps:
+        with collecting_gaps() as gaps, within_depth():
             answer = _Run(self, query, bags, equality, budget).answer(unchanged)
         return replace(answer, gaps=tuple(dict.fromkeys((*answer.gaps, *gaps))))
 
@@ -189,10 +191,24 @@ class _Run:
         bag = self._bags[pattern]
         if select.distinct or not bag.counted:
             bag = Bag(query.columns, bag.parts, counted=False)
-        rows = self._rows(self._default, pattern, bag, query.columns)
+        rows = self._first_rows(pattern, bag) or self._rows(self._default, pattern, bag, query.columns)
         if query.form == "ASK":
             return Answer(boolean=bool(rows))
         return Answer(query.columns, rows[select.offset :][: select.limit] if select.sliced else rows)
+
+    def _first_rows(self, pattern: Pattern, bag: Bag) -> list[Row] | None:
+        """Enough rows for an ASK or a LIMIT, if a sample of the data has them. Pages have to come from one list."""
+        query = self._query
+        if self._equalities_of(self._default):
+            return None
+        wanted = 1 if query.form == "ASK" else query.select.limit
+        if not wanted or wanted > _MOST_SAMPLED or "offset" in query.text.lower() or not self._default.store.streams:
+            return None
+        sample = Execution(Sample(self._default._whole, 200 + 10 * wanted))
+        self._equalities[sample] = Equalities()
+        monotone = [part for part in bag.parts if not any(isinstance(p, Without | Fixpoint) for p in subplans(part))]
+        rows = self._rows(sample, pattern, replace(bag, parts=tuple(monotone)), query.columns)
+        return rows if len(rows) >= wanted else None
 
     def _solved(self, pattern: Pattern, candidates: Candidates) -> Solved:
         bag = self._bags[pattern]
@@ -212,7 +228,7 @@ class _Run:
                 found = graph._solve_merged(part, solved, self._budget, equalities, _name_variables(pattern))
             else:
                 found = graph.solve(part, solved, self._budget)
-            rows += found if solved == columns else map(picker(range(len(columns))), found)
+            rows += found if solved == columns else map(picker(*range(len(columns))), found)
         return rows if bag.counted or len(bag.parts) < 2 else list(dict.fromkeys(rows))
 
     def _graph_names(self) -> Sequence[str]:

@@ -28,7 +28,7 @@ from owlrewrite.stores.relations import Relation, TransitiveRelation
 from owlrewrite.stores.store import report_gap
 from owlrewrite.stores.tables import ONE_ROW, Table, matching
 
-STEPS_PER_ROUND, STEPS_PER_ROW, CHARACTERS_PER_STEP = 150, 4, 64
+STEPS_PER_ROUND, STEPS_PER_ROW, CHARACTERS_PER_STEP = 150, 4, 16
 """What a recursive clause is charged for computing values, which is the only work that need not end."""
 
 MANY_SOURCES = 200
@@ -142,8 +142,9 @@ class Saturation:
                 known, self._relations[predicate] = self._relation(predicate).rows, TransitiveRelation()
                 self._derive(predicate, known)
             return clauses
-        edge = self._clauses.new_predicate(2, others)
-        step = self._clauses.new_predicate(2, [*_copy(edge), *(_reading(mirror, edge) for mirror in mirrors)])
+        step = edge = self._clauses.new_predicate(2, others)
+        if mirrors:
+            step = self._clauses.new_predicate(2, [_copy(edge), *(_reading(mirror, edge) for mirror in mirrors)])
         self._strata[edge] = self._strata[step] = stratum
         x, y, z = map(Variable, "xyz")
         first, second = (predicate, step) if position == 0 else (step, predicate)
@@ -185,7 +186,8 @@ class Saturation:
                 return
             else:
                 table = self._inner.bind(table, variable, expression)
-        self._derive(clause.head.predicate, table.spelled(clause.head.terms))
+        if table.rows:
+            self._derive(clause.head.predicate, table.spelled(clause.head.terms))
 
     def _affordable(self, table: Table) -> bool:
         longest = max(len(cell) for row in table.rows for cell in (*row, ""))
@@ -197,9 +199,9 @@ class Saturation:
         return True
 
 
-def _copy(predicate: Predicate) -> list[Clause]:
+def _copy(predicate: Predicate) -> Clause:
     atom = Derived(predicate, (Variable("x"), Variable("y")))
-    return [Clause(atom, (atom,))]
+    return Clause(atom, (atom,))
 
 
 def _reading(mirror: Clause, predicate: Predicate) -> Clause:

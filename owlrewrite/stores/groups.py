@@ -34,7 +34,7 @@ from owlrewrite.plan.algebra import (
     operands,
 )
 from owlrewrite.stores.costs import Costs, separated
-from owlrewrite.stores.layout import Lines, alternatives, block, listing
+from owlrewrite.stores.layout import ARMS_PER_GROUP, Lines, alternatives, block, listing
 from owlrewrite.stores.notation import Notation, Scope, Unprintable
 from owlrewrite.stores.ucq import FlatArms
 
@@ -95,13 +95,16 @@ class GroupPrinter:
         self._graph = [str(graph)] if isinstance(graph, Variable) else []
         self._anchor = [f"GRAPH {name} {{ }}" for name in self._graph]
 
-    def bag(self, bag: Bag, sealed: bool = False) -> Lines:
-        """`sealed` makes it a subquery in any case, which no optimiser runs once for each row of something else."""
+    def bag(self, bag: Bag, bound: frozenset[Variable] = frozenset(), sealed: bool = False) -> Lines:
+        """`bound` are the columns that an EXISTS gives a value.
+
+        `sealed` makes it a subquery in any case, which no optimiser runs once for each row of something else.
+        """
         columns = frozenset(bag.columns)
         arms = []
         for part in (part for part in bag.parts if not is_empty(part)):
             scope = self._hiding({column: column for column in columns}, part.variables - columns)
-            place = Place(scope, frozenset(), part.variables if bag.counted else columns)
+            place = Place(scope, bound & columns, part.variables if bag.counted else columns)
             text = self.group(part, place)
             distinct = sealed or (bag.counted and text.repeats)
             arms.append(self._distinct(text.lines, place.needed, scope) if distinct else text.lines)
@@ -217,6 +220,10 @@ class GroupPrinter:
 
     def _union(self, plan: Union, place: Place) -> Lines:
         parts = plan.parts
+        flat = FlatArms({v: place.scope.get(v, v) for v in plan.variables}, self._notation, self._fresh)
+        long = len(parts) > LONG_UNION and not self._dialect.lateral
+        if long and len(parts) > ARMS_PER_GROUP and not isinstance(parts[-1], Scan) and (whole := flat.union(parts)):
+            return whole
         between: dict[tuple[Term, Term], list[Scan]] = {}
         for part in parts:
             if isinstance(part, Scan) and isinstance(part.predicate, Iri) and isinstance(part.object, Variable):
@@ -232,8 +239,6 @@ class GroupPrinter:
         if len(gathered) == len(parts) and len(arms) == 1:
             return arms[0]
         arms = [block("", arm) for arm in arms]
-        flat = FlatArms({v: place.scope.get(v, v) for v in plan.variables}, self._notation, self._fresh)
-        long = len(parts) > LONG_UNION and not self._dialect.lateral
         for part in parts:
             if id(part) not in gathered:
                 line = flat.line(part) if long else None

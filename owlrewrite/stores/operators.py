@@ -5,7 +5,6 @@ Bindings are passed sideways: each operand is solved only for the values that th
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence, Set
 
 from owlrewrite.logic.expressions import Call, Expression, variables_in
@@ -68,11 +67,9 @@ class Operators:
     def join(self, parts: Sequence[Plan], table: Table, wanted: frozenset[Variable]) -> Table:
         """The table joined with all the parts. A variable is dropped as soon as nothing needs it."""
         pending = list(parts)
-        uses = Counter(variable for part in parts for variable in part.variables)
         while pending and table.rows:
             part = pending.pop(self._costs.next_part(pending, frozenset(table.columns)))
-            uses.subtract(part.variables)
-            needed = wanted.union(variable for variable, count in uses.items() if count)
+            needed = wanted.union(*[later.variables for later in pending])
             keys = table.only(part.variables)
             if len(keys.columns) == len(table.columns):
                 table = self.solve(part, keys, part.variables & needed)

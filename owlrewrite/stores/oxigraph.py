@@ -9,11 +9,12 @@ from typing import Any, cast
 import pyoxigraph as ox
 
 from owlrewrite.errors import StoreError
+from owlrewrite.logic import paths
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Row, Triple, Variable, read_term
+from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import Bag, Fixpoint, Plan
+from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Walk, subplans
 from owlrewrite.stores.oxigraph_terms import Node, Result, answer_of, canonical, graph_name, node, quads, rows_of
 from owlrewrite.stores.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.sizes import RememberedSizes
@@ -22,6 +23,7 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 OXIGRAPH = Dialect(lateral=True)
 MOST_COUNTED = 50_000
+MOST_EDGES_CLOSED = 300
 MOST_PROBED = 2_000
 """Asked about more predicates than this, a store that cannot change lists its vocabulary once instead."""
 
@@ -29,7 +31,7 @@ MOST_PROBED = 2_000
 class OxigraphStore(Store):
     """`frozen` says that the store is ours: nobody else writes to it, and we may add the ontology's triples."""
 
-    canonicalises = True
+    canonicalises = streams = True
     probe_cost = 2.0
 
     def __init__(self, store: ox.Store | None = None, *, frozen: bool = False, graphs: Sequence[str] | None = None):
@@ -101,7 +103,7 @@ class OxigraphStore(Store):
         return OxigraphStore(self.native, frozen=self.frozen, graphs=graphs)
 
     def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
-        if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns):
+        if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns) and not self._closes_much(plan):
             try:
                 text = print_select(plan, columns, OXIGRAPH, self.size)
                 return self._select(text) if columns else [()] * bool(self._query(text))
@@ -112,6 +114,8 @@ class OxigraphStore(Store):
     def run(self, query: Query, bags: Mapping[Pattern, Bag]) -> Answer | None:
         if bags and len(query.default_graphs) > 1:
             return None  # Oxigraph repeats a triple for each of the graphs that holds it
+        if any(self._closes_much(part) for bag in bags.values() for part in bag.parts):
+            return None
         try:
             text = print_query(query, bags, OXIGRAPH, self.size)
             with _store_errors():
@@ -119,6 +123,14 @@ class OxigraphStore(Store):
                 return answer_of(self.native.query(text) if own_dataset else self._query(text), query.columns)
         except (Unprintable, SyntaxError):
             return None
+
+    def _closes_much(self, plan: Plan) -> bool:
+        """Oxigraph walks anew from every node. Python shares the work within a component, which soon pays."""
+        walks = (part for part in subplans(plan) if isinstance(part, Walk))
+        loose = (walk for walk in walks if isinstance(walk.subject, Variable) and isinstance(walk.object, Variable))
+        return any(
+            sum(self.size(step) or 0 for step in _repeated_steps(walk.path)) > MOST_EDGES_CLOSED for walk in loose
+        )
 
     def _query(self, text: str) -> Result:
         with _store_errors():
@@ -135,6 +147,17 @@ class OxigraphStore(Store):
         except (SyntaxError, ValueError):
             return 0
         return int(number.split('"')[1])
+
+
+def _repeated_steps(path: paths.Path) -> list[Iri]:
+    match path:
+        case paths.OneOrMore() | paths.ZeroOrMore():
+            return [step for step in paths.steps_in(path) if isinstance(step, Iri)]
+        case paths.Sequence(parts) | paths.Alternative(parts):
+            return [step for part in parts for step in _repeated_steps(part)]
+        case paths.Inverse(inner) | paths.ZeroOrOne(inner):
+            return _repeated_steps(inner)
+    return []
 
 
 @contextmanager

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from operator import itemgetter
 from typing import TypeAlias, cast
 
 import pyoxigraph as ox
 
+from owlrewrite.errors import LimitError
 from owlrewrite.logic.terms import Literal, Variable
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.stores.store import Answer, Solution
@@ -17,6 +18,7 @@ from owlrewrite.stores.store import Answer, Solution
 Node: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
 Result: TypeAlias = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
+LONGEST_TRIPLE = 16_000_000
 _CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
 _TYPED = '"^^<' + XSD.prefix
 
@@ -31,10 +33,12 @@ def node(spelling: str) -> Node:
     return cast(Node, next(quads([("<x:s>", "<x:p>", spelling)])).object)
 
 
-def quads(statements: Iterable[Sequence[str]]) -> ox.QuadParser:
+def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
     """Triples, or quads with the graph last. Blank nodes keep their labels."""
-    text = "".join([" ".join(statement) + " .\n" for statement in statements])
-    return ox.parse(text.encode(errors="replace"), ox.RdfFormat.N_QUADS, lenient=True)
+    lines = [(" ".join(statement) + " .\n").encode(errors="replace") for statement in statements]
+    if max(map(len, lines), default=0) > LONGEST_TRIPLE:
+        raise LimitError(f"a triple is past Oxigraph's limit of {LONGEST_TRIPLE:,} bytes")
+    return ox.parse(b"".join(lines), ox.RdfFormat.N_QUADS, lenient=True)
 
 
 def canonical(constant: str) -> str:

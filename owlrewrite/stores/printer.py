@@ -12,6 +12,7 @@ from owlrewrite.stores.costs import Costs, Sizes
 from owlrewrite.stores.groups import Dialect, GroupPrinter, Place
 from owlrewrite.stores.layout import Lines, block
 from owlrewrite.stores.notation import Notation, Unprintable
+from owlrewrite.stores.store import within_depth
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import splice
 
@@ -20,22 +21,28 @@ __all__ = ["STANDARD", "Dialect", "Unprintable", "print_bag", "print_query", "pr
 STANDARD = Dialect()
 
 
+@within_depth()
 def print_query(
     query: tree.Query, bags: Mapping[tree.Pattern, Bag], dialect: Dialect = STANDARD, sizes: Sizes | None = None
 ) -> str:
     """The query with these bags in place of their patterns. Raises `Unprintable` if SPARQL cannot say one of them."""
     notation, costs, numbers = Notation(query.prefixes), Costs(sizes), count(1)
     leading, alone = _leading(query.select), set(_alone(query.select))
+    given = dict(_tested(query.select))
     groups = {}
     for pattern in (pattern for pattern in query.patterns if pattern in bags):
-        # A fixed order is right only for a pattern that nothing else feeds with bindings.
-        own = dialect if pattern is leading else replace(dialect, lateral=False)
+        # A fixed order is right only if we know which bindings the pattern is fed with.
+        own = dialect if pattern is leading or pattern in given else replace(dialect, lateral=False)
+        if pattern.in_exists and pattern not in given:  # a subquery would be solved again for each row
+            own = replace(own, subqueries=False)
         printer = GroupPrinter(own, notation, costs, query.fresh_prefix, numbers, pattern.graph, pattern.in_exists)
-        lines = printer.bag(bags[pattern], sealed=own.lateral and query.simple is None)
+        sealed = own.lateral and pattern is leading and query.simple is None
+        lines = printer.bag(bags[pattern], given.get(pattern, frozenset()), sealed)
         groups[pattern] = _placed(lines, query.text, pattern.spans[0], pattern in alone)
     return splice(query, groups, prefixes=notation.used)
 
 
+@within_depth()
 def print_bag(
     bag: Bag, dialect: Dialect = STANDARD, prefixes: Mapping[str, str] | None = None, fresh: str = "_"
 ) -> str:
@@ -43,6 +50,7 @@ def print_bag(
     return "\n".join(block("", GroupPrinter(dialect, Notation(prefixes or {}), Costs(), fresh, count(1)).bag(bag)))
 
 
+@within_depth()
 def print_select(
     plan: Plan, columns: Sequence[Variable], dialect: Dialect = STANDARD, sizes: Sizes | None = None
 ) -> str:
@@ -64,6 +72,24 @@ def _leading(element: tree.Element) -> tree.Pattern | None:
         case tree.Group(elements) if not any(isinstance(other, tree.Values) for other in elements):
             return next((_leading(first) for first in elements if not isinstance(first, tree.Filter)), None)
     return None
+
+
+def _tested(element: tree.Element) -> Iterator[tuple[tree.Pattern, frozenset[Variable]]]:
+    """The patterns that make up an EXISTS in a filter, with the variables that the group's own patterns bind."""
+    match element:
+        case tree.Group(parts):
+            bound = frozenset().union(*(part.visible for part in parts if isinstance(part, tree.Pattern)))
+            for part in parts:
+                for test in tree.subexpressions(part.condition) if isinstance(part, tree.Filter) else ():
+                    inner = test.group.elements if isinstance(test, tree.Exists) else ()
+                    if len(inner) == 1 and isinstance(inner[0], tree.Pattern) and inner[0].visible & bound:
+                        yield inner[0], inner[0].visible & bound
+                yield from _tested(part)
+        case tree.Union(arms):
+            for arm in arms:
+                yield from _tested(arm)
+        case tree.Optional(group) | tree.Minus(group) | tree.Graph(_, group) | tree.Select(where=group):
+            yield from _tested(group)
 
 
 def _alone(element: tree.Element) -> Iterator[tree.Pattern]:

@@ -26,6 +26,7 @@ MOST_COUNTED = 10_000
 class RdflibStore(Store):
     """`terms` turns the spellings of an answer into the graph's own terms."""
 
+    streams = True
     probe_cost = 2.0
 
     def __init__(

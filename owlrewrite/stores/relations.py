@@ -65,6 +65,6 @@ class TransitiveRelation(Relation):
 
 
 def _enter(rows: Iterable[Row], positions: tuple[int, ...], index: dict[Row, list[Row]]) -> None:
-    key = picker(positions)
+    key = picker(*positions)
     for row in rows:
         index[key(row)].append(row)

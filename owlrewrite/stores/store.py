@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from owlrewrite.errors import StoreError
+from owlrewrite.errors import LimitError, StoreError
 from owlrewrite.logic.gaps import DEFAULT_BUDGET, Gap
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Triple, Variable
@@ -61,6 +61,15 @@ def report_gap(gap: Gap) -> None:
         gaps.append(gap)
 
 
+@contextmanager
+def within_depth() -> Iterator[None]:
+    """Plans are printed and evaluated by recursion, which ends at about a hundred joins inside one another."""
+    try:
+        yield
+    except RecursionError:
+        raise LimitError("the rewriting is nested too deeply to be printed or evaluated") from None
+
+
 class Store(ABC):
     """Read-only access to an RDF dataset, safe to share between threads.
 
@@ -73,6 +82,9 @@ class Store(ABC):
 
     probe_cost: float = 4.0
     """What looking up one given subject or object costs, in triples read by a scan."""
+
+    streams: bool = False
+    """`match` is lazy: to take its first few triples costs little, however many there are."""
 
     largest_values: int = 5_000
     """How many of the ontology's facts `solve` and `run` take as `Values`. More are joined in Python instead."""

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Iterable, Sequence
+from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
 from owlrewrite.logic.terms import Row, Term, Variable
 
 
-def picker(positions: Sequence[int]) -> Callable[[Row], Row]:
+@lru_cache(maxsize=4096)
+def picker(*positions: int) -> Callable[[Row], Row]:
     """A function that takes these cells of a row, and runs no Python code to do so."""
     first = positions[0] if positions else 0
     if list(positions) == list(range(first, first + len(positions))):
@@ -25,14 +27,14 @@ class Table(NamedTuple):
     rows: Collection[Row]
 
     def picker(self, columns: Iterable[Variable]) -> Callable[[Row], Row]:
-        return picker([self.columns.index(column) for column in columns])
+        return picker(*map(self.columns.index, columns))
 
     def arranged(self, columns: tuple[Variable, ...]) -> Table:
         """Exactly these columns, in this order."""
         return self if columns == self.columns else Table(columns, set(map(self.picker(columns), self.rows)))
 
     def only(self, variables: Container[Variable]) -> Table:
-        return self.arranged(tuple(column for column in self.columns if column in variables))
+        return self.arranged(tuple(filter(variables.__contains__, self.columns)))
 
     def values(self, column: Variable) -> set[str]:
         return set(map(itemgetter(self.columns.index(column)), self.rows))
@@ -43,7 +45,7 @@ class Table(NamedTuple):
         names: tuple[Term, ...] = (*self.columns, *constants)
         if names == terms and not constants:
             return self.rows
-        pick = picker([names.index(term) for term in terms])
+        pick = picker(*map(names.index, terms))
         return {pick(row + constants) for row in self.rows} if constants else set(map(pick, self.rows))
 
     def joined(self, other: Table) -> Table:
@@ -83,7 +85,7 @@ def matching(terms: Sequence[Term], rows: Collection[Row]) -> Table:
             rows = [row for row in rows if row[position] == row[first]]
     columns = tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
     if len(columns) < len(terms):
-        rows = list(map(picker([terms.index(column) for column in columns]), rows))
+        rows = list(map(picker(*map(terms.index, columns)), rows))
     return Table(columns, rows)
 
 

@@ -1,9 +1,12 @@
 """The fast way to print a long union of conjunctive queries: one line an arm, and each triple spelled once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import takewhile
+from typing import cast
 
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.plan.algebra import Join, Plan, Project, Scan
+from owlrewrite.stores.layout import ARMS_PER_GROUP, Lines, alternatives, block
 from owlrewrite.stores.notation import Notation, Scope
 
 
@@ -13,6 +16,16 @@ class FlatArms:
     def __init__(self, visible: Scope, notation: Notation, fresh: Callable[[str], str]) -> None:
         self._scope, self._notation, self._fresh = dict(visible), notation, fresh
         self._triples: dict[int, str] = {}
+
+    def union(self, arms: Sequence[Plan]) -> Lines | None:
+        """The whole union, if every arm is flat. Many arms go into each string, so that indenting them is cheap."""
+        lines = list(takewhile(bool, map(self.line, arms)))
+        if len(lines) < len(arms):
+            return None
+        chunks = (
+            cast(list[str], lines[start : start + ARMS_PER_GROUP]) for start in range(0, len(lines), ARMS_PER_GROUP)
+        )
+        return alternatives([block("", ["\n      UNION ".join(chunk)]) for chunk in chunks])
 
     def line(self, arm: Plan) -> str | None:
         """The arm as a group, if it is a join of scans and nothing else."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, islice
 
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple
@@ -51,6 +51,22 @@ class Overlay(_View):
         self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
     ) -> Iterable[Triple]:
         return chain(self._facts.match(subjects, predicate, objects), self._base.match(subjects, predicate, objects))
+
+
+class Sample(_View):
+    """A store that gives only its first few matches. A plan with no `Without` finds some of its rows there, quickly."""
+
+    def __init__(self, base: Store, most: int) -> None:
+        super().__init__(base)
+        self._most = most
+
+    def size(self, predicate: str | None, object: str | None = None) -> int | None:
+        return None
+
+    def match(
+        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
+    ) -> Iterable[Triple]:
+        return islice(self._base.match(subjects, predicate, objects), self._most)
 
 
 class Merged(_View):

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings
 
-from owlrewrite.errors import StoreError
+from owlrewrite.errors import LimitError, StoreError
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import call, not_literal
 from owlrewrite.logic.rules import Predicate
@@ -30,9 +30,9 @@ class Counting(Overlay):
         self.triples, self.read = triples, 0
 
     def match(self, subjects, predicate, objects):
-        found = list(super().match(subjects, predicate, objects))
-        self.read += len(found)
-        return found
+        for triple in super().match(subjects, predicate, objects):
+            self.read += 1
+            yield triple
 
     def size(self, predicate, object=None):
         return sum(1 for _ in super().match(None, predicate, object and [object]))
@@ -118,6 +118,21 @@ def test_thousands_of_definitions_in_a_row():
     definitions = tuple(a.Definition(name, (X,), body) for name, body in zip(names, bodies, strict=True))
     nodes, edges = chain("n", 1)
     assert set(Counting(edges).solve(a.Fixpoint(definitions, a.Derived(names[0], (X,))), [X])) == {(nodes[0],)}
+
+
+@pytest.mark.parametrize("solve", [evaluate, OxigraphStore.solve])
+def test_a_deep_plan_is_solved_and_a_far_deeper_one_refused(solve):
+    def nested(depth):
+        plan = a.Scan(X, RDF.type, CLASSES[0])
+        for inner, outer in [(X, Y), (Y, X)] * (depth // 2):
+            plan = a.union([a.Scan(outer, Q, Z), a.join([a.Scan(outer, P, inner), plan])], [outer])
+        return plan
+
+    nodes, edges = chain("n", 70)
+    store = OxigraphStore(samples.oxigraph([*edges, (nodes[70], RDF.type, CLASSES[0])]))
+    assert list(solve(store, nested(70), [X])) == [(nodes[0],)]
+    with pytest.raises(LimitError):
+        solve(store, nested(600), [X])
 
 
 def test_counting_for_ever_stops_with_true_rows_and_a_gap():

@@ -181,6 +181,17 @@ def test_limit_and_offset_cut_the_rows():
     assert ask(execution, "SELECT DISTINCT ?p { ?x ?p ?y } LIMIT 4").rows == [(P,)]
 
 
+def test_a_limit_or_an_ask_reads_a_sample_if_that_is_enough():
+    nodes, edges = chain("n", 3_000)
+    store = Counting([*edges, (nodes[-1], RDF.type, CLASSES[0]), (nodes[-1], Q, A)])
+    store.streams = True
+    rows = ask(Execution(store), "SELECT * { ?x ?p ?y } LIMIT 5").rows
+    assert len(set(rows).intersection(store.triples)) == 5
+    assert store.read < 1_000
+    assert ask(Execution(store), "ASK { ?x :p ?y . ?y :q ?z }").boolean
+    assert ask(Execution(store), "SELECT ?x { ?x :p ?y . ?y ?p :a } LIMIT 1").rows == [(nodes[-2],)]
+
+
 ODD_TERMS = [
     rdflib.Literal("007", datatype=rdflib.XSD.int, normalize=False),
     rdflib.Literal("1.50", datatype=rdflib.XSD.decimal, normalize=False),

@@ -1,3 +1,4 @@
+import pytest
 import rdflib
 from hypothesis import given
 from hypothesis import strategies as st
@@ -32,6 +33,7 @@ def test_rows_are_spelled_as_oxigraph_spells_their_terms(objects):
     assert rows_of(store.query("SELECT * { [] <x:p> [] }")) == [()] * len(objects)
 
 
+@pytest.mark.filterwarnings("ignore:Parsing weird boolean")
 @given(constants)
 def test_a_spelling_survives_rdflib(constant):
     assert RdflibTerms().spelling(RdflibTerms()[constant]) == constant
