@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.verification.roles import Roles
 from owlrewrite.verification.statements import Half, Statement
 from owlrewrite.verification.table import (
@@ -46,6 +47,29 @@ class Absorber:
                 self._table.imply(form.atom ^ flip, form.body ^ flip, reasons(source))
             else:
                 self.absorb(parts, reasons(source))
+
+    def add_common_consequences(self, budget: Budget) -> None:
+        """An atom that each operand of a disjunction implies needs no guess, so the disjunction implies it."""
+        for concept, entry in enumerate(self._table.entries):
+            if entry.kind == OR and entry.operands:
+                common = self._implied(entry.operands[0], budget)
+                for operand in entry.operands[1:]:
+                    implied = self._implied(operand, budget) if common else {}
+                    common = {atom: reasons | implied[atom] for atom, reasons in common.items() if atom in implied}
+                for atom, reasons in common.items():
+                    self._table.imply(concept, atom, reasons)
+
+    def _implied(self, start: int, budget: Budget) -> dict[int, int]:
+        """The atoms that the concept implies by itself, with the reasons."""
+        entries, reached, queue = self._table.entries, {start: 0}, [start]
+        for concept in queue:
+            entry = entries[concept]
+            for implied, given in (*entry.implies, *((c, 0) for c in entry.operands if entry.kind == AND)):
+                if implied not in reached:
+                    reached[implied] = reached[concept] | given
+                    queue.append(implied)
+        budget.spend(len(queue) >> 1)
+        return {concept: reasons for concept, reasons in reached.items() if entries[concept].kind == ATOM}
 
     def _choose_definitions(self, statements: Sequence[Statement]) -> None:
         """An atom whose one, acyclic definition has no exact trigger is unfolded lazily, in both polarities."""

@@ -59,7 +59,7 @@ def verify(
 
     def support(row: Row) -> Support:
         fresh = Budget(steps.steps, steps.work)
-        return shrunk(everything, lambda given: prepare(given, fresh, track=True).prove(row))
+        return shrunk([*everything.axioms, *everything.facts], lambda s: prepare(s, fresh, track=True).prove(row))
 
     try:
         with noting(gaps):

@@ -90,7 +90,7 @@ class Untangler:
         """Bodies whose union implies `start`."""
         queue, seen = [start], set()
         for body in queue:
-            self._budget.spend(20 * (1 + len(body.links)))
+            self._budget.spend(20 * (1 + len(body.links)) + len(body.links) ** 3 // 20)
             key = tuple(map(frozenset, body))
             if key in seen:
                 continue
@@ -98,6 +98,10 @@ class Untangler:
             cycle = _cycle(body)
             if not cycle:
                 yield body
+                continue
+            shortcut = next((link for link in cycle if self._is_shortcut(link, body.links)), None)
+            if shortcut is not None:
+                queue.append(body._replace(links=tuple(link for link in body.links if link != shortcut)))
                 continue
             simple = self._roles.complex.isdisjoint(role for _, role, _ in cycle)
             self.exact &= simple
@@ -112,6 +116,19 @@ class Untangler:
                     same = Partition()
                     same.unite(*pair)
                     queue.append(_identified(body, same))
+
+    def _is_shortcut(self, link: Link, links: Sequence[Link]) -> bool:
+        """Do the other links imply this one, by transitivity?"""
+        start, role, end = link
+        steps = [step for s, r, o in links if (s, r, o) != link for step in ((s, r, o), (o, r ^ 1, s))]
+        for transitive in (each for each in self._roles.transitive if role in self._roles.supers(each)):
+            reached = [start]
+            for place in reached:
+                ends = [o for s, r, o in steps if s == place and transitive in self._roles.supers(r)]
+                if end in ends:
+                    return True
+                reached += [other for other in dict.fromkeys(ends) if other not in reached]
+        return False
 
     def _collapsed(self, body: Body, cycle: Sequence[Link]) -> Body:
         """A loop is a concept, and two parallel links are one."""

@@ -33,8 +33,8 @@ def check_consistency(
     steps = as_budget(budget)
     gaps: list[Gap] = []
 
-    def refute(given: Support, *, track: bool = True) -> list[Source] | None:
-        knowledge = Knowledge(given.axioms, given.facts, (), steps, unique_names=unique_names, track=track)
+    def refute(given: Support) -> list[Source] | None:
+        knowledge = Knowledge(given.axioms, given.facts, (), steps, unique_names=unique_names, track=True)
         gaps.extend(knowledge.gaps)
         try:
             for part in knowledge.parts():
@@ -47,9 +47,9 @@ def check_consistency(
         return None
 
     with noting(gaps):
-        everything = Support(tuple(axioms), tuple(admitted(facts, steps)))
-        if refute(everything, track=False) is not None:
-            steps = Budget(steps.steps, steps.work)  # the same search again, so it gets the same allowance
-            core = shrunk(everything, refute)
+        used = refute(Support(tuple(axioms), tuple(admitted(facts, steps))))
+        if used is not None:
+            steps = Budget(min(steps.left, steps.steps // 4), steps.work)
+            core = shrunk(used, refute)
             return Verdict(False, (), core.axioms, core.facts)
     return Verdict(None if gaps else True, tuple(dict.fromkeys(gaps)))

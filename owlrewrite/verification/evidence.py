@@ -48,15 +48,15 @@ def noting(gaps: list[Gap]) -> Iterator[None]:
         gaps.append(Gap("an expression or a query is nested too deeply for case analysis"))
 
 
-def shrunk(everything: Support, prove: Callable[[Support], Sequence[Source] | None]) -> Support:
-    """What a proof uses, less each item that can be spared, while the budget lasts.
+def shrunk(sources: Sequence[Source], prove: Callable[[Support], Sequence[Source] | None]) -> Support:
+    """Sources that suffice for a proof, less each one that can be spared, while the budget lasts.
 
-    `prove` gives the sources that its proof used, or `None` if it has none.
+    `prove` gives the sources that its proof used (or a few more), or `None` if it has no proof.
     """
-    core: Sequence[Source] = [*everything.axioms, *everything.facts]
+    core = sources
     with noting([]):
-        used = prove(everything)
-        core = core if used is None else used
+        while (used := prove(_support(core))) is not None and len(used) < len(core):
+            core = used
         for source in list(core) if used else ():
             if source in core:
                 smaller = prove(_support([other for other in core if other != source]))

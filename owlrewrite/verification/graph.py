@@ -1,13 +1,12 @@
 """The completion graph, and the rules that need no guess. Every change goes on a trail, so that it can be undone."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from owlrewrite.logic.datatypes import Value
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.verification.knowledge import Knowledge
 from owlrewrite.verification.nodes import DIFFERENT_VALUES, UNIQUE_NAMES, Clash, Node
 from owlrewrite.verification.table import (
     ALL,
@@ -20,6 +19,7 @@ from owlrewrite.verification.table import (
     MATCH,
     NAME,
     NOT_AT,
+    NOT_ATOM,
     OBJECT,
     OBJECTS,
     OR,
@@ -29,8 +29,8 @@ from owlrewrite.verification.table import (
     Entry,
 )
 
-if TYPE_CHECKING:
-    from owlrewrite.verification.knowledge import Knowledge
+_ANY_ROLE = -1
+"""Where a node keeps its value restrictions on roles that are not simple."""
 
 
 class Graph:
@@ -166,9 +166,14 @@ class Graph:
             self.budget.spend()
             entry = self.entries[concept]
             if entry.kind == ALL:
-                self.offer(target, entry.carried, reasons | source.label[concept])
+                self.offer(target, entry.filler, reasons | source.label[concept])
             else:
                 self.recount[source, concept] = None
+        paths = source.watching.get(_ANY_ROLE, ())
+        self.budget.spend(len(paths) >> 3)
+        for concept in paths:
+            if role in self.roles.first_steps(self.entries[concept].role):
+                self._move(concept, role, target, reasons | source.label[concept])
 
     def merge(self, one: Node, other: Node, reasons: int) -> None:
         """The node nearer to a root stays. The other's descendants go, and grow again where they are needed."""
@@ -202,8 +207,6 @@ class Graph:
             if kind == MATCH:
                 self._matched(node, concept, entry, reasons)
                 continue
-            if kind == ALL:
-                self._restrict(node, concept, entry, reasons)
             for consequence, given in entry.implies:
                 add(node, consequence, reasons | given if given else reasons)
             if entry.pairs:
@@ -219,12 +222,14 @@ class Graph:
                         self.recount[neighbour, limit] = None
             if node.sort == VALUES:
                 self.knowledge.values.check(node, concept, self.budget)
-            if kind > 1:
+            if kind > NOT_ATOM:
                 self._expand(node, concept, entry, reasons)
 
     def _expand(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
         kind = entry.kind
-        if kind == AND:
+        if kind == ALL:
+            self._restrict(node, concept, entry, reasons)
+        elif kind == AND:
             for operand in entry.operands:
                 self.add(node, operand, reasons)
         elif kind == OR:
@@ -251,13 +256,20 @@ class Graph:
             self.offer(home, entry.filler, reasons | home.label[entry.key[0]])
 
     def _restrict(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
-        if not entry.unfolded:
-            entry.unfolded = True
-            if entry.role in self.roles.complex:
-                self.roles.unfold(concept)
-        self.push(node.watching.setdefault(entry.role, []), concept)
-        for neighbour, given in self.neighbours(node, entry.role):
-            self.offer(neighbour, entry.carried, reasons | given)
+        if entry.role not in self.roles.complex:
+            self.push(node.watching.setdefault(entry.role, []), concept)
+            for neighbour, given in self.neighbours(node, entry.role):
+                self.offer(neighbour, entry.filler, reasons | given)
+            return
+        self.push(node.watching.setdefault(_ANY_ROLE, []), concept)
+        for step in node.edges.keys() & self.roles.first_steps(entry.role).keys():
+            for neighbour, given in self.neighbours(node, step):
+                self._move(concept, step, neighbour, reasons | given)
+
+    def _move(self, concept: int, step: int, target: Node, reasons: int) -> None:
+        for state, given in self.roles.moves(concept, step, self.budget).items():
+            self.budget.spend()
+            self.offer(target, state, reasons | given)
 
     def open_disjuncts(self, node: Node, disjunction: int) -> list[int]:
         """The operands left to choose from: none if one holds, or was the last and has now been added."""

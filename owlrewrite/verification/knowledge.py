@@ -26,6 +26,7 @@ from owlrewrite.verification.swrl import add_rule
 from owlrewrite.verification.table import AT_MOST, BOTH, NAME, NOT_SELF, OBJECTS
 from owlrewrite.verification.values import Values
 
+_MAX_TRACKED = 512
 NOT_SIMPLE = "OWL 2 DL allows no transitive or chained property here, so case analysis sees only its direct links"
 _IRREGULAR = "the property chains are not regular, so case analysis applies this one to named individuals only"
 
@@ -53,8 +54,10 @@ class Knowledge:
         With `track`, reasons also say which axioms and facts were used.
         """
         self.unique_names = unique_names
-        self.tracked = len(axioms) + len(facts) if track else 0
-        """The number of low bits that stand for sources."""
+        self.tracked = min(len(axioms) + len(facts), _MAX_TRACKED) if track else 0
+        """The number of low bits that stand for sources. If there are more sources, neighbours share a bit."""
+        self._sources_a_bit = max(1, -(-(len(axioms) + len(facts)) // _MAX_TRACKED))
+        budget.spend(100)
         self.translation = translation = Translation(axioms)
         self.table = table = translation.table
         for source, axiom in enumerate(axioms):
@@ -63,7 +66,7 @@ class Knowledge:
             budget.spend(3 + len(table.entries) - size)
         wanted = [translation.outline_of(atom) for atom in asked or ()]
         for fact in facts:
-            budget.spend(4)
+            budget.spend(6)
             translation.read_fact(fact)
         statements, self.assertions = translation.statements, translation.assertions
         if asked is not None:
@@ -78,6 +81,7 @@ class Knowledge:
         absorber = Absorber(table, self.roles)
         inclusions = [s for s in statements if s.form is None or isinstance(s.form, Half)]
         absorber.absorb_all(inclusions, self.reasons)
+        absorber.add_common_consequences(budget)
         self.matcher = Matcher(table, absorber, self.roles.above(table.data_roles | translation.valued))
         self.separable = table.universal is None and not self.has_nominal(p for s in inclusions for p in s.parts)
         """Is the disjoint union of two models a model?"""
@@ -129,7 +133,7 @@ class Knowledge:
         )
 
     def reasons(self, source: int) -> int:
-        return 1 << source if self.tracked else 0
+        return 1 << source // self._sources_a_bit if self.tracked else 0
 
     def gap(self, source: int, reason: str) -> Gap:
         origin = self.translation.sources[source]
@@ -137,9 +141,8 @@ class Knowledge:
 
     def sources(self, reasons: int) -> list[Source]:
         """Datatype definitions were unfolded beforehand, so any of them may have been used."""
-        bits = f"{reasons:0{self.tracked}b}"[::-1]
-        pairs = zip(self.translation.sources, bits, strict=False)
-        return [source for source, bit in pairs if bit == "1" or isinstance(source, DatatypeDefinition)]
+        numbered = enumerate(self.translation.sources)
+        return [each for n, each in numbered if reasons & self.reasons(n) or isinstance(each, DatatypeDefinition)]
 
     def parts(self, *, split: bool = True) -> list[Part]:
         """The connected components of the facts, smallest first; or all facts as one, where splitting is not safe."""

@@ -13,10 +13,12 @@ from owlrewrite.verification.statements import Assertion, Half, Statement
 from owlrewrite.verification.table import (
     ALL,
     AND,
+    AT,
     AT_LEAST,
     AT_MOST,
     ATOM,
     NAME,
+    NOT_AT,
     NOT_ATOM,
     NOT_SELF,
     OBJECT,
@@ -136,7 +138,7 @@ def _holds_if_full(table: Table, concept: int, is_tested: Callable[[int], bool])
     entry = table.entries[concept]
     if entry.kind in (AND, OR):
         return (all if entry.kind == AND else any)(_holds_if_full(table, c, is_tested) for c in entry.operands)
-    if entry.kind == ALL:
+    if entry.kind in (ALL, AT, NOT_AT):
         return _holds_if_full(table, entry.filler, is_tested)
     if entry.kind in (SOME, SELF) and not is_tested(_symbol(entry.role)):
         filler = entry.filler

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.verification.statements import Chain
 from owlrewrite.verification.table import Table
 
@@ -25,9 +26,19 @@ class Roles:
                 chains += [(chain, reasons), (Chain(tuple(r ^ 1 for r in chain.roles[::-1]), chain.sup ^ 1), reasons)]
         self.irregular = self._irregular([chain for chain, _ in chains])
         """Chains that no automaton can follow. They are left out here."""
-        self._chains = [(chain, reasons) for chain, reasons in chains if chain not in self.irregular]
         self.complex = self.above(chain.sup for chain, _ in chains)
-        self.chained = self.above(chain.sup for chain, _ in self._chains if not self._is_transitivity(chain))
+        chains = [(chain, reasons) for chain, reasons in chains if chain not in self.irregular]
+        self._below: dict[int, list[tuple[Chain, int]]] = defaultdict(list)
+        self._starts: dict[int, dict[int, int]] = defaultdict(dict)
+        for chain, reasons in chains:
+            for sup in self.supers(chain.sup):
+                self._below[sup].append((chain, reasons))
+                self._starts[sup] |= {chain.sup: 0, chain.roles[0]: 0}
+        self._first_steps: dict[int, dict[int, int]] = {}
+        self._automata: dict[int, tuple[int, list[tuple[int, int]]]] = {}
+        self._moves: dict[tuple[int, int], dict[int, int]] = {}
+        self.transitive = {chain.sup for chain, _ in chains if self._is_transitivity(chain)}
+        self.chained = self.above(chain.sup for chain, _ in chains if not self._is_transitivity(chain))
         """Roles that may start where none of their edges does."""
 
     def _include(self, sub: int, sup: int, reasons: int) -> None:
@@ -81,17 +92,41 @@ class Roles:
                 feeds[role][chain.sup] = 0
         return {chain for chain in chains if not _closure(chain.sup, feeds).keys().isdisjoint(self._steps(chain))}
 
-    def unfold(self, concept: int) -> None:
-        """Makes `∀r.C` the initial state of r's automaton. The final state implies C."""
+    def moves(self, concept: int, step: int, budget: Budget) -> dict[int, int]:
+        """What `∀r.C` hands across an edge of the role `step`, with the reasons.
+
+        The automaton of a chained role can be exponential, so we build only the states that some edge leads to.
+        """
+        entry = self._table.entries[concept]
+        if entry.role not in self.complex:
+            return {entry.filler: 0} if entry.role == step else {}
+        if (concept, step) not in self._moves:
+            final, starts = self._automata.get(concept) or self._automaton(concept, budget)
+            moves = {final: 0} if entry.role == step else {}
+            for state, reasons in starts:
+                if step in self.first_steps(self._table.entries[state].role):
+                    budget.spend(2)
+                    moves = {c: reasons | given for c, given in self.moves(state, step, budget).items()} | moves
+            self._moves[concept, step] = moves
+        return self._moves[concept, step]
+
+    def first_steps(self, role: int) -> dict[int, int]:
+        """The roles of the edges that a path of this role can start with."""
+        if role not in self._first_steps:
+            self._first_steps[role] = _closure(role, self._starts)
+        return self._first_steps[role]
+
+    def _automaton(self, concept: int, budget: Budget) -> tuple[int, list[tuple[int, int]]]:
+        """With `∀r.C` as the initial state: a final state that implies C, and the other states that paths start in."""
         table, entry = self._table, self._table.entries[concept]
-        final = entry.carried = table.fresh(table.entries[entry.filler].sort)
+        budget.spend(3 + 4 * len(self._below[entry.role]))
+        final = table.fresh(table.entries[entry.filler].sort)
+        starts: dict[int, int] = {}
         table.imply(final, entry.filler)
-        for chain, given in self._chains:
-            if entry.role not in self.supers(chain.sup):
-                continue
+        for chain, given in self._below[entry.role]:
             reasons = self.supers(chain.sup)[entry.role]
             if not self._same(entry.role, chain.sup):
-                table.imply(concept, table.only(chain.sup, final), reasons)
+                starts[table.only(chain.sup, final)] = reasons
                 continue
             steps = self._steps(chain)
             leads = len(steps) < len(chain.roles) and self._same(chain.roles[0], chain.sup)
@@ -101,7 +136,11 @@ class Roles:
             state = concept if trails else final
             for role in reversed(steps):
                 state = table.only(role, state)
-            table.imply(final if leads else concept, state, reasons | given)
+            if leads:
+                table.imply(final, state, reasons | given)
+            else:
+                starts[state] = reasons | given
+        return self._automata.setdefault(concept, (final, list(starts.items())))
 
 
 def _closure(start: int, above: Mapping[int, Mapping[int, int]]) -> dict[int, int]:

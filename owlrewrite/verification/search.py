@@ -1,7 +1,8 @@
 """The search for a model: guess, propagate, and on a clash jump back to the last guess that it depends on."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 
 from owlrewrite.logic.gaps import Budget, Gap
@@ -48,8 +49,7 @@ class Search:
         """
         graph, floor = self.graph, None if focus is None else len(self.graph.agenda)
         start, opposite = len(self._decisions), None
-        wishes = wishes[::-1]
-        self._wishes = list(wishes)
+        self._wishes = list(wishes[::-1])
         while True:
             try:
                 if opposite is not None:
@@ -71,6 +71,16 @@ class Search:
                 self.retract(level)
             else:
                 return
+
+    @contextmanager
+    def trial(self, budget: Budget) -> Iterator[None]:
+        """Undoes all that is done inside it. There, a `Clash` that blames an earlier guess is raised too."""
+        level, mark, self.graph.budget = len(self._decisions), len(self.graph.trail), budget
+        try:
+            yield
+        finally:
+            self.graph.undo(mark)
+            del self._decisions[level:]
 
     def retract(self, level: int = 0) -> None:
         """Undoes the guesses from this one on."""

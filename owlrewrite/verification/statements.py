@@ -278,7 +278,8 @@ class Translation:
 
     def _outline(self, rule: SwrlRule) -> tuple[int, ...]:
         body = [self.outline_of(atom) ^ 1 for atom in rule.body]
-        return (*body, self.table.both([self.outline_of(atom) for atom in rule.head] or [BOTTOM]))
+        head = [self.table.at(self.table.fresh_name((n,)), self.outline_of(atom)) for n, atom in enumerate(rule.head)]
+        return (*body, self.table.both(head or [BOTTOM]))
 
     def outline_of(self, atom: SwrlAtom | ax.SwrlBuiltin) -> int:
         for term in atom.terms:

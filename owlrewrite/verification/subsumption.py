@@ -9,10 +9,9 @@ from owlrewrite.logic.concepts import And, Concept, Not
 from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
 from owlrewrite.logic.terms import Iri
 from owlrewrite.verification.evidence import as_budget, noting
-from owlrewrite.verification.knowledge import NOT_SIMPLE, Knowledge, Part
+from owlrewrite.verification.knowledge import NOT_SIMPLE, Knowledge
 from owlrewrite.verification.nodes import Clash
 from owlrewrite.verification.search import Search
-from owlrewrite.verification.statements import Assertion
 from owlrewrite.verification.table import ATOM, NAME, NOT_NAME
 
 
@@ -38,6 +37,8 @@ class Schema:
         self._knowledge: Knowledge | None = None
         self._satisfiable: set[object] = set()
         """Classes that have had an instance in some model."""
+        self._models: dict[int | None, Search] = {}
+        """A model of the assertions, for new instances to join. It depends on whether the universal role is in use."""
         self._lock = Lock()
 
     def satisfiable(self, concept: Concept) -> Judgement:
@@ -73,13 +74,34 @@ class Schema:
         table, number = knowledge.table, knowledge.translation.concept(concept)
         alone = knowledge.separable and table.universal is None
         alone = alone and all(table.entries[part].kind not in (NAME, NOT_NAME) for part in table.walk([number]))
-        names, assertions = Part([], []) if alone else knowledge.parts(split=False)[0]
-        instance = table.fresh_name(("instance",))
         gaps += knowledge.gaps + [Gap(NOT_SIMPLE)] * knowledge.counts_complex([number])
         search = Search(knowledge, budget)
-        search.load(Part([*names, instance], [*assertions, Assertion(0, instance, number)]))
+        if not alone:
+            model = self._model(knowledge, budget)
+            try:
+                with model.trial(budget):
+                    return self._join(model, number, gaps)
+            except Clash as clash:
+                if model.is_certain(clash.reasons):
+                    raise
+            search.load(knowledge.parts(split=False)[0])
+        return self._join(search, number, gaps)
+
+    def _model(self, knowledge: Knowledge, budget: Budget) -> Search:
+        if knowledge.table.universal not in self._models:
+            search = Search(knowledge, budget)
+            search.load(knowledge.parts(split=False)[0])
+            search.solve()
+            self._models[knowledge.table.universal] = search
+        return self._models[knowledge.table.universal]
+
+    def _join(self, search: Search, concept: int, gaps: list[Gap]) -> None:
+        """Completes the graph with one more individual, which is in the concept."""
+        graph = search.graph
+        instance = graph.table.fresh_name(("instance",))
+        graph.add(graph.find(instance), concept, 0)
         search.solve()
         gaps += search.doubts
         if not gaps:
-            entries = (table.entries[member] for member in search.graph.find(instance).label)
+            entries = (graph.entries[member] for member in graph.find(instance).label)
             self._satisfiable.update(entry.key for entry in entries if entry.kind == ATOM)

@@ -30,7 +30,6 @@ class Entry:
     """One concept, and the rules that wait for it."""
 
     __slots__ = (
-        "carried",
         "cost",
         "count",
         "counted_by",
@@ -60,11 +59,10 @@ class Entry:
         self.watchers: tuple[int, ...] = ()
         """The disjunctions that lose an operand where this concept holds."""
         self.counted_by: tuple[int, ...] = ()
-        self.carried = 0
-        """What a value restriction hands across an edge: its filler, or a state of its role's automaton."""
         self.defined = False
         """An atom that is unfolded in both polarities. Any other atom is false wherever it is not in the label."""
         self.unfolded = False
+        """A match whose consequences have been put in `implies`."""
 
 
 class Table:
@@ -160,8 +158,7 @@ class Table:
         if new:
             only, some = self.entries[number : number + 2]
             only.role = some.role = role
-            only.filler = only.carried = filler
-            some.filler = filler ^ 1
+            only.filler, some.filler = filler, filler ^ 1
         return number
 
     def some(self, role: int, filler: int) -> int:

@@ -67,7 +67,9 @@ def _repeated(piece: _Piece, text: str, places: set[int]) -> set[int]:
         return {i + 1 for i in starts if i < len(text) and piece.atom(text[i])}
 
     for _ in range(min(piece.least, len(text) + 1)):
-        places = step(places)
+        places, before = step(places), places
+        if places == before:
+            break
     reached = set(places)
     for _ in range(len(text) if piece.most is None else piece.most - piece.least):
         if not places:

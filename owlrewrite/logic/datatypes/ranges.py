@@ -39,7 +39,7 @@ ZONE_SPREAD = 14 * 3600
 _COMPARE = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt, "=": operator.eq}
 _ZONES = 2 * 14 * 60 + 1
 _SINGLE_CHARACTERS = (3, 1, 1000, 100, 1, 1000, 52)  # how many have each rank of string, at least
-_MAX_DEFINITION_DEPTH = 64
+MAX_UNFOLDINGS = 64
 
 
 class Region(NamedTuple):
@@ -97,22 +97,26 @@ def _may(data_range: DataRange, region: Region) -> bool:
 
 
 def expand(data_range: DataRange, definitions: Mapping[Iri, DataRange]) -> DataRange:
-    """The range with defined datatypes unfolded. One that is defined by way of itself stays, as an unknown datatype."""
-    return _expanded(data_range, definitions, ())
+    """The range with defined datatypes unfolded.
 
+    One that is defined by way of itself, or is reached after `MAX_UNFOLDINGS` others, stays as an unknown datatype.
+    """
+    turns = iter(range(1, MAX_UNFOLDINGS + 1))
 
-def _expanded(data_range: DataRange, definitions: Mapping[Iri, DataRange], path: tuple[Iri, ...]) -> DataRange:
-    match data_range:
-        case Datatype(iri, facets) if iri in definitions and iri not in path and len(path) < _MAX_DEFINITION_DEPTH:
-            meaning = _expanded(definitions[iri], definitions, (*path, iri))
-            if isinstance(meaning, Datatype):
-                return Datatype(meaning.iri, meaning.facets + facets)
-            return DataAnd((meaning, Datatype(RDFS.Literal, facets))) if facets else meaning
-        case DataAnd(operands) | DataOr(operands):
-            return type(data_range)(tuple(_expanded(operand, definitions, path) for operand in operands))
-        case DataNot(operand):
-            return DataNot(_expanded(operand, definitions, path))
-    return data_range
+    def expanded(part: DataRange, path: tuple[Iri, ...]) -> DataRange:
+        match part:
+            case Datatype(iri, facets) if iri in definitions and iri not in path and next(turns, 0):
+                meaning = expanded(definitions[iri], (*path, iri))
+                if isinstance(meaning, Datatype):
+                    return Datatype(meaning.iri, meaning.facets + facets)
+                return DataAnd((meaning, Datatype(RDFS.Literal, facets))) if facets else meaning
+            case DataAnd(operands) | DataOr(operands):
+                return type(part)(tuple(expanded(operand, path) for operand in operands))
+            case DataNot(operand):
+                return DataNot(expanded(operand, path))
+        return part
+
+    return expanded(data_range, ())
 
 
 def holds(data_range: DataRange, point: Point) -> bool | None:
