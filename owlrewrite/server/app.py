@@ -15,6 +15,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from owlrewrite.errors import InputError, OwlRewriteWarning, StoreError
+from owlrewrite.formats import written
 from owlrewrite.graph import ReasoningGraph
 from owlrewrite.server.protocol import Operation, Rejected, read_operation
 from owlrewrite.server.replies import Reply, Responder, failure, store_of
@@ -120,7 +121,7 @@ def serve(
 def _warm_up(graph: ReasoningGraph) -> None:
     """Does the work of a first query once, and not in every worker. A store that is down now may come up later."""
     try:
-        graph.query("ASK { <urn:owlrewrite:nothing> rdfs:label [] }")
+        written(graph.query("ASK { <urn:owlrewrite:nothing> rdfs:label [] }"), "json")
     except StoreError as error:
         warnings.warn(str(error), OwlRewriteWarning, stacklevel=3)
 

@@ -35,6 +35,7 @@ _FEW = 16
 class EndpointStore(Store):
     probe_cost = 4.0
     largest_values = 1_000
+    canonicalises = True
 
     def __init__(self, endpoint: Endpoint) -> None:
         self._client = Client(endpoint)
@@ -43,12 +44,9 @@ class EndpointStore(Store):
         self._sizes = RemoteSizes(self._client)
         self._graphs: Sequence[str] = tuple(dict.fromkeys(map(Iri, endpoint.default_graphs)))
 
-    @property
-    def canonicalises(self) -> bool:  # type: ignore[override]
-        return self._client.server.canonicalises
-
     def canonical(self, constant: str) -> str:
-        return canonical(constant) if constant[0] == '"' and constant[-1] == ">" and self.canonicalises else constant
+        typed = constant[0] == '"' and constant[-1] == ">"
+        return canonical(constant) if typed and self._client.server.canonicalises else constant
 
     def vocabulary(self) -> frozenset[Predicate]:
         return self._vocabulary.whole()

@@ -1,4 +1,4 @@
-"""Virtuoso 7: what it gets wrong, and so is never asked. Each rule here has its case in the tests."""
+"""Virtuoso 7: what it gets wrong, and so is never asked. The tests run the rest against an oracle."""
 
 import re
 from collections.abc import Collection, Iterable, Sequence
@@ -18,7 +18,6 @@ from owlrewrite.plan.algebra import (
     Values,
     Walk,
     join,
-    operands,
     subplans,
 )
 from owlrewrite.stores.endpoint_servers import Server
@@ -40,7 +39,7 @@ MOST_LISTED = 1_000
 
 _FLOATING = (f"^^{XSD.double}", f"^^{XSD.float}")
 _DURATIONS = (XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration)
-_TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK", "SAMETERM")
+_TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK")
 
 
 class Virtuoso(Server):
@@ -108,10 +107,13 @@ class Virtuoso(Server):
         return number and f"<nodeID://{number[1]}>"
 
     def one_of(self, variable: str, terms: Collection[str], triple: str) -> str:
-        """Its VALUES loses booleans, and to it a string differs from the same string typed `xsd:string`."""
-        listed = list(map(Notation({}).constant, terms))
+        """Its VALUES loses booleans, and to it a string differs from the same string typed `xsd:string`.
+
+        Given a single term, it puts that in the variable's place: it returns 1 for a stored `true`, and no blank node.
+        """
+        listed = [*map(Notation({}).constant, terms), "<urn:owlrewrite:nothing>"]
         if listed[0][0] == "<":
-            return super().one_of(variable, terms, triple)
+            return super().one_of(variable, listed, triple)
         listed += [f"{text}^^{XSD.string}" for text in listed if text[-1] == '"']
         return f"{triple} FILTER({variable} IN ({', '.join(listed)}))"
 
@@ -129,8 +131,10 @@ def _is_safe(plan: Plan) -> bool:
             return 0 < len(rows) <= MOST_LISTED and all(cell[0] == "<" for row in rows for cell in row)
         case Join(parts):
             return _is_connected([part for part in parts if not isinstance(part, Values)], plan.variables)
-        case Union() | Project():
-            return bool(plan.variables) and not any(isinstance(part, Values) for part in operands(plan))
+        case Union():
+            return bool(plan.variables) and not any(isinstance(part, Values) for part in subplans(plan))
+        case Project(part):
+            return bool(plan.variables) and not isinstance(part, Values)
         case Filter(part, expression):
             return not isinstance(part, Values) and _tests_terms(expression)
     return False
@@ -167,7 +171,7 @@ def _counts_rows(count: tree.Aggregate) -> bool:
 
 
 def _tests_terms(expression: Expression) -> bool:
-    """Its arithmetic and comparisons are SQL's: it divides integers to integers, and compares across types."""
+    """It divides integers to integers, and compares across types, even in `sameTerm`."""
     if isinstance(expression, Call):
         return expression.function in _TESTS_OF_TERMS and all(map(_tests_terms, expression.arguments))
     return isinstance(expression, Iri | Variable)
