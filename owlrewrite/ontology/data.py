@@ -56,5 +56,7 @@ def _mended_quads(source: Source, allow_network: bool) -> Iterator[ox.Quad]:
 
 
 def _warn(source: Source) -> None:
+    if not source.head.strip():
+        source.warn(f"{source.name}: the file is empty")
     for message in source.warnings:
         issue_warning(message)

@@ -16,6 +16,7 @@ from owlrewrite.errors import InputError, LimitError
 from owlrewrite.ontology import rdf_xml
 from owlrewrite.ontology.sources import Source, Syntax
 from owlrewrite.syntax import iris
+from owlrewrite.syntax.owl import MAX_NESTING, too_deep
 
 FORMATS = {
     Syntax.RDF_XML: ox.RdfFormat.RDF_XML,
@@ -24,6 +25,7 @@ FORMATS = {
     Syntax.JSON_LD: ox.RdfFormat.JSON_LD,
 }
 _MENDABLE = re.compile(r"IRI code point|IRI percent|No scheme found|subtag|language tag|surrogate", re.IGNORECASE)
+_TRIPLE_TERM_MARKS = re.compile(r"<<\(|\)>>|\.\n")
 _POSITION = re.compile(r"^Parser error (at|between) line .*?\d: ")
 
 
@@ -45,7 +47,7 @@ def parse_strictly(source: Source, consume: Callable[[IO[bytes]], object]) -> bo
 
 
 def checked_file(source: Source) -> IO[bytes]:
-    return as_file(rdf_xml.checked_pieces(source) if source.syntax is Syntax.RDF_XML else source.pieces())
+    return as_file(rdf_xml.checked_pieces(source) if source.syntax is Syntax.RDF_XML else _shallow_pieces(source))
 
 
 def parsed(source: Source, file: IO[bytes], *, lenient: bool = False, rename: bool = False) -> Iterator[ox.Quad]:
@@ -58,7 +60,7 @@ def parsed(source: Source, file: IO[bytes], *, lenient: bool = False, rename: bo
 
 
 def mended_quads(source: Source, *, allow_network: bool, rename: bool = False) -> Iterator[ox.Quad]:
-    pieces: Iterable[str] = source.pieces()
+    pieces: Iterable[str] = _shallow_pieces(source)
     if source.syntax is Syntax.JSON_LD:
         from owlrewrite.ontology.json_ld import self_contained
 
@@ -80,6 +82,17 @@ def mended_quads(source: Source, *, allow_network: bool, rename: bool = False) -
 
 def as_file(pieces: Iterable[str]) -> IO[bytes]:
     return io.BufferedReader(_Pieces(pieces), 1 << 16)
+
+
+def _shallow_pieces(source: Source) -> Iterator[str]:
+    """Oxigraph recurses through RDF 1.2's triple terms, and crashes on some thousands inside one another."""
+    depth = 0
+    for piece in source.pieces():
+        for mark in _TRIPLE_TERM_MARKS.findall(piece) if depth or "<<(" in piece else ():
+            depth = depth + 1 if mark == "<<(" else 0
+            if depth > MAX_NESTING:
+                raise too_deep(source.name)
+        yield piece
 
 
 class _Pieces(io.RawIOBase):

@@ -9,10 +9,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from owlrewrite.errors import LimitError
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.ontology.sources import Source
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.xml import XmlParser, without_declaration
+
+MAX_XML_NESTING = 5_000
+"""Oxigraph takes time in the square of the depth. A list that is written out nests two elements for each member."""
 
 _PLAIN_DOCTYPE = re.compile(r'<!DOCTYPE\s+[\w:.-]+\s*(\[(\s*<!ENTITY\s+[\w.-]+\s+"[^"&<>\n]*"\s*>)*+\s*\])?\s*>')
 _UNUSUAL_PARSE_TYPE = re.compile(
@@ -29,7 +33,19 @@ class Unusual(Exception):
 
 def checked_pieces(source: Source) -> Iterator[str]:
     """The text as it is, while it is well-formed and holds nothing that Oxigraph would misread."""
-    parser, tail = XmlParser(source.name), ""
+    depth, tail = 0, ""
+
+    def start(*_: object) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > MAX_XML_NESTING:
+            raise _too_deep(parser)
+
+    def end(_: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    parser = XmlParser(source.name, start, end)
     for number, piece in enumerate(source.pieces()):
         parser.feed(piece)
         seen, tail = tail + piece, piece[-32:]
@@ -50,6 +66,11 @@ def plain_pieces(source: Source) -> Iterator[str]:
         yield writer.take()
     writer.parser.feed("", final=True)
     yield writer.take()
+
+
+def _too_deep(parser: XmlParser) -> LimitError:
+    cause = f"XML elements are nested deeper than the limit of {MAX_XML_NESTING:,} levels"
+    return LimitError(cause, parser.source, parser.line)
 
 
 class _Scope(NamedTuple):
@@ -73,6 +94,8 @@ class _Writer:
         return text
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if len(self._scopes) > MAX_XML_NESTING:
+            raise _too_deep(self.parser)
         scope, parse_type = self._scopes[-1], None
         if scope.holds != "literal":
             scope, attributes = self._plain(name, attributes, scope)

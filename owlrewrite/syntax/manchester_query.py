@@ -1,6 +1,7 @@
 """A class expression as people type it into Protégé's DL Query tab: with bare names and quoted labels."""
 
 import difflib
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -79,7 +80,7 @@ class _QueryReader(ExpressionReader):
     def name(self, token: lark.Token, place: str) -> Iri | Blank:
         if not token.startswith("'") and (":" in token or token.startswith("<")):
             return self.iri(token)
-        word = unquoted(token) if token.startswith("'") else token.value
+        word = _plain(unquoted(token) if token.startswith("'") else token.value)
         spellings = self._spellings(place)
         found = spellings.get(word, set())
         found = {iri for iri in found if not is_reserved(iri)} or found
@@ -96,10 +97,10 @@ class _QueryReader(ExpressionReader):
         if place not in self._indexes:
             index = self._indexes[place] = defaultdict(set)
             for iri in self.known[place]:
-                index[iri.local_name].add(iri)
+                index[_plain(iri.local_name)].add(iri)
             for iri, label in self.labels:
                 if iri in self.known[place]:
-                    index[" ".join(label.split())].add(iri)
+                    index[_plain(label)].add(iri)
         return self._indexes[place]
 
     def _hint(self, word: str, spellings: Mapping[str, set[Iri]]) -> str:
@@ -109,3 +110,8 @@ class _QueryReader(ExpressionReader):
         by_case = {spelling.lower(): spelling for spelling in sorted(spellings)}
         near = [by_case[match] for match in difflib.get_close_matches(word.lower(), by_case, 1)]
         return f"; is `{repr(near[0]) if ' ' in near[0] else near[0]}` meant?" if near else ""
+
+
+def _plain(text: str) -> str:
+    """One spelling for what looks the same: blanks, and accents that are characters of their own."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))

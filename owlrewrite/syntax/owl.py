@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from owlrewrite.errors import LimitError
 from owlrewrite.logic import concepts as c
-from owlrewrite.logic.terms import Constant, Iri, Literal, Variable
+from owlrewrite.logic.terms import Constant, Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
 
 MAX_NESTING = 100
@@ -58,14 +58,6 @@ def combined(kind: type[c.Operands[_F]], operands: Iterable[_F]) -> c.Operands[_
     """An intersection or union, or its only operand."""
     expression = kind(tuple(operands))
     return expression.operands[0] if len(expression.operands) == 1 else expression
-
-
-def typed_literal(lexical: str, datatype: Iri) -> Literal:
-    """`"chat@fr"^^rdf:PlainLiteral` is OWL's long way to write `"chat"@fr`."""
-    if datatype == RDF.PlainLiteral and "@" in lexical:
-        text, _, language = lexical.rpartition("@")
-        return Literal(text, language=language)
-    return Literal(lexical, datatype)
 
 
 class RuleVariables(dict[str, Variable]):

@@ -1,18 +1,16 @@
 """IRIs, prefixed names and literals, as the OWL syntaxes that are not RDF write them."""
 
 import re
-from collections.abc import Callable
+from contextlib import suppress
 
 import lark
+import pyoxigraph
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Blank, Iri, Literal
-from owlrewrite.logic.vocabulary import STANDARD_PREFIXES
+from owlrewrite.logic.vocabulary import RDF, STANDARD_PREFIXES
 from owlrewrite.syntax import grammars, iris
 from owlrewrite.syntax.files import Warn
-from owlrewrite.syntax.owl import typed_literal
-
-Tree = lark.Tree[lark.Token]
 
 
 class BadName(Exception):
@@ -59,9 +57,8 @@ class TextReader:
 
     def __init__(self, text: str, source: str | None, names: Names) -> None:
         self.text, self.source, self.names = text, source, names
-        self.resolve: Callable[[str], Iri | Blank] = names.term
 
-    def parse(self, parser: lark.Lark, start: str) -> Tree:
+    def parse(self, parser: lark.Lark, start: str) -> lark.Tree[lark.Token]:
         try:
             return parser.parse(self.text, start)
         except lark.UnexpectedInput as error:
@@ -72,7 +69,7 @@ class TextReader:
 
     def term(self, token: lark.Token) -> Iri | Blank:
         try:
-            return self.resolve(token.value)
+            return self.names.term(token.value)
         except BadName as problem:
             raise self.error(str(problem), token) from None
 
@@ -91,8 +88,25 @@ class TextReader:
         if suffix is None:
             return Literal(lexical)
         if suffix.type == "LANGUAGE":
-            return Literal(lexical, language=suffix[1:])
-        return typed_literal(lexical, self.iri(suffix))
+            try:
+                return tagged(lexical, suffix[1:])
+            except BadName as problem:
+                raise self.error(str(problem), suffix) from None
+        if (datatype := self.iri(suffix)) not in (RDF.PlainLiteral, RDF.langString):
+            return Literal(lexical, datatype)
+        text, mark, language = lexical.rpartition("@")  # OWL's long way to write a language tag
+        with suppress(BadName):
+            return tagged(text, language) if mark else Literal(lexical)
+        return Literal(lexical)
+
+
+def tagged(text: str, language: str | None) -> Literal:
+    if not language:
+        return Literal(text)
+    try:
+        return Literal(text, language=pyoxigraph.Literal("", language=language.strip().replace("_", "-")).language)
+    except ValueError:
+        raise BadName(f"{language[:80]!r} is not a language tag") from None
 
 
 def unquoted(text: str) -> str:

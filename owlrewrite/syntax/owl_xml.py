@@ -9,7 +9,7 @@ from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.files import Warn
 from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Node, ParsedOntology, too_deep
-from owlrewrite.syntax.owl_names import BadName, Names
+from owlrewrite.syntax.owl_names import BadName, Names, tagged
 from owlrewrite.syntax.xml import XmlParser
 
 
@@ -97,7 +97,7 @@ class _Reader:
         language = element.attributes.get("xml:lang")
         datatype = self._iri(element.attributes.get("datatypeIRI", XSD.string.value))
         if datatype in (RDF.PlainLiteral, RDF.langString, XSD.string):
-            return Literal(text, language=language)
+            return tagged(text, language)
         return Literal(text, datatype)
 
     def _iri(self, reference: str) -> Iri:

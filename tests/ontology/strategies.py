@@ -94,7 +94,7 @@ _atoms = st.one_of(
     construct("DataPropertyAtom", lambda role, *terms: ax.SwrlAtom(role, terms), data_roles, _terms, literals),
     construct("BuiltInAtom", ax.SwrlBuiltin, named([SWRLB.add]), several(literals, 1)),
 )
-axioms = st.one_of(
+_kinds = (
     construct("SubClassOf", ax.SubClassOf, concepts, concepts),
     construct("EquivalentClasses", ax.EquivalentClasses, several(concepts, most=2)),
     construct("DisjointClasses", ax.DisjointClasses, several(concepts)),
@@ -135,4 +135,12 @@ axioms = st.one_of(
         construct("Head", tuple, several(_atoms, 1)),
     ),
 )
+
+
+@st.composite
+def _any_kind(draw):
+    return draw(_kinds[draw(st.integers(0, len(_kinds) - 1))])
+
+
+axioms = _any_kind()
 DECLARATIONS = " ".join(f"Declaration(DataProperty({iri}))" for iri in DATA_PROPERTIES)

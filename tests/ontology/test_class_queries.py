@@ -58,6 +58,7 @@ def test_a_pattern_that_spells_no_class(triples):
             "owl:Nothing or (Pizza and (inverse hasTopping only C_001))",
         ),
         ("price some decimal[<= 9.5] and price max 1", "(price max 1) and (price some xsd:decimal[<= 9.5])"),
+        ("Ka\u0308se", "C_001"),
         ("{italy} or :InData or <urn:x>", "InData or <urn:x> or {italy}"),
     ],
 )

@@ -86,6 +86,12 @@ def test_a_faulty_file_adds_nothing(write, text):
     assert len(store) == 0
 
 
+@both
+def test_an_empty_file_is_said_to_be(write, read):
+    with pytest.warns(OwlRewriteWarning, match="the file is empty"):
+        assert read(write("data", "")) == []
+
+
 def test_progress(write):
     path, calls = write("data", "<urn:a> <urn:p> <urn:b> .\n" * 30_000), []
     load_into(ox.Store(), path, progress=lambda *call: calls.append(call))

@@ -42,6 +42,17 @@ def test_nesting(load, syntax):
             load(NESTED[syntax](depth))
 
 
+def test_nesting_of_triple_terms(turtle):
+    with pytest.raises(LimitError, match="nested deeper"):
+        turtle(f":a :b {'<<( :a :b ' * 100_000} 1 {')>>' * 100_000} .")
+
+
+@pytest.mark.parametrize("prolog", ["", "<!DOCTYPE r [<!ENTITY e 'unusual'>]>"])
+def test_nesting_of_xml_elements(load, prolog):
+    with pytest.raises(LimitError, match="XML elements are nested deeper"):
+        load(rdf_xml("<A><p>" * 3000 + "</p></A>" * 3000, prolog))
+
+
 def test_nesting_in_a_typed_expression(turtle):
     with pytest.raises(LimitError, match="nested deeper"):
         read_concept("not " * 3000 + "A", turtle(":A a owl:Class ."))

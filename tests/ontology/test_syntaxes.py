@@ -120,6 +120,7 @@ def test_owl_xml_names_that_were_cut_from_the_base(load):
         (functional("SubClassOf(:A x:B)"), 3, "the prefix `x:` of `x:B` is not declared"),
         (functional("\nSubClassOf(:A)"), 4, r"SubClassOf\(…\) with 1 argument is not an axiom"),
         (functional('SubClassOf(:A\nDataOneOf("x"))'), 4, "is not a class expression"),
+        (functional('DataPropertyAssertion(:d :a "x"@overlongtag)'), 3, "is not a language tag"),
         (functional("SubClassOf(:A :B"), 4, "unexpected end of input"),
         (manchester("Class: A\nSubClassOf: B android"), 4, "unexpected 'android'"),
         (manchester("Class: A Range: B"), 3, "`Range:` cannot stand under `Class:`"),
