@@ -17,11 +17,12 @@ from owlrewrite.ontology.data import read_quads
 from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import duck
 from owlrewrite.stores.sql.duck import open_duckdb
+from owlrewrite.stores.sql.duck_engine import DuckSession
 from owlrewrite.stores.sql.ntriples import CANONICAL_LITERAL
 from owlrewrite.stores.sql.parquet import export, is_export
 from tests.needs import need_module
 from tests.sql.cases import DATA, LINES, QUERIES, RECURSIVE_QUERIES
-from tests.sql.support import answered, duck_with, expected, oxigraph_with, parsed, same, unlabelled
+from tests.sql.support import answered, duck_with, expected, oxigraph_with, parsed, same, spelled, unlabelled
 
 need_module("duckdb", "duckdb")
 
@@ -131,6 +132,23 @@ def test_foreign_parquet_is_refused(tmp_path, row, message):
         connection.sql(f"SELECT {row}").write_parquet(str(tmp_path / "a.parquet"))
     with pytest.raises(InputError, match=message):
         opened(tmp_path / "a.parquet")
+    if "price" in row:
+        with pytest.raises(InputError, match="left alone"):
+            export([], tmp_path / "a.parquet")
+
+
+def test_the_parts_of_axioms_need_no_statement_each(monkeypatch):
+    owl = "<http://www.w3.org/2002/07/owl#%s>"
+    quads = parsed(
+        "".join(f":c{n} :r [ a {owl % 'Restriction'} ; {owl % 'onProperty'} :p{n} ; :note {n} ] ." for n in range(50))
+    )
+    statements, fetch = [], DuckSession.fetch
+    monkeypatch.setattr(DuckSession, "fetch", lambda self, sql: statements.append(sql) or fetch(self, sql))
+    with duck_with(quads) as store:
+        nodes = [node for node, _, _ in store.match(None, RDF.type, [owl % "Restriction"])]
+        found = {triple for node in nodes for triple in store.match([node], None, None)}
+    assert found == {spelled(quad)[:3] for quad in quads if str(quad.predicate) != "<x:r>"}
+    assert len(statements) == 2
 
 
 def test_threads_share_a_store():

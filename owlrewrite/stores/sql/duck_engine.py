@@ -61,6 +61,10 @@ class DuckEngine(Engine):
                 yield DuckSession(connection, self._scratch)
         except self._errors as error:
             raise failure("DuckDB", error) from error
+        except RuntimeError as error:
+            if str(error) != "Query interrupted":
+                raise
+            raise error.__cause__ or KeyboardInterrupt from None  # DuckDB wraps what a signal's handler raised
 
     def close(self) -> None:
         with self._lock:

@@ -17,7 +17,7 @@ class Stopped(StoreError):
 def failure(engine: str, error: Exception) -> StoreError:
     message = str(error).strip()
     kind = Stopped if STOPPED in message or "overflow" in message.lower() else StoreError
-    return kind(f"{engine} failed: {message.partition(chr(10))[0][:500]}")
+    return kind(f"{engine} failed: {' '.join(message.splitlines()[:2])[:500]}")
 
 
 class Session(ABC):

@@ -22,7 +22,7 @@ from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import DUCKDB, STOPPED, Inexpressible
 from owlrewrite.stores.sql.engine import Engine, Session
-from owlrewrite.stores.sql.expressions import filtered
+from owlrewrite.stores.sql.expressions import extended, filtered
 from owlrewrite.stores.sql.layout import Layout
 from owlrewrite.stores.sql.plans import TableName, obstacle, plan_block, positional
 from owlrewrite.stores.sql.recursion import Stratum, rebuilt, relations_in, renamed, stratified, transformed
@@ -131,7 +131,7 @@ class Evaluation:
     def _is_outside(self, plan: Plan) -> bool:
         if not isinstance(plan, Filter | Bind):
             return False
-        stops = _may_stop(plan.condition if isinstance(plan, Filter) else plan.expression, plan.part.variables)
+        stops = _may_stop(_expression_of(plan), plan.part.variables, isinstance(plan, Filter))
         return stops is None or (stops and self.cautious)
 
     def _lowered(self, plan: Plan) -> Plan:
@@ -139,8 +139,7 @@ class Evaluation:
 
     def _joined_back(self, plan: Plan) -> Plan:
         assert isinstance(plan, Filter | Bind)
-        used = variables_in(plan.condition if isinstance(plan, Filter) else plan.expression)
-        arguments = tuple(sorted(used & plan.part.variables))
+        arguments = tuple(sorted(variables_in(_expression_of(plan)) & plan.part.variables))
         applied = rebuilt(plan, [Values(arguments, tuple(self.rows(plan.part, arguments)))])
         columns = tuple(sorted(applied.variables))
         return algebra.join([plan.part, self._uploaded(Values(columns, tuple(evaluate(self.store, applied, columns))))])
@@ -161,12 +160,19 @@ class Evaluation:
 
 
 @lru_cache(maxsize=4096)
-def _may_stop(expression: Expression, variables: frozenset[Variable]) -> bool | None:
+def _may_stop(expression: Expression, variables: frozenset[Variable], is_condition: bool) -> bool | None:
     """Can its SQL stop a statement? `None` if it has no SQL."""
     statement = Statement(DUCKDB)
     block = Block(columns={variable: nodes.column(statement.name(variable)) for variable in variables})
     try:
-        select = statement.select(filtered(statement, block, expression))
+        if is_condition:
+            block = filtered(statement, block, expression)
+        else:
+            block = extended(statement, block, statement.variable("value"), expression)
     except Inexpressible:
         return None
-    return any(text.this.startswith(STOPPED) for text in select.find_all(exp.Literal))
+    return any(text.this.startswith(STOPPED) for text in statement.select(block).find_all(exp.Literal))
+
+
+def _expression_of(plan: Filter | Bind) -> Expression:
+    return plan.condition if isinstance(plan, Filter) else plan.expression

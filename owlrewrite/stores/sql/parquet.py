@@ -38,7 +38,9 @@ def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory
 
     target = Path(os.path.realpath(destination))
     try:
-        if target.exists() and not (target.is_file() and (is_export(target) or target.stat().st_size == 0)):
+        if target.exists() and not (
+            target.is_file() and (target.stat().st_size == 0 or _has_column(target, VERSION_COLUMN))
+        ):
             raise InputError("this exists and is no export, so it is left alone", os.fspath(destination))
         with tempfile.TemporaryDirectory(prefix=".owlrewrite-", dir=target.parent) as folder:
             draft = os.path.join(folder, "draft.parquet")
@@ -57,3 +59,13 @@ def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory
     except OSError as error:
         raise InputError(f"cannot write the export: {error.strerror or error}", os.fspath(destination)) from None
     return written
+
+
+def _has_column(path: Path, name: str) -> bool:
+    """A Parquet file ends with its metadata, their length and the magic number."""
+    if not is_export(path) or (size := path.stat().st_size) < 12:
+        return False
+    with open(path, "rb") as file:
+        file.seek(size - 8)
+        file.seek(max(0, size - 8 - int.from_bytes(file.read(4), "little")))
+        return name.encode() in file.read(1 << 20)

@@ -22,6 +22,7 @@ from owlrewrite.stores.sql.layout import TABLE, Kind, Layout
 from owlrewrite.stores.sql.patterns import plain_bag
 from owlrewrite.stores.sql.queries import graph_layout, query_select
 from owlrewrite.stores.sql.recursion import stratified
+from owlrewrite.stores.sql.schema import Schema
 from owlrewrite.stores.sql.statement import Statement
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.sparql.tree import Pattern, Query
@@ -71,6 +72,8 @@ class SqlStore(Store):
             objects = [name for name in objects if self.size(predicate, canonical(name))]
         if self.size(predicate) == 0 or any(terms is not None and not terms for terms in (subjects, objects)):
             return ()
+        if (known := self._schema.match(subjects, predicate, objects)) is not None:
+            return known  # type: ignore[return-value]
         places: list[Term] = []
         given: list[Plan] = []
         for variable, terms in ((_S, subjects), (_P, None if predicate is None else [predicate]), (_O, objects)):
@@ -117,6 +120,10 @@ class SqlStore(Store):
         with self._engine.session() as session:
             evaluation = Evaluation(self, self._engine, session, self._layout, budget, cautious)
             return evaluation.rows(evaluation.prepared(plan), columns)
+
+    @cached_property
+    def _schema(self) -> Schema:
+        return Schema(self, self._sizes)
 
     @cached_property
     def _vocabulary(self) -> frozenset[Predicate]:
