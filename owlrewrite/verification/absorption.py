@@ -113,7 +113,7 @@ class Absorber:
         taken = [d for d in disjuncts if self._is_own_trigger(d ^ 1)]
         if not taken or len(disjuncts) - len(taken) > 1:
             taken = [d for d in disjuncts if self._quality(d ^ 1) == EXACT]
-        rest = [d for d in disjuncts if d not in set(taken)] if taken else list(disjuncts)
+        rest = sorted(set(disjuncts) - set(taken))
         if not taken or len(rest) > 1:
             taken += [d for d in rest if self._quality(d ^ 1) == PARTIAL]
         triggers = [self._trigger(d ^ 1) for d in taken]

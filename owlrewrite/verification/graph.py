@@ -297,7 +297,7 @@ class Graph:
     def _matched(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
         stream, names = entry.key
         if not entry.unfolded:
-            entry.implies, entry.unfolded = tuple(consequence(names) for consequence in stream.consequences), True
+            entry.implies, entry.unfolded = [consequence(names) for consequence in stream.consequences], True
             self.budget.spend(2 + 3 * len(entry.implies))
         for consequence, given in entry.implies:
             self.offer(node, consequence, reasons | given)

@@ -52,11 +52,11 @@ class Entry:
         self.operands: tuple[int, ...] = ()
         self.cost = _COSTS.get(kind, 0)
         """Cheap disjuncts are tried first."""
-        self.implies: tuple[tuple[int, int], ...] = ()
+        self.implies: list[tuple[int, int]] = []
         """Concepts that follow from this one, with their reasons."""
         self.pairs: dict[int, int] | None = None
         """What follows from this concept together with another."""
-        self.watchers: tuple[int, ...] = ()
+        self.watchers: list[int] = []
         """The disjunctions that lose an operand where this concept holds."""
         self.counted_by: tuple[int, ...] = ()
         self.defined = False
@@ -145,7 +145,7 @@ class Table:
         if new:
             entries[number].operands, entries[number + 1].operands = operands, tuple(c ^ 1 for c in operands)
             for operand in operands:
-                entries[operand].watchers += (number + 1,)
+                entries[operand].watchers.append(number + 1)
         return number
 
     def either(self, concepts: Iterable[int]) -> int:
@@ -176,7 +176,7 @@ class Table:
 
     def imply(self, concept: int, consequence: int, reasons: int = 0) -> None:
         if consequence != TOP:
-            self.entries[concept].implies += ((consequence, reasons),)
+            self.entries[concept].implies.append((consequence, reasons))
 
     def walk(self, concepts: Iterable[int]) -> Iterator[int]:
         """The concepts and their parts, each in the polarity in which it occurs."""

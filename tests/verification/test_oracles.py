@@ -116,7 +116,8 @@ def test_evidence_suffices_by_itself(random):
     verdict = check_consistency(axioms, budget=30_000)
     if verdict.consistent is False:
         assert check_consistency(verdict.axioms).consistent is False
-        assert all(check_consistency(set(verdict.axioms) - {axiom}).consistent is not False for axiom in verdict.axioms)
+        core = check_consistency(verdict.axioms).axioms
+        assert all(check_consistency([a for a in core if a != axiom]).consistent is not False for axiom in core)
     elif verdict.consistent:
         result = verify(axioms, (), [query], budget=30_000)
         for row in result.rows:

@@ -6,6 +6,7 @@ import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from owlrewrite.logic.datatypes.values import (
     NO_SPACE,
     OPAQUE,
     STRING_TYPES,
+    NoValue,
     Point,
     Position,
     Value,
@@ -130,8 +132,20 @@ def holds(data_range: DataRange, point: Point) -> bool | None:
         case DataOr(operands):
             return _not(_all(_not(holds(operand, point)) for operand in operands))
         case DataOneOf(literals):
-            return _not(_all(_not(_is(literal, point)) for literal in literals))
+            values, others = _listed(literals)
+            value = point.literal and value_of(point.literal)
+            if value in values:
+                return True
+            candidates = literals if isinstance(value, NoValue) else others
+            return _not(_all(_not(_is(literal, point)) for literal in candidates))
     return _not(holds(data_range.operand, point))
+
+
+@lru_cache(maxsize=64)
+def _listed(literals: tuple[Literal, ...]) -> tuple[frozenset[Value], list[Literal]]:
+    """The values of an enumeration, and its literals whose value we do not know."""
+    values = frozenset(value for value in map(value_of, literals) if isinstance(value, Value))
+    return values, [literal for literal in literals if value_of(literal) not in values]
 
 
 def _not(verdict: bool | None) -> bool | None:
