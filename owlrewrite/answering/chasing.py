@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from owlrewrite.answering.planner import Planned
 from owlrewrite.logic.rules import SAME, TOP, Atom, variables_of
-from owlrewrite.logic.terms import read_term
+from owlrewrite.logic.terms import Variable, read_term
 from owlrewrite.rewriting.existential.answers import answers
 from owlrewrite.rewriting.existential.chase import Chased, chase
 from owlrewrite.rewriting.existential.strategy import Strategy
-from owlrewrite.rewriting.expressions import X
-from owlrewrite.rewriting.stored import NODE, stored
+from owlrewrite.rewriting.stored import STORED, TRIPLE, reads_triples, stored
 
 if TYPE_CHECKING:
     from owlrewrite.answering.session import Identity, Session
@@ -32,9 +31,10 @@ def chase_facts(session: Session, strategy: Strategy, identity: Identity | None)
     atoms = [*(a for query in strategy.queries for a in query.atoms), *(a for r in strategy.forward for a in r.body)]
     predicates = {atom.predicate for atom in atoms} | {a.predicate for rule in strategy.forward for a in rule.head}
     facts = list(session.facts(p for p in predicates if p.storable and p not in (TOP, SAME)))
-    for universal in sorted(predicates & {TOP, NODE}):
-        rows = session.solve(stored(universal, [X], session.knowledge.compiler.annotations), [X], None)
-        facts += [universal(read_term(name)) for (name,) in rows]
+    for predicate in sorted(p for p in predicates if reads_triples(p) or p == TRIPLE):
+        columns = [Variable(f"c{i}") for i in range(predicate.arity)]
+        plan = stored(STORED if predicate == TRIPLE else predicate, columns, session.knowledge.compiler.annotations)
+        facts += [predicate(*map(read_term, row)) for row in session.solve(plan, columns, None)]
     if identity and identity.classes:
         names = identity.representatives
         facts = [Atom(fact.predicate, tuple(read_term(names.get(t, t)) for t in fact.terms)) for fact in facts]

@@ -14,12 +14,11 @@ from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.rewriting.compiler import Question
 from owlrewrite.rewriting.expressions import X, Y, data_range_of
 from owlrewrite.rewriting.statements import SAME_VALUE
+from owlrewrite.rewriting.stored import ANYONE
 from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.memory import MemoryStore
 from owlrewrite.stores.store import collecting_gaps
 
-ANYONE = Iri("urn:owlrewrite:anyone")
-"""A model has at least one individual, even if the data names none."""
 IN_NOTHING, TWO_NAMES, TWO_VALUES = Literal("nothing"), Literal("names"), Literal("values")
 _SUSPECT = Predicate("suspect", 3)
 _KIND, _FALSE = Variable("kind"), Literal("false", XSD.boolean)

@@ -65,14 +65,14 @@ class Knowledge:
             yield from [fact] if fact else self.normaliser.statements(axiom)
         for rule, axioms in self.rules_as_axioms.items():
             if axioms is None or not rule.body:
-                yield from rule_statements(rule)
+                yield from rule_statements(rule, self.ontology.signature.data_properties)
             else:
                 yield from (statement for axiom in axioms for statement in self.normaliser.statements(axiom, rule))
         yield from (DatalogRule(TOP(name), ()) for name in sorted(self.unclassified))
 
     @cached_property
     def unclassified(self) -> frozenset[Iri]:
-        """The individuals that axioms name, and that a search of the triples might not tell for individuals."""
+        """The individuals that axioms or rules name, and that no stored triple shows to be individuals."""
         triples = self.ontology.triples
         typed = {
             s
@@ -85,7 +85,8 @@ class Knowledge:
             if verb in self.ontology.signature.object_properties
             for term in (s, value)
         }
-        return self.ontology.signature.individuals - typed - linked
+        ruled = {term for rule in self.rules for atom in (*rule.body, *rule.head) for term in atom.terms}
+        return self.ontology.signature.individuals.union(t for t in ruled if isinstance(t, Iri)) - typed - linked
 
     @cached_property
     def axioms_beyond_facts(self) -> tuple[Axiom, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from owlrewrite.logic.expressions import Expression, not_literal
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
-from owlrewrite.logic.rules import Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.rules import TOP, Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.plan.algebra import Fixpoint, Plan, empty, where
@@ -21,11 +21,13 @@ from owlrewrite.rewriting.modules import Theory
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.rollup import SUBQUERY, Rolled, roll_up
 from owlrewrite.rewriting.statements import Described, Statement, predicate_of, reads
-from owlrewrite.rewriting.stored import TRIPLE, TYPE
+from owlrewrite.rewriting.stored import ANYONE, TRIPLE, TYPE
 from owlrewrite.rewriting.unfold import Target, unfold
 
 if TYPE_CHECKING:
     from owlrewrite.rewriting.existential.strategy import Strategy
+
+_SOMEONE = DatalogRule(TOP(ANYONE), ())
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +46,11 @@ class Question:
     @property
     def goal(self) -> Atom:
         return Predicate("answer", len(self.answer))(*self.answer)
+
+    @property
+    def is_closed(self) -> bool:
+        """It only asks whether something exists, so no answer can show an individual that we made up."""
+        return bool(self.existential) and self.existential.issuperset(variables_of(self.atoms))
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +108,7 @@ class Compiler:
         parts = _connected(rolled.atoms, question.existential)
         goals = self._goals(question, rolled)
         saturated = self.saturate(
-            (*question.statements, *rolled.rules),
+            (*question.statements, *rolled.rules, *[_SOMEONE] * question.is_closed),
             goals,
             setting,
             asked=goals if {TYPE, TRIPLE} & goals else {atom.predicate for atom in rolled.atoms},

@@ -8,6 +8,7 @@ from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.rewriting.definitions import Necessary, Sufficient
+from owlrewrite.rewriting.existential.parts import LITERAL, existentials
 from owlrewrite.rewriting.expressions import X, Y, data_range_of, edge
 from owlrewrite.rewriting.statements import (
     At,
@@ -56,6 +57,7 @@ def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False)
             result.append(statement)
         elif isinstance(statement, Generator):
             head = (edge(statement.link, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
+            head += (LITERAL(Y),) * statement.data
             result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
         elif dl_safe or not isinstance(statement, DatalogRule) or not statement.body:
             result += [ExistentialRule(r.body, (r.head,), origins=r.origins) for r in _rules(statement)]
@@ -80,15 +82,11 @@ def _rules(statement: Statement) -> list[DatalogRule]:
             stops = [X, *(Variable(f"y{i}") for i in range(len(links)))]
             atoms = [edge(link, stops[i], stops[i + 1]) for i, link in enumerate(links)] or [NODE(X)]
             return [DatalogRule(edge(head, X, stops[-1]), tuple(atoms), origins=origins)]
-        case ExistentialRule(body, heads) if not invents(statement):
+        case ExistentialRule(body, heads) if not existentials(statement):
             return [DatalogRule(head, body, origins=statement.origins) for head in heads]
         case DatalogRule():
             return [statement]
     return []
-
-
-def invents(rule: ExistentialRule) -> bool:
-    return not set(variables_of(rule.body)).issuperset(variables_of(rule.head))
 
 
 def _finished(rule: DatalogRule) -> DatalogRule:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import DatalogRule, ExistentialRule
-from owlrewrite.rewriting.datalog import invents
+from owlrewrite.rewriting.existential.parts import existentials
 from owlrewrite.rewriting.expressions import data_range_of
 from owlrewrite.rewriting.horn import Saturated
 from owlrewrite.rewriting.saturate import Merged, Parent
@@ -17,7 +17,7 @@ def needs_general_method(saturated: Saturated) -> bool:
         return False
     facts = (fact for fact in saturated.saturation.holders if not isinstance(fact, Parent | Merged))
     unnamed = {*map(predicate_of, facts), *saturated.composites.touched}
-    return any(invents(rule) or not unnamed.isdisjoint(reads(rule)) for rule in rules)
+    return any(existentials(rule) or not unnamed.isdisjoint(reads(rule)) for rule in rules)
 
 
 def left_out(saturated: Saturated) -> Iterator[Gap]:

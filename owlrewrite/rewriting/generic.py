@@ -9,7 +9,7 @@ from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.rewriting.expressions import X, Y
 from owlrewrite.rewriting.graphs import reachable
-from owlrewrite.rewriting.stored import STORED, TRIPLE, TYPE
+from owlrewrite.rewriting.stored import NODE, STORED, TRIPLE, TYPE
 
 _C, _D = Variable("any class"), Variable("stored class")
 _ABOVE = Predicate("above", 2)
@@ -50,7 +50,9 @@ def triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
 
 
 def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
-    """The same meaning as one rule for each name, for the method of existential rules."""
+    """For the method of existential rules: one rule for each name, and one that makes what is invented a node."""
+    if NODE in predicates:
+        yield ExistentialRule((TOP(X),), (NODE(X),))
     for concept in named(predicates, 1) if TYPE in predicates else ():
         yield ExistentialRule((concept(X),), (TYPE(X, Iri(concept.name[1:-1])),))
     for role in [TYPE, *named(predicates, 2)] if TRIPLE in predicates else ():

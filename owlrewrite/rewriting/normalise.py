@@ -1,7 +1,7 @@
 """From axioms and rules to statements. Plain assertions give none: they are data."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 
@@ -11,6 +11,7 @@ from owlrewrite.logic.expressions import different
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Individual, Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.rewriting.existential.parts import LITERAL, existentials, plain_rule
 from owlrewrite.rewriting.expressions import Namer, X, Y, edge, features
 from owlrewrite.rewriting.statements import NONE, Chain, Clause, Direction, EdgeRule, Link, Loop, Statement
 from owlrewrite.rewriting.swrl import swrl_rules
@@ -85,9 +86,12 @@ class Normaliser:
             namer.include(namer.tests(other), first)
 
 
-def rule_statements(rule: ExistentialRule) -> list[Statement]:
-    """A rule that no OWL axiom can express stays as it is."""
-    return [replace(rule, origins=(rule,))]
+def rule_statements(rule: ExistentialRule, data_properties: Container[Iri]) -> list[Statement]:
+    """A rule that no OWL axiom can express stays a rule. What it invents for a data property is a value."""
+    plain = plain_rule(rule)
+    values = existentials(plain).intersection(a.terms[-1] for a in plain.head if a.predicate.name in data_properties)
+    head = (*plain.head, *(LITERAL(value) for value in sorted(values)))
+    return [replace(plain, head=head, origins=(rule,))] if head else []
 
 
 def asserted_fact(axiom: ax.Axiom) -> DatalogRule | None:

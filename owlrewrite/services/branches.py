@@ -82,7 +82,7 @@ def _axioms(knowledge: Knowledge, question: Question, arm: Plan) -> tuple[Origin
     """Where the branch has a condition that made-up data fails, those of every rule that reads its predicates."""
     session = Session(knowledge, Execution(MemoryStore(_witness(arm))))
     with collecting_gaps():
-        row = min(session.solve(arm, question.answer, None), default=None)
+        row = max(session.solve(arm, question.answer, None), default=None)  # a variable's own name sorts after a stop
         support = None if row is None else supported(session, question, dict(zip(question.answer, row, strict=True)))
         if support:
             return support.axioms

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from owlrewrite.answering.clashes import ANYONE, IN_NOTHING, TWO_NAMES, TWO_VALUES, Clashes
+from owlrewrite.answering.clashes import IN_NOTHING, TWO_NAMES, TWO_VALUES, Clashes
 from owlrewrite.answering.knowledge import Knowledge
 from owlrewrite.answering.schema import Schema
 from owlrewrite.answering.session import Session
@@ -15,6 +15,7 @@ from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
 from owlrewrite.rewriting import generic
 from owlrewrite.rewriting.compiler import Setting
+from owlrewrite.rewriting.stored import ANYONE
 from owlrewrite.services.proofs import Proof, prove, stored_fact
 from owlrewrite.services.support import find_support
 from owlrewrite.stores.store import collecting_gaps

@@ -18,7 +18,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.rewriting.compiler import Setting
+from owlrewrite.rewriting.compiler import Question, Setting
 from owlrewrite.services.consistency import check
 from owlrewrite.services.freezing import ANY_VALUE, FROZEN, Freezer, Frozen, NotConjunctive, disjuncts
 from owlrewrite.stores.execution import Execution
@@ -141,10 +141,8 @@ class _Test:
             if any(session.holds(question, values, verify=False) for question in questions):
                 return True, []
             identity = session.identity()
-            doubts = [
-                *identity.gaps,
-                *(gap for question in questions for gap in session.question(question, identity).gaps),
-            ]
+            doubts = [*identity.gaps, *session.question(_together(questions), identity).gaps]
+            doubts += [gap for question in questions for gap in session.question(question, identity).gaps]
             if doubts:
                 from owlrewrite.answering.verifying import verified_rows
 
@@ -153,6 +151,13 @@ class _Test:
                     return True, []
                 doubts = [*doubts, *more] if more else []
         return False, [*session.knowledge.ontology.gaps, *doubts, *gaps, *(g for r in readings for g in r.gaps)]
+
+
+def _together(questions: Sequence[Question]) -> Question:
+    """It reaches what any of them does, so its gaps show a choice whose cases lead to different ones."""
+    atoms = tuple(atom for question in questions for atom in question.atoms)
+    statements = tuple(statement for question in questions for statement in question.statements)
+    return Question(questions[0].answer, atoms, frozenset().union(*(q.existential for q in questions)), statements)
 
 
 def _renamed(frozen: Frozen, names: Mapping[str, str]) -> Frozen:

@@ -1,0 +1,136 @@
+"""The commands, on the examples that come with the project."""
+
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+import rdflib
+
+from owlrewrite.cli import main
+from tests.needs import need_module
+from tests.servers import free_port
+from tests.written import EXAMPLES
+
+UNIVERSITY, TRAVEL = EXAMPLES / "university", EXAMPLES / "travel"
+ONTOLOGY, DATA, STUDENTS = (
+    ["-o", UNIVERSITY / "university.ttl"],
+    ["-d", UNIVERSITY / "data.ttl"],
+    UNIVERSITY / "students.rq",
+)
+NS = "http://example.org/university#"
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main(list(map(str, arguments)))
+        return stop.value.code, *capsys.readouterr()
+
+    return command
+
+
+@pytest.mark.parametrize("name", ["csv", "tsv", "json", "xml"])
+def test_every_format_has_the_answers_that_plain_sparql_misses(run, name):
+    status, out, err = run("query", *ONTOLOGY, *DATA, STUDENTS, "--format", name)
+    rows = rdflib.query.Result.parse(io.BytesIO(out.encode()), format=name)
+    assert (status, err, [str(row[0]) for row in rows]) == (0, "", [f"{NS}student{i}" for i in (1, 2, 3, 4)])
+    assert len(rdflib.Graph().parse(DATA[1]).query(STUDENTS.read_text())) == 1
+
+
+def test_a_table_and_a_class_expression(run):
+    _, out, _ = run(
+        "query", *ONTOLOGY, *DATA, "--dl", "Teacher and memberOf some (partOf value :computing)", "--format", "table"
+    )
+    assert out.splitlines()[2:] == [":professor1", "1 row, complete"]
+
+
+def test_a_graph_and_a_boolean(run):
+    assert run("query", *ONTOLOGY, *DATA, "ASK { :logic a :Course }")[1] == "true\n"
+    _, out, _ = run("query", *ONTOLOGY, *DATA, "CONSTRUCT WHERE { ?x :supervisedBy ?y }")
+    assert out == f"<{NS}student4> <{NS}supervisedBy> <{NS}professor1> .\n"
+
+
+def test_a_rewriting_runs_on_plain_rdflib(run):
+    for query, count in (("students.rq", 4), ("supervised.rq", 2), ("science.rq", 2)):
+        _, out, _ = run("rewrite", *ONTOLOGY, UNIVERSITY / query, "--strict")
+        assert len(rdflib.Graph().parse(DATA[1]).query(out)) == count
+
+
+def test_the_travel_example(run):
+    shared = ["-o", TRAVEL / "travel.omn", "--rules", TRAVEL / "accessible.dlgp", TRAVEL / "accessible.rq", "--strict"]
+    data = [argument for path in TRAVEL.glob("*.ttl") for argument in ("-d", path)]
+    status, out, _ = run("query", *shared, *data, "--unique-names")
+    assert (status, [line.split("#")[1] for line in out.split()[1:]]) == (
+        0,
+        ["airportLink", "circle", "coastal", "nightOwl"],
+    )
+    names = ("Shuttle", "Express", "MetroLine", "Sleeper", "RebuiltStation", "timetabledAt")
+    sources = [f"--source=:{name}" for name in names]
+    assert run("rewrite", *shared, *sources, "--unique-names")[::2] == (0, "")
+    status, _, err = run("rewrite", *shared, *sources)
+    assert status == 4 and "gap: " in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "absent.owl", "ASK {}"], "absent.owl"),
+        ([*ONTOLOGY, "-d", "absent.ttl", "ASK {}"], "absent.ttl"),
+        ([*ONTOLOGY, "absent.rq"], "absent.rq"),
+        ([*ONTOLOGY, "SELECT ?x { ?x a }"], "query:1:18"),
+        ([*ONTOLOGY, "SELECT ?x { ?x a foo:Bar }"], "foo"),
+        ([*ONTOLOGY, "INSERT DATA { :a :b :c }"], "read"),
+        ([*ONTOLOGY, "--dl", "Studnet"], "Student"),
+        ([*ONTOLOGY], "QUERY"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(run, arguments, message):
+    status, out, err = run("query", *arguments)
+    assert (status, out, err.lower().count("error:")) == (2, "", 1)
+    assert message in err
+
+
+def test_a_store_that_is_down_is_status_3(run):
+    assert run("query", *ONTOLOGY, "--endpoint", f"http://127.0.0.1:{free_port()}/sparql", STUDENTS)[0] == 3
+
+
+def test_verdicts_set_the_status(run, tmp_path):
+    (clash := tmp_path / "clash.ttl").write_text(f"<{NS}logic> a <{NS}Professor> .")
+    assert run("check", *ONTOLOGY, *DATA)[:2] == (0, "consistent\n")
+    status, out, _ = run("check", *ONTOLOGY, *DATA, "-d", clash)
+    assert status == 1 and "logic Type Professor   (stored)" in out
+    assert run("query", *ONTOLOGY, *DATA, "-d", clash, "--check", STUDENTS)[:2] == (1, "")
+    narrow, wide = "SELECT ?x { ?x a :DoctoralCandidate }", "SELECT ?x { ?x :takes [] }"
+    pairs = [(narrow, wide), (wide, narrow), (narrow, f"{wide} LIMIT 1")]
+    assert [run("contains", *ONTOLOGY, *pair)[0] for pair in pairs] == [0, 1, 4]
+
+
+def test_explain(run):
+    status, out, _ = run("explain", *ONTOLOGY, *DATA, STUDENTS, "--json")
+    assert (status, [each["follows"] for each in json.loads(out)]) == (0, [True] * 4)
+    assert run("explain", *ONTOLOGY, *DATA, STUDENTS, "--answer", "student=:lecturer1")[0] == 1
+    assert "by Seminar SubClassOf Course" in run("explain", *ONTOLOGY, STUDENTS, "--rewriting")[1]
+
+
+def test_classify(run):
+    report = json.loads(run("classify", *ONTOLOGY, "--json")[1])
+    assert (report["promise"], report["fragments"]["Horn"]["holds"]) == ("needs paths", True)
+    assert "Transitive: partOf" in run("classify", *ONTOLOGY)[1]
+    assert run("classify", *ONTOLOGY, "--dot")[1].startswith("digraph")
+
+
+def test_an_export_gives_the_same_answers(run, tmp_path):
+    need_module("duckdb", "duckdb")
+    assert run("export", *DATA, tmp_path / "data.parquet")[0] == 0
+    assert run("query", *ONTOLOGY, "-d", tmp_path / "data.parquet", STUDENTS) == run(
+        "query", *ONTOLOGY, *DATA, STUDENTS
+    )
+
+
+def test_the_query_can_come_from_standard_input():
+    command = [sys.executable, "-m", "owlrewrite", "query", *ONTOLOGY, *DATA, "-"]
+    done = subprocess.run(command, input=b"ASK { :student2 a :Student }", capture_output=True, check=True)
+    assert (done.stdout, done.stderr) == (b"true\n", b"")

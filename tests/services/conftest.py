@@ -1,0 +1,3 @@
+from tests.written import world
+
+__all__ = ["world"]
