@@ -12,9 +12,10 @@ from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, RDFS
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, Without, is_empty, join, subplans
 from owlrewrite.plan.facts import Facts, could_match, with_facts
+from owlrewrite.stores.costs import Costs
 from owlrewrite.stores.equality import Equalities, name_variables, unequal_pairs
 from owlrewrite.stores.scratch import Solved, finish
-from owlrewrite.stores.sideways import Candidates, Sideways
+from owlrewrite.stores.sideways import MOST_CANDIDATES, Candidates, Sideways, listed_candidates
 from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap, within_depth
 from owlrewrite.stores.tables import picker
 from owlrewrite.stores.views import Merged, Overlay, Sample
@@ -23,6 +24,7 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query
 _NO_FACTS = Facts()
 _MOST_KEPT = 256
 _MOST_SAMPLED = 1_000
+_WORTH_NARROWING = 50_000
 _BETWEEN_NAMES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
@@ -170,9 +172,11 @@ class _Run:
         return finish(query, sideways.solved, graphs, store.functions())
 
     def _native_bags(self, unchanged: Set[Pattern]) -> dict[Pattern, Bag] | None:
-        bags = {}
+        if self._is_better_in_turns(unchanged):
+            return None
+        bags, listed = {}, listed_candidates(self._query)
         for pattern in self._query.patterns:
-            bag = self._bags[pattern]
+            bag = _narrowed(self._bags[pattern], listed[pattern])
             # More triples only make more equalities: if the merge of the graphs has none, none of them has any.
             if self._equality is not None and self._equalities_of(self._merge(self._graphs(pattern))):
                 return None
@@ -185,6 +189,17 @@ class _Run:
             elif pattern not in unchanged:
                 bags[pattern] = bag
         return bags
+
+    def _is_better_in_turns(self, unchanged: Set[Pattern]) -> bool:
+        """Does a small first pattern narrow a large one? An engine would solve the large one, a subquery, in full."""
+        store, patterns = self._execution.store, self._query.patterns
+        fed = [p for p in patterns[1:] if p not in unchanged and not p.in_exists and p.visible & patterns[0].visible]
+        if not fed or not store.streams:
+            return False
+        costs = Costs(store.size)
+        rows = sum(costs.estimate(part, frozenset()).rows for part in self._bags[patterns[0]].parts)
+        work = sum(costs.estimate(part, frozenset()).work for p in fed for part in self._bags[p].parts)
+        return rows < MOST_CANDIDATES and work > _WORTH_NARROWING
 
     def _without_scratch(self, pattern: Pattern) -> Answer:
         query, select = self._query, self._query.select
@@ -211,9 +226,7 @@ class _Run:
         return rows if len(rows) >= wanted else None
 
     def _solved(self, pattern: Pattern, candidates: Candidates) -> Solved:
-        bag = self._bags[pattern]
-        seeds = [Values((v,), tuple((c,) for c in sorted(candidates[v]))) for v in bag.columns if v in candidates]
-        bag = replace(bag, parts=tuple(_joined(part, seeds) for part in bag.parts))
+        bag = _narrowed(self._bags[pattern], candidates)
         graphs = self._graphs(pattern)
         if graphs is None:
             return Solved(bag.columns, {None: self._rows(self._default, pattern, bag, bag.columns)})
@@ -259,10 +272,15 @@ def _listed_rows(plan: Plan) -> int:
     return sum(len(part.rows) for part in subplans(plan) if isinstance(part, Values))
 
 
+def _narrowed(bag: Bag, candidates: Candidates) -> Bag:
+    seeds = [Values((v,), tuple((c,) for c in sorted(candidates[v]))) for v in bag.columns if v in candidates]
+    return replace(bag, parts=tuple(_joined(part, seeds) for part in bag.parts)) if seeds else bag
+
+
 def _joined(plan: Plan, seeds: Sequence[Plan]) -> Plan:
     if isinstance(plan, Fixpoint):
         return replace(plan, part=_joined(plan.part, seeds))
-    return join([*seeds, plan]) if seeds else plan
+    return join([*seeds, plan])
 
 
 def _name_variables(pattern: Pattern) -> frozenset[Variable]:

@@ -159,7 +159,7 @@ class GroupPrinter:
             return block("", [*self._anchor, *block("FILTER EXISTS", lines)])
         names = dict.fromkeys([*(scope.get(variable, variable) for variable in sorted(variables)), *self._graph])
         head = f"SELECT DISTINCT {' '.join(names)} WHERE"
-        return lines if _is_group(lines) and lines[1].startswith(f"  {head}") else block("", block(head, lines))
+        return lines if _is_group(lines) and _unbraced(lines)[0].startswith(head) else block("", block(head, lines))
 
     def _one_of(self, name: str, options: Iterable[str], triple: str, last: bool) -> Lines:
         """A triple in which `name` is one of the options. A triple that finds few values is better tried first."""
@@ -256,7 +256,7 @@ class GroupPrinter:
             shown = frozenset(v for v in part.variables if uses[v] > 1 or v in place.needed or v in place.bound)
             given = shown & known
             step = costs.estimate(part, given)
-            costly = step.work > COSTLY_TEST and rows * step.work > 2 * costs.estimate(part, frozenset()).work
+            costly = step.work > COSTLY_TEST and rows * step.work > 1.5 * costs.estimate(part, frozenset()).work
             once = dialect.subqueries and costly and bool(known) and not place.bound and not isinstance(part, Scan)
             plain = isinstance(part, Scan | Values) and (shown == part.variables or bool(shown and not dialect.lateral))
             inside = Place(scope, given if dialect.lateral and not once else given & place.bound, shown)
@@ -320,11 +320,13 @@ def _multiplies(plan: Plan) -> bool:
 
 def _is_group(lines: Lines) -> bool:
     """Is it one group in braces, as `block` writes it?"""
+    if len(lines) == 1:
+        return lines[0].startswith("{ ")
     return len(lines) > 2 and lines[0] == "{" and lines[-1] == "}" and all(line[0] == " " for line in lines[1:-1])
 
 
 def _is_subquery(lines: Lines) -> bool:
-    return _is_group(lines) and lines[1].startswith("  SELECT ")
+    return _is_group(lines) and _unbraced(lines)[0].startswith("SELECT ")
 
 
 def _braced(lines: Lines) -> Lines:
@@ -332,4 +334,4 @@ def _braced(lines: Lines) -> Lines:
 
 
 def _unbraced(lines: Lines) -> Lines:
-    return [line[2:] for line in lines[1:-1]]
+    return [line[2:] for line in lines[1:-1]] or [lines[0][1:-1].strip()]

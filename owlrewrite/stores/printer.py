@@ -65,12 +65,12 @@ def _leading(element: tree.Element) -> tree.Pattern | None:
     match element:
         case tree.Pattern():
             return element
-        case tree.Select(values=None):
+        case tree.Select():
             return _leading(element.where)
         case tree.Graph(_, group):
             return _leading(group)
-        case tree.Group(elements) if not any(isinstance(other, tree.Values) for other in elements):
-            return next((_leading(first) for first in elements if not isinstance(first, tree.Filter)), None)
+        case tree.Group(elements):
+            return next((_leading(e) for e in elements if not isinstance(e, tree.Filter | tree.Values)), None)
     return None
 
 

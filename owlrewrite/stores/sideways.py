@@ -65,6 +65,18 @@ class Sideways:
                 self.visit(part.group, outer)
 
 
+def listed_candidates(query: tree.Query) -> dict[tree.Pattern, Candidates]:
+    """What the query's VALUES alone leave possible for each pattern."""
+    listed = {}
+
+    def note(pattern: tree.Pattern, candidates: Candidates) -> Solved:
+        listed[pattern] = candidates
+        return Solved((), {})
+
+    Sideways(note).visit(query.select, {})
+    return listed
+
+
 def _candidates(columns: Sequence[Variable], rows: Sequence[Sequence[str | None]]) -> Candidates:
     """Only IRIs are passed on: no store can be asked for a blank node, and stores differ on equal literals."""
     found = {}

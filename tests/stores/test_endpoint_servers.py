@@ -110,7 +110,7 @@ def like_a_rewriting(r, ends, depth, fresh):
 
     if depth == 0 and len(ends) == 2:
         others = [a.Walk(x, paths.Sequence((name, paths.Inverse(r.choice(samples.PROPERTIES)))), y)]
-        return r.choice([*[a.Scan(x, name, y)] * 12, *others, a.project(a.Scan(x, next(fresh), y), ends)])
+        return r.choice([*[a.Scan(x, name, y)] * 30, *others * 3, a.project(a.Scan(x, next(fresh), y), ends)])
     if depth == 0:
         node, classes = r.choice(samples.NODES), tuple(r.sample(samples.CLASSES, 2))
         scans = [
