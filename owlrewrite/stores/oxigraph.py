@@ -15,7 +15,17 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Walk, subplans
-from owlrewrite.stores.oxigraph_terms import Node, Result, answer_of, canonical, graph_name, node, quads, rows_of
+from owlrewrite.stores.oxigraph_terms import (
+    Node,
+    Result,
+    answer_of,
+    canonical,
+    graph_name,
+    node,
+    quads,
+    rows_of,
+    spelled,
+)
 from owlrewrite.stores.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.sizes import RememberedSizes
 from owlrewrite.stores.store import Answer, Store
@@ -84,13 +94,13 @@ class OxigraphStore(Store):
                 if subjects is not None:
                     for s in (subject for subject in subjects if subject[0] != '"' and " " not in subject):
                         for quad in find(node(s), verb, None, graph):
-                            o = str(quad.object)
+                            o = spelled(quad.object)
                             if allowed is None or o in allowed:
                                 yield s, predicate or str(quad.predicate), o
                 else:
                     for object in [None] if objects is None else map(node, objects):
                         for quad in find(None, verb, object, graph):
-                            yield str(quad.subject), predicate or str(quad.predicate), str(quad.object)
+                            yield str(quad.subject), predicate or str(quad.predicate), spelled(quad.object)
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes(predicate, object)

@@ -10,7 +10,7 @@ from typing import TypeAlias, cast
 
 import pyoxigraph as ox
 
-from owlrewrite.errors import LimitError
+from owlrewrite.errors import LimitError, StoreError
 from owlrewrite.logic.terms import Literal, Variable
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.stores.store import Answer, Solution
@@ -30,7 +30,7 @@ def node(spelling: str) -> Node:
             return ox.NamedNode(spelling[1:-1])
     except ValueError:
         pass
-    return cast(Node, next(quads([("<x:s>", "<x:p>", spelling)])).object)
+    return next(quads([("<x:s>", "<x:p>", spelling)])).object
 
 
 def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
@@ -38,7 +38,14 @@ def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
     lines = [(" ".join(statement) + " .\n").encode(errors="replace") for statement in statements]
     if max(map(len, lines), default=0) > LONGEST_TRIPLE:
         raise LimitError(f"a triple is past Oxigraph's limit of {LONGEST_TRIPLE:,} bytes")
-    return ox.parse(b"".join(lines), ox.RdfFormat.N_QUADS, lenient=True)
+    try:
+        yield from ox.parse(b"".join(lines), ox.RdfFormat.N_QUADS, lenient=True)
+    except SyntaxError as error:
+        raise StoreError(f"Oxigraph cannot hold a term of the data: {error.msg}") from None
+
+
+def spelled(term: Node) -> str:
+    return f"<<( {term} )>>" if type(term) is ox.Triple else str(term)
 
 
 def canonical(constant: str) -> str:
@@ -98,7 +105,9 @@ def answer_of(result: Result, columns: tuple[Variable, ...]) -> Answer:
     if isinstance(result, ox.QueryBoolean):
         return Answer(boolean=bool(result))
     if isinstance(result, ox.QueryTriples):
-        return Answer(triples=list(dict.fromkeys((str(t.subject), str(t.predicate), str(t.object)) for t in result)))
+        return Answer(
+            triples=list(dict.fromkeys((str(t.subject), str(t.predicate), spelled(t.object)) for t in result))
+        )
     names = [str(variable) for variable in result.variables]
     rows = rows_of(result)
     if names != list(columns):

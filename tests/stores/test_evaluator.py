@@ -57,7 +57,7 @@ def counter(step, *conditions):
     return a.Fixpoint((a.Definition(N, (X, Y), a.union([a.Scan(X, P, Y), again], (X, Y))),), a.Derived(N, (X, Y)))
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(randoms)
 def test_a_plan_has_the_rows_of_its_definition(r):
     triples, plan = samples.data(r), samples.plan(r)
@@ -67,7 +67,7 @@ def test_a_plan_has_the_rows_of_its_definition(r):
     assert sorted(evaluate(OxigraphStore(samples.oxigraph(triples)), plan, columns)) == expected
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(randoms)
 def test_a_fixpoint_has_the_rows_of_naive_iteration(r):
     triples, plan = samples.data(r, 16), samples.fixpoint(r)

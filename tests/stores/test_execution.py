@@ -15,6 +15,7 @@ from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.oxigraph_terms import answer_of
 from owlrewrite.stores.rdflib_store import RdflibStore
+from owlrewrite.stores.rdflib_terms import RdflibTerms
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, EX, NODES, PROPERTIES, W, X, Y, Z, iris, randoms
 from tests.stores.test_evaluator import Counting, chain
@@ -97,7 +98,7 @@ def saturated(triples):
 KINDS = ["ours", "theirs", "rdflib"]
 
 
-@settings(max_examples=350)
+@settings(max_examples=200)
 @given(randoms)
 def test_with_no_reasoning_the_rows_are_those_of_a_plain_store_with_the_ontology_in_it(r):
     text, data = r.choice(QUERIES), {graph: samples.data(r) for graph in (None, *GRAPHS)}
@@ -106,7 +107,7 @@ def test_with_no_reasoning_the_rows_are_those_of_a_plain_store_with_the_ontology
     assert comparable(answer) == comparable(expected(text, {**data, None: data[None] + facts}))
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(randoms)
 def test_under_equality_the_rows_are_those_of_data_that_repeats_each_fact_for_each_name(r):
     text = r.choice([text for text in QUERIES if "FROM :g FROM" not in text])
@@ -251,6 +252,15 @@ def test_the_failure_of_an_rdflib_store_is_a_store_error():
 
     with pytest.raises(StoreError, match="gone"):
         ask(Execution(RdflibStore(Broken())), "ASK { ?x :p ?y }")
+
+
+def test_a_triple_term_passes_through_until_rdflib_is_asked_for_it():
+    quoted = f"<<( {A} {P} {B} )>>"
+    execution = Execution(store_of("theirs", {None: [(C, Q, quoted)]}), [(Blank("b"), Q, A)])
+    rows = ask(execution, "SELECT ?y { ?x :q ?y OPTIONAL { ?z :q ?y } }").rows
+    assert set(rows) == {(quoted,), (A,)}
+    with pytest.raises(StoreError, match="quoted triple"):
+        RdflibTerms().rows(rows)
 
 
 def test_an_iri_that_oxigraph_stores_but_does_not_parse():

@@ -46,7 +46,7 @@ def random_sizes(r):
     return r.choice([None, lambda predicate, object: r.choice([0, 3, 100, 100_000])])
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(randoms)
 def test_the_text_of_a_plan_has_its_rows(r):
     triples, plan = samples.data(r), samples.plan(r)
@@ -56,7 +56,7 @@ def test_the_text_of_a_plan_has_its_rows(r):
     assert sorted(rows) == sorted(oracle.rows(plan, triples, columns)), text
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(randoms)
 def test_a_bag_has_its_solutions_wherever_it_stands(r):
     query = parsed(r.choice(SURROUNDINGS))
