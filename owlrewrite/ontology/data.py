@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 import pyoxigraph as ox
@@ -10,7 +11,7 @@ from owlrewrite.ontology import rdf_files
 from owlrewrite.ontology.documents import read_document
 from owlrewrite.ontology.loading import assemble, ontology_from_triples
 from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
-from owlrewrite.ontology.sources import Source
+from owlrewrite.ontology.sources import Source, Syntax
 from owlrewrite.syntax.files import Path, Progress, issue_warning
 
 __all__ = ["AXIOM_PATTERNS", "load_into", "ontology_from_triples", "read_quads", "schema_triples"]
@@ -40,7 +41,11 @@ def load_into(store: ox.Store, path: Path, *, allow_network: bool = False, progr
     source.progress = progress
 
     def load(file: IO[bytes]) -> None:
-        store.load(file, rdf_files.FORMATS[source.syntax], base_iri=source.base)
+        if source.syntax is Syntax.TURTLE:
+            with suppress(SyntaxError):  # this parser is a fifth faster, and most Turtle fails it on the first line
+                return store.load(file, ox.RdfFormat.N_TRIPLES)
+            file = rdf_files.checked_file(source)
+        return store.load(file, rdf_files.FORMATS[source.syntax], base_iri=source.base)
 
     if not (is_rdf and rdf_files.parse_strictly(source, load)):
         store.extend(_mended_quads(source, allow_network))

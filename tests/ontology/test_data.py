@@ -92,6 +92,10 @@ def test_an_empty_file_is_said_to_be(write, read):
         assert read(write("data", "")) == []
 
 
+def test_turtle_that_starts_as_n_triples(write):
+    assert len(loaded(write("data", "_:a <urn:p> <urn:b> .\n" * 50 + "_:a <urn:p> 1 ."))) == 2
+
+
 def test_progress(write):
     path, calls = write("data", "<urn:a> <urn:p> <urn:b> .\n" * 30_000), []
     load_into(ox.Store(), path, progress=lambda *call: calls.append(call))
