@@ -43,7 +43,7 @@ _TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK")
 
 
 class Virtuoso(Server):
-    dialect = Dialect(exists=False)  # it gets a UNION or VALUES under EXISTS wrong
+    dialect = Dialect(exists=False, widest_union=MOST_LISTED)  # it gets a UNION or VALUES under EXISTS wrong
     stable_blank_nodes = True
     canonicalises = True
     default_graph_is_union = True
@@ -54,7 +54,11 @@ class Virtuoso(Server):
         return "".join(f"DEFINE input:{kind}-graph-exclude {graph}\n" for kind in kinds for graph in SYSTEM_GRAPHS)
 
     def can_solve(self, plan: Plan) -> bool:
-        return not isinstance(plan, Values) and all(map(_is_safe, subplans(plan)))
+        parts = list(subplans(plan))
+        any_property = any(isinstance(part, Scan) and isinstance(part.predicate, Variable) for part in parts)
+        if any_property and any(isinstance(part, Union) for part in parts):
+            return False  # the two together give false rows
+        return not isinstance(plan, Values) and all(map(_is_safe, parts))
 
     def can_finish(self, query: tree.Query, rewritten: Collection[tree.Pattern]) -> bool:
         """One pattern, with tests of terms, counts and a slice. It gets too many wider queries wrong."""
