@@ -45,7 +45,7 @@ class Operators:
     ) -> None:
         self._reader, self._costs, self._lookup = reader, costs, lookup
         self._walker = Walker(reader)
-        self._outsiders = outsiders  # values that came from the plan, and so need not be nodes of the graph
+        self._outsiders = outsiders  # the plan's own values, and predicates: they need not be nodes of the graph
         self._values: dict[int, tuple[Values, Relation]] = {}
         self._solved: dict[tuple[int, frozenset[Variable]], tuple[Plan, Table]] = {}
         self.incomplete: Callable[[], bool] = bool
@@ -129,6 +129,7 @@ class Operators:
             triples = self._reader.triples(subjects, objects)
         else:
             triples = [(s, p, o) for p in predicates for s, o in self._reader.edges(p).pairs(subjects, objects)]
+        self._outsiders.update(triple[1] for triple in triples)
         return given.joined(matching(terms, triples))
 
     def _members(self, subjects: Set[str] | None, classes: frozenset[str]) -> Collection[Row]:

@@ -93,6 +93,11 @@ def test_a_constant_limits_what_a_fixpoint_reads(backward):
     assert store.read < 50
 
 
+def test_a_path_of_length_zero_does_not_make_a_predicate_a_node():
+    plan = a.join([a.Scan(X, Y, Z), a.Walk(Y, paths.ZeroOrOne(Q), Y)])
+    assert not Counting(chain("n", 1)[1]).solve(plan, [Y])
+
+
 def test_a_selective_part_limits_what_a_join_reads():
     nodes, edges = chain("n", 5_000)
     store = Counting([*edges, (nodes[7], RDF.type, CLASSES[0])])
