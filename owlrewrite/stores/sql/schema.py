@@ -28,15 +28,15 @@ class Schema:
     ) -> list[Row] | None:
         """The triples of one such kind, or of one of their blank nodes. `None` for any other question."""
         if subjects is None and predicate is not None and (objects is None or len(objects) == 1):
-            kind = (predicate, next(iter(objects or [None])))
+            kind = (predicate, None if objects is None else next(iter(objects)))
             return self._of_kinds().get(kind, []) if kind in self._kinds else None
         if subjects is not None and len(subjects) == 1 and predicate is None and objects is None and self._by_kind:
-            return self._of_subjects().get(*subjects)
+            return self._of_subjects().get(next(iter(subjects)))
         return None
 
     def _of_kinds(self) -> dict[Kind, list[Row]]:
         if self._by_kind is None:
-            found = defaultdict(list)
+            found: dict[Kind, list[Row]] = defaultdict(list)
             for s, p, o in self._store.solve(union(map(_scan, self._kinds), _COLUMNS), _COLUMNS):
                 found[p, o if p == RDF.type else None].append((s, p, o))
             self._by_kind = dict(found)

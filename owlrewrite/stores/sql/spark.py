@@ -29,6 +29,7 @@ _SETTINGS = {
     "spark.sql.parser.escapedStringLiterals": "false",
     "spark.sql.ansi.doubleQuotedIdentifiers": "false",
     "spark.sql.constraintPropagation.enabled": "false",  # it takes exponential time on wide joins
+    "spark.sql.ui.explainMode": "simple",  # every plan is printed, even with no UI to show it
 }
 """What our SQL counts on. They are set on a session of our own, never on the caller's."""
 
