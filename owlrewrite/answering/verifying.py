@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice, product
 from typing import TYPE_CHECKING
 
@@ -12,12 +13,12 @@ from owlrewrite.logic.axioms import Axiom, EquivalentClasses
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery, Predicate, as_triple, variables_of
-from owlrewrite.logic.terms import Iri, Row, Term, Triple, Variable
+from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.rewriting import generic
 from owlrewrite.rewriting.compiler import Question
 from owlrewrite.rewriting.expressions import X
-from owlrewrite.rewriting.statements import CONSTRAINED, Described, Statement
+from owlrewrite.rewriting.statements import CONSTRAINED, Choice, Clause, Described, Statement, To
 from owlrewrite.rewriting.stored import TYPE, stored
 from owlrewrite.verification.answers import verify
 from owlrewrite.verification.evidence import STEPS_A_FACT, as_budget
@@ -50,28 +51,22 @@ def verified_rows(
     axioms = [*all_axioms(knowledge), *(_definition(name, helper) for helper, name in names.items())]
     goals = {atom.predicate for question in questions for atom in question.atoms}
     classes = generic.named(knowledge.names | session.execution.vocabulary(), 1) if TYPE in goals else []
-    facts = relevant_facts(
-        session, [*goals - {TYPE}, *classes], [s for question in questions for s in question.statements]
-    )
-    if facts is None:
-        return set(), [too_many_facts(session)]
+    statements = [statement for question in questions for statement in question.statements]
     named = {v for q in questions for v in variables_of(q.atoms) if v not in q.existential and v not in q.answer}
-    options = {"unique_names": knowledge.options.unique_names, "budget": budget, "named": named}
-    given, rows, gaps = set(known()), set[Row](), list(unread_rules(knowledge))
-    for union in _instances(queries, classes):
-        result = verify(axioms, [*facts, (_BYSTANDER, RDF.type, OWL.Thing)], union, given, **options)  # type: ignore[arg-type]
-        if any(_BYSTANDER in row for row in result.rows):
-            everyone = session.solve(stored(TOP, [X], knowledge.compiler.annotations), [X], None)
-            things = [
-                (name, RDF.type, OWL.Thing)
-                for name in {*(n for (n,) in everyone), *knowledge.ontology.signature.individuals}
-            ]
-            result = verify(axioms, [*facts, *things], union, given, **options)  # type: ignore[arg-type]
-        rows |= result.rows
-        gaps += result.gaps
-        if budget.left < 0:
-            return rows, gaps or [too_many_facts(session)]
-    return rows, gaps
+    ask = partial(verify, axioms, unique_names=knowledge.options.unique_names, budget=budget, named=named)
+    for everyone in (False, True):
+        facts = relevant_facts(session, [*goals - {TYPE}, *classes], statements, everyone=everyone)
+        if facts is None:
+            break
+        given, rows, gaps = set(known()), set[Row](), unread_rules(knowledge)
+        for union in _instances(queries, classes):
+            result = ask(facts, union, given)
+            rows, gaps = rows | result.rows, [*gaps, *result.gaps]
+            if budget.left < 0:
+                return {row for row in rows if _BYSTANDER not in row}, gaps or [too_many_facts(session)]
+        if not any(_BYSTANDER in row for row in rows):
+            return rows, gaps
+    return set(), [too_many_facts(session)]
 
 
 def all_axioms(knowledge: Knowledge) -> list[Axiom]:
@@ -90,18 +85,34 @@ def too_many_facts(session: Session) -> Gap:
 
 
 def relevant_facts(
-    session: Session, goals: Iterable[Predicate], statements: Sequence[Statement] = ()
+    session: Session, goals: Iterable[Predicate], statements: Sequence[Statement] = (), *, everyone: bool = False
 ) -> list[Triple] | None:
-    """The stored facts that can lead to the goals or to a contradiction, or `None` if they are too many."""
-    theory = session.knowledge.compiler.theory.extended(statements)
-    predicates = theory.module([*goals, *CONSTRAINED], anywhere=True).predicates | {SAME, DIFFERENT}
-    present = session.present([predicate for predicate in predicates if predicate.storable and predicate != TOP])
+    """The stored facts that can lead to the goals or to a contradiction, or `None` if they are too many.
+
+    All other individuals are alike, so one bystander stands for them; unless `everyone` is wanted, or an axiom names
+    individuals, and so may limit how many there are.
+    """
+    knowledge = session.knowledge
+    module = knowledge.compiler.theory.extended(statements).module([*goals, *CONSTRAINED], anywhere=True)
+    present = session.present([p for p in module.predicates | {SAME, DIFFERENT} if p.storable and p != TOP])
+    everyone = everyone or any(map(_names_individuals, module.statements))
     store, most = session.execution.store, session.budget // STEPS_A_FACT
-    sizes = (store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in present)
-    if sum(size or 0 for size in sizes) > 2 * most:
+    sizes = [store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in present]
+    if sum(filter(None, sizes)) > 2 * most or (everyone and (store.size(RDF.type) or 0) > 4 * most):
         return None
     facts = [as_triple(fact) for fact in islice(session.facts(present), most + 1)]
+    names: set[str] = {_BYSTANDER}
+    if everyone:
+        rows = session.solve(stored(TOP, [X], knowledge.compiler.annotations), [X], None)
+        names = {*(name for (name,) in rows), *knowledge.unclassified}.difference(subject for subject, _, _ in facts)
+    facts += [(name, RDF.type, OWL.Thing) for name in names]
     return facts if len(facts) <= most else None
+
+
+def _names_individuals(statement: Statement) -> bool:
+    if isinstance(statement, Clause):
+        return isinstance(statement.head, To) and not isinstance(statement.head.constant, Literal)
+    return isinstance(statement, Choice) and statement.options == (frozenset([SAME]),)
 
 
 def verified_subsumptions(

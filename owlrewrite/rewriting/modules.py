@@ -77,6 +77,9 @@ class Theory:
     def generators_into(self, filler: Predicate) -> Iterator[Generator]:
         return (generator for layer in self._layers for generator in layer._by_filler.get(filler, ()))
 
+    def generators(self) -> list[Generator]:
+        return [generator for layer in self._layers for found in layer._by_filler.values() for generator in found]
+
     def concluded(self) -> set[Predicate]:
         """Every predicate that some statement can add facts about."""
         return {predicate for layer in self._layers for predicate in (*layer._writers, *layer._by_filler)}
@@ -135,6 +138,8 @@ class _Search:
         self.pending: list[tuple[Predicate, bool]] = []
         self.waiting: list[Generator] = []
         self.anywhere = False
+        self.universal = False
+        """Something is said of every individual, so every unnamed one can matter."""
         self.bounded: dict[Predicate, bool] = {}
 
     def run(self, goals: Iterable[Predicate], *, anywhere: bool) -> Module:
@@ -177,6 +182,9 @@ class _Search:
         self.pending += [(predicate, needed) for predicate in sorted(reads(statement))]
         if isinstance(statement, Hypothesis) or (isinstance(statement, Clause) and not statement.body):
             self.pending.append((TOP, True))
+        if isinstance(statement, Clause) and not statement.body and not self.universal:
+            self.universal = True
+            self.waiting += self.theory.generators()
         match statement:
             case Generator() | Hypothesis():
                 if self._is_bounded(statement.link.predicate) or isinstance(statement, Hypothesis):

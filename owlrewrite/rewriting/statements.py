@@ -222,8 +222,8 @@ def writes(statement: Statement) -> Iterable[Predicate]:
     match statement:
         case Clause() | EdgeRule() | Chain():
             return (predicate_of(statement.head),)
-        case Generator(_, link, filler):
-            return (link.predicate, filler)
+        case Generator(_, link, filler, _, data):  # the ranges of a value may leave it no room
+            return (link.predicate, filler, BOTTOM) if data else (link.predicate, filler)
         case UpperBound():
             return (SAME_VALUE if statement.data else SAME,)
         case Choice(_, options):

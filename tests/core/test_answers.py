@@ -172,6 +172,12 @@ CASES = {
         "SELECT ?x { ?x a :C }",
         ["a", "b"],
     ),
+    "a world of one individual": (
+        SOME.format("owl:Thing") + "SubClassOf(owl:Thing ObjectOneOf(:a))",
+        ":a a :A .",
+        "SELECT * { ?x :r ?y }",
+        ["a a"],
+    ),
     "axioms in the data are used": (
         "SubClassOf(:A :B)",
         ":B rdfs:subClassOf :C . :a a :A .",

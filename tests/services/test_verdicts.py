@@ -33,6 +33,16 @@ CLASHES = {
     "irreflexive": ("IrreflexiveObjectProperty(:r)", ":a :r :b .", ":a owl:sameAs :b ."),
     "asymmetric": ("AsymmetricObjectProperty(:r)", ":a :r :b .", ":b :r :a ."),
     "key": ("HasKey(:A () (:n)) DifferentIndividuals(:a :b)", ":a a :A ; :n 1 . :b :n 1 .", ":b a :A ."),
+    "no room for a value": (
+        "SubClassOf(:A DataSomeValuesFrom(:n xsd:integer)) SubClassOf(:B DataAllValuesFrom(:n xsd:string))",
+        ":a a :A .",
+        ":a a :B .",
+    ),
+    "no room for individuals": (
+        "SubClassOf(owl:Thing ObjectOneOf(:a :b)) SubClassOf(:A ObjectMinCardinality(3 :r))",
+        ":a a :B .",
+        ":a a :A .",
+    ),
     "Nothing": ("", ":a a :A .", ":a a owl:Nothing ."),
     "unnamed": (
         "SubClassOf(:A ObjectSomeValuesFrom(:r :B)) SubClassOf(:C ObjectAllValuesFrom(:r ObjectComplementOf(:B)))",
