@@ -14,7 +14,7 @@ import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 
 PASSES = 5
 ROWS = (4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 224, 15, 1, 5916)
@@ -34,8 +34,9 @@ def write_copies(original, copies, destination):
 
 
 def timed(work):
-    start = perf_counter()
-    return work(), perf_counter() - start
+    """The result, and the seconds on the clock and of CPU time. On a busy machine only the second means much."""
+    clock, cpu = perf_counter(), process_time()
+    return work(), (perf_counter() - clock, process_time() - cpu)
 
 
 def measured(load, count, texts):
@@ -93,7 +94,7 @@ def main():
     parser.add_argument("--peer-up-to", type=int, default=10, help="the most copies to give the peer; 0 for none")
     options = parser.parse_args()
     folder, right = options.folder.resolve(), True
-    print("| Copies | Triples | Engine | Load, s | First pass, s | Best pass, s | Rows | Peak, MB |")
+    print("| Copies | Triples | Engine | Load, s (CPU) | First pass | Best pass | Rows | Peak, MB |")
     print("| ---: | ---: | --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch, "lubm.nt")
@@ -108,16 +109,8 @@ def main():
                 counts, loading, first, best, peak = in_fresh_process(engine, folder, data)
                 right &= counts == expected
                 rows = f"{sum(counts):,}" if counts == expected else f"WRONG: {counts}"
-                cells = (
-                    copies,
-                    f"{triples:,}",
-                    name,
-                    f"{loading:.1f}",
-                    f"{first:.2f}",
-                    f"{best:.2f}",
-                    rows,
-                    f"{peak:.0f}",
-                )
+                times = (f"{clock:.2f} ({cpu:.2f})" for clock, cpu in (loading, first, best))
+                cells = (copies, f"{triples:,}", name, *times, rows, f"{peak:.0f}")
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
     return 0 if right else 1
 
