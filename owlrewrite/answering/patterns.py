@@ -19,8 +19,9 @@ from owlrewrite.logic.terms import Blank, Iri, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting import generic
-from owlrewrite.rewriting.compiler import Question, Setting
+from owlrewrite.rewriting.compiler import Question
 from owlrewrite.rewriting.expressions import X, Y, edge
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.statements import Chain, Link, Statement
 from owlrewrite.rewriting.stored import STORED, TRIPLE, TYPE, predicate_of_step
 from owlrewrite.syntax.sparql.tree import Pattern, TriplePattern

@@ -10,8 +10,9 @@ from owlrewrite.logic.rules import SAME
 from owlrewrite.logic.terms import Row
 from owlrewrite.plan.algebra import Bag, Plan, Values, union, without
 from owlrewrite.plan.fixpoints import combined
-from owlrewrite.rewriting.compiler import Derivation, Question, Setting
+from owlrewrite.rewriting.compiler import Derivation, Question
 from owlrewrite.rewriting.expressions import X, Y
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.syntax.sparql.tree import Pattern
 
 EQUALITY = Question((X, Y), (SAME(X, Y),))

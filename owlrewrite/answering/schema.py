@@ -10,8 +10,8 @@ from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Role, Some
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDFS
-from owlrewrite.rewriting.compiler import Setting
 from owlrewrite.rewriting.hierarchy import Hierarchy, anything
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.normalise import asserted_fact
 
 End: TypeAlias = Term | Concept

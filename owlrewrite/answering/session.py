@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from owlrewrite.answering.cache import PlanCache
@@ -15,15 +16,15 @@ from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan, Values, is_empty, join
 from owlrewrite.plan.fixpoints import combined
-from owlrewrite.rewriting.compiler import Question, Setting
-from owlrewrite.rewriting.horn import Presence
+from owlrewrite.rewriting.compiler import Question
+from owlrewrite.rewriting.horn import Presence, Setting
 from owlrewrite.stores.equality import Equalities
 from owlrewrite.stores.execution import Execution
-from owlrewrite.stores.store import Answer, collecting_gaps
+from owlrewrite.stores.store import Answer, collecting_gaps, report_gap
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Identity:
     """Which names denote one individual, as the data stands now."""
 
@@ -32,7 +33,12 @@ class Identity:
     classes: Equalities
     gaps: tuple[Gap, ...]
 
-    @property
+    @cached_property
+    def key(self) -> Hashable:
+        """What a plan may depend on."""
+        return frozenset(self.representatives.items()), self.gaps
+
+    @cached_property
     def representatives(self) -> Mapping[str, str]:
         return {name: members[0] for name, members in self.classes.members.items()}
 
@@ -44,6 +50,7 @@ class Session:
         self.knowledge, self.execution = knowledge, execution
         self.budget = knowledge.options.budget
         self._cache: PlanCache[Any] = PlanCache(self.present, frozen=execution.store.frozen)
+        self._identity: tuple[Identity, list[Gap]] | None = None
 
     def present(self, predicates: Collection[Predicate]) -> Collection[Predicate]:
         return self.execution.present(list(filter(self.knowledge.may_be_stored, predicates)))
@@ -56,33 +63,72 @@ class Session:
         bags = {pattern: each.bag for pattern, each in planned.items()}
         unchanged = {pattern for pattern, each in planned.items() if each.unchanged}
         only_default = in_default and all(pattern.graph is None for pattern in query.patterns)
-        equality = None if only_default and not identity.classes else identity.plan
+        if only_default:
+            equality = identity.plan if identity.classes else None
+        else:
+            equality, doubts = self._equality_in_graphs(query, identity)
+            found += doubts
         answer = self.execution.answer(query, bags, equality, self.budget, unchanged)
         gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *found, *answer.gaps])
         return replace(answer, gaps=self.knowledge.worded([*gaps, *answer.gaps]))
 
+    def _equality_in_graphs(self, query: Query, identity: Identity) -> tuple[Plan | None, list[Gap]]:
+        """One plan serves all graphs, so it takes the axioms' own constants for different individuals."""
+        constants = self.knowledge.compiler.theory.constants
+        if identity.plan is None or not constants:
+            return identity.plan, []
+        graphs = self.execution.over([*query.default_graphs, *self.execution.store.graph_names()])
+        with collecting_gaps() as gaps:
+            plan = self.question(EQUALITY).plan
+            merged = {
+                *constants.intersection(graphs.equalities(plan, self.budget).members),
+                *self._merged_constants(identity),
+            }
+        reason = "which an axiom names, has another name, and that is followed in queries without GRAPH and FROM only"
+        return plan, gaps + [Gap(f"{name}, {reason}") for name in sorted(merged)[:3]]
+
     def identity(self) -> Identity:
         """Under unique names there are no equalities, only contradictions, but case analysis on them may matter."""
-        planned = self.question(EQUALITY)
-        plan = None if self.knowledge.options.unique_names or is_empty(planned.plan) else planned.plan
-        return Identity(plan, self.execution.equalities(plan, self.budget), planned.gaps)
+        if (known := self._identity) is None or not self.execution.store.frozen:
+            with collecting_gaps() as gaps:
+                self._identity = known = self._find_identity(), gaps
+        identity, gaps = known
+        for gap in gaps:
+            report_gap(gap)
+        return identity
+
+    def _find_identity(self) -> Identity:
+        """Plans tell the axioms' own constants apart, so when two of those merge, the plan is made again."""
+        identity = Identity(None, Equalities(), ())
+        while True:
+            merged = self._merged_constants(identity)
+            planned = self.question(EQUALITY, identity if merged else None)
+            plan = None if self.knowledge.options.unique_names or is_empty(planned.plan) else planned.plan
+            identity = Identity(plan, self.execution.equalities(plan, self.budget), planned.gaps)
+            if len(self._merged_constants(identity)) <= len(merged):
+                return identity
+
+    def _merged_constants(self, identity: Identity) -> list[str]:
+        """The constants of the axioms that are another name of an earlier one."""
+        constants = self.knowledge.compiler.theory.constants if identity.classes else frozenset()
+        return [name for names in identity.classes.classes for name in sorted(constants.intersection(names))[1:]]
 
     def question(self, question: Question, identity: Identity | None = None) -> Planned:
         """The plan, as rewriting and the chase give it, with no case analysis."""
+        equal = identity.representatives if identity else {}
 
         def build(present: Presence) -> tuple[Planned, bool]:
-            setting = Setting(present, True, identity.representatives if identity else {})
-            planned = plan_question(question, self.knowledge, setting)
-            return self._chased(planned, identity), bool(planned.derivation.chase or setting.equal)
+            planned = plan_question(question, self.knowledge, Setting(present, True, equal))
+            return self._chased(planned, identity), bool(planned.derivation.chase)
 
-        planned: Planned = self._cache.get((question, bool(identity and identity.classes)), build)
+        planned: Planned = self._cache.get((question, identity.key if identity and equal else None), build)
         return planned
 
     def pattern(self, pattern: Pattern, identity: Identity, *, default: bool = True) -> PlannedPattern:
         """`default` says that it is matched in the default graph, where the facts can be read to close gaps."""
 
         def build(present: Presence) -> tuple[PlannedPattern, bool]:
-            read_data = bool(identity.classes)
+            read_data = False
 
             def improve(planned: Planned) -> Planned:
                 nonlocal read_data
@@ -95,7 +141,7 @@ class Session:
             setting = Setting(present, True, identity.representatives if default else {})
             return plan_pattern(pattern, self.knowledge, setting, improve, doubtful=bool(identity.gaps)), read_data
 
-        key = (pattern.triples, pattern.visible, pattern.counted, default, bool(identity.classes), identity.gaps)
+        key = (pattern.triples, pattern.visible, pattern.counted, default, identity.key)
         planned: PlannedPattern = self._cache.get(key, build)
         return planned
 

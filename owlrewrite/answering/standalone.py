@@ -13,7 +13,7 @@ from owlrewrite.logic.rules import SAME, Atom, Predicate
 from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.plan.algebra import Bag, Members, Plan, Scan, Walk, subplans
 from owlrewrite.plan.facts import Facts, could_match, skolemised, with_facts
-from owlrewrite.rewriting.compiler import Setting
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.modules import live
 from owlrewrite.rewriting.statements import Choice, UpperBound, writes
 from owlrewrite.rewriting.stored import reads_triples

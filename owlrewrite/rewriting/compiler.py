@@ -1,11 +1,12 @@
 """From a conjunctive query to a plan: roll up, saturate, fold, unfold."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from owlrewrite.logic.expressions import Expression, not_literal
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.rules import TOP, Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import is_reserved
@@ -15,8 +16,7 @@ from owlrewrite.rewriting import generic
 from owlrewrite.rewriting.datalog import datalog, existential_rules
 from owlrewrite.rewriting.fold import Folding
 from owlrewrite.rewriting.general import left_out, needs_general_method
-from owlrewrite.rewriting.graphs import reachable
-from owlrewrite.rewriting.horn import Presence, Saturated
+from owlrewrite.rewriting.horn import Saturated, Setting
 from owlrewrite.rewriting.modules import Theory
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.rollup import SUBQUERY, Rolled, roll_up
@@ -54,18 +54,6 @@ class Question:
 
 
 @dataclass(frozen=True, slots=True)
-class Setting:
-    """What is known of the data, and what will run the plan."""
-
-    present: Presence
-    fixpoints: bool
-    equal: Mapping[str, str] = field(default_factory=dict)
-    """For individuals with several names, the one that stands for them."""
-    chase: bool = True
-    """The facts are at hand, so rules can be run forward on them."""
-
-
-@dataclass(frozen=True, slots=True)
 class Derivation:
     """A Datalog program whose `question.goal` has the answers, over the `stored` predicates."""
 
@@ -98,9 +86,7 @@ class Compiler:
         anywhere: bool = False,
     ) -> Saturated:
         theory, names, budget = self.theory.extended(statements), self.unique_names, self.budget
-        return Saturated(
-            theory, goals, setting.present, asked=asked, anywhere=anywhere, unique_names=names, budget=budget
-        )
+        return Saturated(theory, goals, setting, asked=asked, anywhere=anywhere, unique_names=names, budget=budget)
 
     def derive(self, question: Question, setting: Setting) -> Derivation:
         is_composite = self.theory.extended(question.statements).is_composite

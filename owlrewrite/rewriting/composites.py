@@ -10,11 +10,11 @@ from typing import TypeGuard
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.rules import DatalogRule, Origin, Predicate
 from owlrewrite.rewriting.automata import START, Automaton, automaton
 from owlrewrite.rewriting.datalog import datalog
 from owlrewrite.rewriting.expressions import X, Y
-from owlrewrite.rewriting.graphs import reachable
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.regular import Recursion
 from owlrewrite.rewriting.statements import (

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Predicate
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.rewriting.expressions import X, Y
-from owlrewrite.rewriting.graphs import reachable
 from owlrewrite.rewriting.stored import NODE, STORED, TRIPLE, TYPE
 
 _C, _D = Variable("any class"), Variable("stored class")

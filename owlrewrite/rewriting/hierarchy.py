@@ -11,8 +11,9 @@ from owlrewrite.logic.concepts import ANY_LITERAL, THING, Concept, Filler, Role,
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import BOTTOM, DatalogRule, Predicate
 from owlrewrite.logic.vocabulary import OWL
-from owlrewrite.rewriting.compiler import Compiler, Setting
+from owlrewrite.rewriting.compiler import Compiler
 from owlrewrite.rewriting.general import needs_general_method
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.labels import Label
 from owlrewrite.rewriting.normalise import Normaliser
 from owlrewrite.rewriting.saturate import Context, Fact, Parent

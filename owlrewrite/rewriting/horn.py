@@ -1,6 +1,7 @@
 """The statements that matter to some goals, saturated: all that the later steps need to know of the ontology."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
@@ -19,12 +20,24 @@ Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
 """Which of these classes and properties can have stored facts?"""
 
 
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What is known of the data, and what will run the plan."""
+
+    present: Presence
+    fixpoints: bool
+    equal: Mapping[str, str] = field(default_factory=dict)
+    """For individuals with several names, the one that stands for them."""
+    chase: bool = True
+    """The facts are at hand, so rules can be run forward on them."""
+
+
 class Saturated:
     def __init__(
         self,
         theory: Theory,
         goals: Iterable[Predicate],
-        present: Presence,
+        setting: Setting,
         *,
         asked: Collection[Predicate] = (),
         anywhere: bool,
@@ -33,10 +46,12 @@ class Saturated:
     ) -> None:
         module = theory.module(goals, anywhere=anywhere)
         self.relevant = module.predicates
-        self.stored = frozenset(present([predicate for predicate in module.predicates if predicate.storable]))
+        self.stored = frozenset(setting.present([predicate for predicate in module.predicates if predicate.storable]))
         self.statements = live(module.statements, lambda p: p in self.stored or reads_triples(p))
         self.composites = Composites([*self.statements, *view_rules(self.statements, unique_names=unique_names)], asked)
-        self.saturation = Saturation(self.composites.statements, Budget(budget, "saturating the ontology"))
+        self.saturation = Saturation(
+            self.composites.statements, Budget(budget, "saturating the ontology"), setting.equal
+        )
         self._values = UnnamedValues(self.saturation, self.composites.statements)
         self._verdict = Verdict(theory, self.statements, self.relevant, self.saturation, unique_names=unique_names)
         self._stopped: list[Gap] = []

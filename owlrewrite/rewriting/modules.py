@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from owlrewrite.logic.rules import BOTTOM, TOP, ExistentialRule, Predicate
+from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate
+from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.rewriting.expressions import data_range_of
-from owlrewrite.rewriting.graphs import reachable
 from owlrewrite.rewriting.statements import (
     CONSTRAINED,
     IN_RANGE,
@@ -83,6 +84,15 @@ class Theory:
     def concluded(self) -> set[Predicate]:
         """Every predicate that some statement can add facts about."""
         return {predicate for layer in self._layers for predicate in (*layer._writers, *layer._by_filler)}
+
+    @cached_property
+    def constants(self) -> frozenset[str]:
+        """The individuals that statements name."""
+        rules = (s for s in self.statements if isinstance(s, DatalogRule | ExistentialRule))
+        atoms = (atom for r in rules for atom in (*r.body, *([r.head] if isinstance(r, DatalogRule) else r.head)))
+        values = (s.head.constant for s in self.statements if isinstance(s, Clause) and isinstance(s.head, To))
+        terms = (*values, *(term for atom in atoms if atom.predicate != TOP for term in atom.terms))
+        return frozenset(term for term in terms if isinstance(term, Iri | Blank))
 
     def supers(self, role: Predicate) -> set[Predicate]:
         return reachable([role], lambda sub: self._layers[0]._supers.get(sub, ()))

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from owlrewrite.logic.expressions import not_literal, variables_in
+from owlrewrite.logic.graphs import components, reachable
 from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.rewriting.definitions import Told, told, uncircled
 from owlrewrite.rewriting.expressions import edge
-from owlrewrite.rewriting.graphs import components, reachable
 from owlrewrite.rewriting.modules import live
 from owlrewrite.rewriting.statements import Link
 from owlrewrite.rewriting.stored import NODE, reads_triples
@@ -127,7 +127,7 @@ class Program:
         for rule in self.rules:
             uses[rule.head.predicate] += [atom.predicate for atom in rule.body]
         start = predicate.name.link.predicate if isinstance(predicate.name, End) else predicate
-        *_, cycle = map(set, components(start, uses.__getitem__))
+        *_, cycle = map(set, components([start], uses.__getitem__))
         rules = [r for r in self.rules if r.head.predicate in cycle and any(a.predicate in cycle for a in r.body)]
         longest_first = sorted(rules, key=lambda rule: -len(rule.body))
         return list({id(origin): origin for rule in longest_first for origin in rule.origins}.values())

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from owlrewrite.logic import paths
+from owlrewrite.logic.graphs import components
 from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path, alternative, sequence, zero_or_more
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate
 from owlrewrite.logic.terms import Term, Variable
-from owlrewrite.rewriting.graphs import components
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.statements import Link
 from owlrewrite.rewriting.stored import NODE, step_of
@@ -39,7 +39,7 @@ class Recursion:
     def analyse(self, predicate: Predicate) -> None:
         if predicate in self._seen:
             return
-        for component in components(predicate, lambda p: [q for q in self._uses(p) if q not in self._seen]):
+        for component in components([predicate], lambda p: [q for q in self._uses(p) if q not in self._seen]):
             component.sort()
             self._seen.update(component)
             if len(component) > 1 or component[0] in self._uses(component[0]):

@@ -6,20 +6,23 @@ individual, so it applies in all contexts in turn. docs/completeness.md has the 
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from owlrewrite.logic.concepts import OneOf
+from owlrewrite.logic.datatypes import contains
 from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Predicate
-from owlrewrite.logic.terms import Constant
+from owlrewrite.logic.terms import Constant, Literal
 from owlrewrite.rewriting import labels
-from owlrewrite.rewriting.expressions import features
+from owlrewrite.rewriting.expressions import data_range_of, features
 from owlrewrite.rewriting.labels import Label, Why
 from owlrewrite.rewriting.statements import (
     NONE,
     At,
     Clause,
+    Described,
     EdgeRule,
     Feature,
     Generator,
@@ -71,8 +74,8 @@ class Context:
 class Saturation:
     """Call `run`. If that runs out of budget, what was derived so far is still sound."""
 
-    def __init__(self, statements: Iterable[Statement], budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, statements: Iterable[Statement], budget: Budget, equal: Mapping[str, str]) -> None:
+        self.budget, self._equal = budget, equal
         self.contexts: list[Context] = []
         self.holders: dict[Fact, list[Context]] = defaultdict(list)
         self._inferences: dict[Fact, list[Inference]] = defaultdict(list)
@@ -134,7 +137,10 @@ class Saturation:
         """Adds a rule about a child, and applies it in the contexts that are open."""
         facts = frozenset(body)
         constants = frozenset(fact for fact in facts if isinstance(fact, At))
-        assumed, facts = (assumed | constants) - {TOP}, facts - constants or frozenset([TOP])
+        decided = {fact: verdict for fact in constants if (verdict := self._decide(fact)) is not None}
+        if not all(decided.values()):
+            return
+        assumed, facts = (assumed | constants) - {TOP, *decided}, facts - constants or frozenset([TOP])
         if isinstance(head, At) or head == BOTTOM:
             head = Parent(head)
         if head in facts or (assumed, facts, head) in self._known:
@@ -147,6 +153,14 @@ class Saturation:
         self.budget.spend(1 + (len(contexts) >> 2))
         for context in list(contexts):
             self._apply(inference, context, None, NONE, ())
+
+    def _decide(self, fact: At) -> bool | None:
+        """Whether a constant is in an enumeration or a data range does not depend on the data."""
+        name, constant, equal = fact.predicate.name, fact.constant, self._equal
+        if isinstance(name, Described) and not name.asserted and isinstance(name.expression, OneOf):
+            return equal.get(constant, constant) in (equal.get(member, member) for member in name.expression.operands)
+        data_range = data_range_of(fact.predicate, asserted=False)
+        return None if data_range is None else isinstance(constant, Literal) and contains(data_range, constant)
 
     def derive(self, context: Context, fact: Fact, assumed: frozenset[Feature], why: Why) -> None:
         if fact == BOTTOM:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Origin, Predicate
 from owlrewrite.rewriting.composites import Composites
-from owlrewrite.rewriting.graphs import reachable
 from owlrewrite.rewriting.labels import origins_in
 from owlrewrite.rewriting.modules import Theory
 from owlrewrite.rewriting.saturate import Context, Parent, Saturation

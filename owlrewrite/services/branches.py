@@ -17,7 +17,8 @@ from owlrewrite.logic.terms import Iri, Term, Triple, Variable
 from owlrewrite.plan.algebra import Bag, Filter, Plan, Scan, Union, Walk, is_empty, subplans
 from owlrewrite.plan.datalog import guarded
 from owlrewrite.plan.facts import skolemised
-from owlrewrite.rewriting.compiler import Question, Setting
+from owlrewrite.rewriting.compiler import Question
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.services.explanation import supported
 from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.memory import MemoryStore

@@ -16,9 +16,9 @@ from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.ontology.fragments.verdicts import Fragments, classify_axioms
-from owlrewrite.rewriting.compiler import Setting
 from owlrewrite.rewriting.datalog import existential_rules
 from owlrewrite.rewriting.general import left_out, needs_general_method
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.regular import Recursion
 from owlrewrite.rewriting.statements import Described

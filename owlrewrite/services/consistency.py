@@ -14,7 +14,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
 from owlrewrite.rewriting import generic
-from owlrewrite.rewriting.compiler import Setting
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.stored import ANYONE
 from owlrewrite.services.proofs import Proof, prove, stored_fact
 from owlrewrite.services.support import find_support

@@ -18,7 +18,8 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.rewriting.compiler import Question, Setting
+from owlrewrite.rewriting.compiler import Question
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.services.consistency import check
 from owlrewrite.services.freezing import ANY_VALUE, FROZEN, Freezer, Frozen, NotConjunctive, disjuncts
 from owlrewrite.stores.execution import Execution

@@ -11,7 +11,8 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Constant, Triple, Variable
-from owlrewrite.rewriting.compiler import Question, Setting
+from owlrewrite.rewriting.compiler import Question
+from owlrewrite.rewriting.horn import Setting
 from owlrewrite.services.proofs import Proof, prove
 from owlrewrite.services.support import Support, find_support
 from owlrewrite.syntax.sparql.parser import parse_query

@@ -15,11 +15,11 @@ from heapq import heappop, heappush
 from itertools import count
 
 from owlrewrite.logic.gaps import Budget, OutOfBudget
+from owlrewrite.logic.graphs import components
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Term, Variable
 from owlrewrite.plan.algebra import Definition, Derived, Plan
 from owlrewrite.stores.clauses import Clause, Clauses
-from owlrewrite.stores.components import components
 from owlrewrite.stores.conditions import satisfying
 from owlrewrite.stores.costs import Costs
 from owlrewrite.stores.edges import Reader

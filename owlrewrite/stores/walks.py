@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Set
 
+from owlrewrite.logic.graphs import components
 from owlrewrite.logic.paths import (
     Alternative,
     Inverse,
@@ -21,7 +22,6 @@ from owlrewrite.logic.paths import (
     matches_empty,
 )
 from owlrewrite.logic.terms import Iri
-from owlrewrite.stores.components import components
 from owlrewrite.stores.edges import Adjacency, Reader
 
 _NONE: frozenset[str] = frozenset()

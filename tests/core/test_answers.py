@@ -178,6 +178,12 @@ CASES = {
         "SELECT * { ?x :r ?y }",
         ["a a"],
     ),
+    "one merge of constants leads to another": (
+        "SubClassOf(:A ObjectHasValue(:r :b)) SubClassOf(ObjectHasValue(:r :c) ObjectOneOf(:d))",
+        ":a a :A . :b owl:sameAs :c .",
+        "SELECT ?x { ?x a :A }",
+        ["a", "d"],
+    ),
     "axioms in the data are used": (
         "SubClassOf(:A :B)",
         ":B rdfs:subClassOf :C . :a a :A .",

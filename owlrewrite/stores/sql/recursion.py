@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from owlrewrite.logic.expressions import Call
+from owlrewrite.logic.graphs import components
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Literal, Term, Variable
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Join, Plan, Project, Union, Without
-from owlrewrite.stores.components import components
 
 
 def rebuilt(plan: Plan, parts: Sequence[Plan]) -> Plan:

@@ -1,9 +1,23 @@
-"""Strongly connected components, without recursion and without the start-up time of networkx."""
+"""Two graph searches over a successor function.
+
+networkx wants the whole graph built first, and takes longer to import than most queries take to rewrite.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
+
+
+def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    seen = set(starts)
+    pending = list(seen)
+    while pending:
+        for node in successors(pending.pop()):
+            if node not in seen:
+                seen.add(node)
+                pending.append(node)
+    return seen
 
 
 def components(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> Iterator[list[Node]]:
