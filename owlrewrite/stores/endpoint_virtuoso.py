@@ -43,7 +43,9 @@ _TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK")
 
 
 class Virtuoso(Server):
-    dialect = Dialect(exists=False, widest_union=MOST_LISTED)  # it gets a UNION or VALUES under EXISTS wrong
+    # Both would be faster. But it gets a UNION or VALUES under EXISTS wrong, and in joins of DISTINCT subqueries it
+    # loses rows or crashes.
+    dialect = Dialect(exists=False, subqueries=False, widest_union=MOST_LISTED)
     stable_blank_nodes = True
     canonicalises = True
     default_graph_is_union = True
