@@ -64,7 +64,7 @@ class Saturated:
     @cached_property
     def consequences(self) -> list[Clause | EdgeRule]:
         """What holds because of unnamed individuals."""
-        return list(self.saturation.consequences())
+        return self.saturation.consequences()
 
     def rules(self) -> list[DatalogRule]:
         """A program that derives every fact about named individuals that the statements imply."""

@@ -7,7 +7,7 @@ individual, so it applies in all contexts in turn. docs/completeness.md has the 
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
 from owlrewrite.logic.concepts import OneOf
@@ -107,13 +107,17 @@ class Saturation:
                     self._apply(inference, context, fact, assumed, why)
                 self._notice(context, fact, assumed, why)
 
-    def consequences(self) -> Iterator[Clause | EdgeRule]:
+    def consequences(self) -> list[Clause | EdgeRule]:
         """What the contexts imply for their parents, named or not."""
-        for context in self.contexts:
-            for fact, label in context.facts.items():
-                if isinstance(fact, Parent | Merged) or isinstance(context.source, Hypothesis):
-                    for assumed, why in label.items():
-                        yield from _conclusions(context.source, fact, assumed, why, flat=True)
+        found = {
+            conclusion: why
+            for context in self.contexts
+            for fact, label in context.facts.items()
+            if _concerns_parent(context.source, fact)
+            for assumed, why in label.items()
+            for conclusion in _conclusions(context.source, fact, assumed)
+        }
+        return [replace(conclusion, origins=labels.origins_in(why)) for conclusion, why in found.items()]
 
     def _load(self, statement: Statement) -> None:
         match statement:
@@ -193,8 +197,8 @@ class Saturation:
 
     def _notice(self, context: Context, fact: Fact, assumed: frozenset[Feature], why: Why) -> None:
         source = context.source
-        if isinstance(fact, Parent | Merged) or isinstance(source, Hypothesis):
-            for conclusion in _conclusions(source, fact, assumed, why, flat=False):
+        if _concerns_parent(source, fact):
+            for conclusion in _conclusions(source, fact, assumed):
                 if isinstance(conclusion, Clause):
                     self.infer(NONE, conclusion.body, conclusion.head, why)
                 else:
@@ -246,21 +250,27 @@ def _at(conditions: frozenset[Feature], constant: Constant) -> frozenset[Feature
     return frozenset(At(c, constant) if isinstance(c, Predicate) else c for c in conditions)
 
 
+def _concerns_parent(source: Generator | Hypothesis, fact: Fact) -> bool:
+    return isinstance(fact, Parent | Merged) or (isinstance(source, Hypothesis) and fact == source.filler)
+
+
 def _conclusions(
-    source: Generator | Hypothesis, fact: Fact, assumed: frozenset[Feature], why: Why, *, flat: bool
+    source: Generator | Hypothesis, fact: Fact, assumed: frozenset[Feature]
 ) -> Iterator[Clause | EdgeRule]:
     if isinstance(source, Hypothesis):
         # Any filler would be in the class, or would be a contradiction.
-        if fact in (source.filler, Parent(BOTTOM)) and source.concept not in assumed:
-            yield Clause(assumed, source.concept, labels.origins_in(why) if flat else ())
+        if fact == source.filler and source.concept not in assumed:
+            yield Clause(assumed, source.concept)
+        elif fact == Parent(BOTTOM):
+            yield Clause(assumed, source.vacuous)
         return
-    body, origins = assumed | {source.concept}, labels.origins_in(why) if flat else ()
+    body = assumed | {source.concept}
     if isinstance(fact, Parent) and fact.feature not in body:
-        yield Clause(body, fact.feature, origins)
+        yield Clause(body, fact.feature)
     elif isinstance(fact, Merged):
         # Every filler that the bound counts is this child, so it has the child's link and class.
         link, filler = fact.bound.link, features(fact.bound.filler)
         if source.link != link:
-            yield EdgeRule(body, frozenset([link]), filler, source.link, origins)
+            yield EdgeRule(body, frozenset([link]), filler, source.link)
         if source.filler not in (TOP, fact.bound.filler):
-            yield EdgeRule(filler, frozenset([link.inverted()]), body, source.filler, origins)
+            yield EdgeRule(filler, frozenset([link.inverted()]), body, source.filler)

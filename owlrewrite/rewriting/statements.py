@@ -166,6 +166,11 @@ class Hypothesis:
     data: bool
     origins: tuple[Origin, ...]
 
+    @property
+    def vacuous(self) -> Predicate:
+        """The class of whatever can have no filler at all."""
+        return Predicate(f"never {self.link}", 1)
+
 
 @dataclass(frozen=True, slots=True)
 class Negation:

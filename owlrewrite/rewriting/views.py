@@ -31,6 +31,7 @@ def view_rules(statements: Sequence[Statement], *, unique_names: bool) -> Iterat
     bounds = [s for s in statements if isinstance(s, UpperBound)]
     for statement in beyond:
         if isinstance(statement, Hypothesis):
+            yield Clause(features(statement.vacuous), statement.concept)
             for bound in bounds:
                 if closes(bound, statement):
                     yield _all_fillers_known(statement, bound, unique_names)
