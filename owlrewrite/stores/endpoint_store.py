@@ -12,7 +12,7 @@ from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Union, Values, Walk, Without, subplans
+from owlrewrite.plan.algebra import Bag, Fixpoint, Join, Plan, Project, Union, Values, Walk, Without, join, subplans
 from owlrewrite.plan.constants import with_operands
 from owlrewrite.stores.costs import Sizes
 from owlrewrite.stores.endpoint import Endpoint
@@ -94,6 +94,8 @@ class EndpointStore(Store):
         server = self._client.server
         plan = plan if isinstance(plan, Fixpoint) or server.can_solve(plan) else self._with_walks_listed(plan)
         if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns) and server.can_solve(plan):
+            if not (server.dialect.exists or server.dialect.subqueries) and (split := _nested_test(plan, columns)):
+                return self._tested(*split, columns)
             with suppress(Unprintable, Refused):
                 if (rows := self._solved_there(plan, columns)) is not None:
                     return rows
@@ -138,6 +140,19 @@ class EndpointStore(Store):
         for walk, columns in ((walk, tuple(walk.variables)) for walk in listed):
             listed[walk] = Values(columns, tuple(sorted(evaluate(self, walk, columns))))
         return _replaced(plan, listed)
+
+    def _tested(self, rest: Plan, test: Plan, columns: Sequence[Variable]) -> Collection[Row]:
+        """The rows of `rest` that pass the test, which is solved by itself."""
+        (variable,) = test.variables
+        rows, place = self.solve(rest, columns), columns.index(variable)
+        values = sorted({(row[place],) for row in rows})
+        if not values:
+            return ()
+        if len(values) <= self._client.server.most_values:
+            passing = set(evaluate(self, join([Values((variable,), tuple(values)), test]), [variable]))
+        else:
+            passing = set(self.solve(test, [variable]))
+        return [row for row in rows if (row[place],) in passing]
 
     def _as_far_as_it_goes(self, query: tree.Query, answer: Answer, cut: Cut | None) -> Answer:
         """The answer to a query that only the server can finish."""
@@ -207,6 +222,21 @@ class EndpointStore(Store):
             yield server.one_of(variable, batch, triple), None
         for batch in server.batches(sorted(node for node in nodes if node[0] == '"')):
             yield server.one_of(variable, batch, triple), f"{triple} FILTER(isLiteral({variable}))"
+
+
+def _nested_test(plan: Plan, columns: Sequence[Variable]) -> tuple[Plan, Plan] | None:
+    """The rest of a join, and a part that only tests a column of it but has joins inside.
+
+    With neither EXISTS nor subqueries, every way of passing such a test would multiply the rows of the rest.
+    """
+    whole = plan.part if isinstance(plan, Project) else plan
+    parts = whole.parts if isinstance(whole, Join) else ()
+    related = {variable for part in parts if len(part.variables) > 1 for variable in part.variables}
+    for test in parts:
+        is_test = len(test.variables) == 1 and test.variables <= related.intersection(columns)
+        if is_test and any(isinstance(inner, Join) for inner in subplans(test)):
+            return join(part for part in parts if part is not test), test
+    return None
 
 
 def _replaced(plan: Plan, walks: Mapping[Walk, Plan]) -> Plan:
