@@ -17,7 +17,7 @@ from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.terms import Constant, Variable, read_term
 from owlrewrite.results import ReasonedResult
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.store import Store, collecting_gaps
 from owlrewrite.syntax.sparql.splice import with_values
 from owlrewrite.syntax.sparql.tree import Query
 
@@ -36,6 +36,11 @@ class ReasoningGraph(rdflib.Graph):
         for prefix, namespace in reasoner.prefixes.items():
             self.store.bind(prefix, rdflib.URIRef(namespace))
 
+    @property
+    def data_store(self) -> Store:
+        """The engine under the graph. It is no part of the public API."""
+        return self._sessions.store
+
     def _terms(self) -> RdflibTerms:
         return RdflibTerms() if self._shared_terms is None else self._shared_terms
 
@@ -53,9 +58,9 @@ class ReasoningGraph(rdflib.Graph):
         """The certain answers to a query: its text, or what `prepareQuery` or `Reasoner.parse` made of that."""
         terms, session = self._terms(), self._sessions.current()
         query = self._parsed(query_object, initNs, base)
+        warn_of_unknown_names(query, session.knowledge, session.execution)
         if initBindings:
             query = with_values(query, self._bindings(initBindings, terms))
-        warn_of_unknown_names(query, session.knowledge, session.execution)
         answer = describe(session, query) if query.form == "DESCRIBE" else session.answer(query)
         return ReasonedResult(query, answer, terms)
 
@@ -141,4 +146,4 @@ class _EntailedTriples(SimpleMemory):
     addN = remove = update = add
 
     def close(self, commit_pending_transaction: bool = False) -> None:
-        self._graph._sessions.close()
+        self._graph.data_store.close()

@@ -135,11 +135,10 @@ class Reasoner:
         from owlrewrite.answering.data_axioms import Sessions
         from owlrewrite.engines import open_data
         from owlrewrite.graph import ReasoningGraph
-        from owlrewrite.stores.endpoint import Endpoint
 
         ontology, network = self._knowledge.ontology, self._allow_network
         execution = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
-        sessions = Sessions(self._knowledge, execution, remote=isinstance(data, Endpoint))
+        sessions = Sessions(self._knowledge, execution)
         return ReasoningGraph(self, sessions, getattr(execution.store, "terms", None), data)
 
     def classify(self) -> Classification:

@@ -24,32 +24,29 @@ _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb,
 class Sessions:
     """The session for the data as it is now. Axioms that are added to a live graph count from the next query on."""
 
-    def __init__(self, knowledge: Knowledge, execution: Execution, *, remote: bool) -> None:
-        self._knowledge, self._execution, self._remote = knowledge, execution, remote
+    def __init__(self, knowledge: Knowledge, execution: Execution) -> None:
+        self._knowledge, self._execution, self.store = knowledge, execution, execution.store
         self._lock = Lock()
         self._current: tuple[list[Triple], Session] | None = None
 
     def current(self) -> Session:
         with self._lock:
-            if self._current is None or not (self._remote or self._execution.store.frozen):
-                triples = [] if self._remote else self._schema()
+            if self._current is None or not (self.store.remote or self.store.frozen):
+                triples = [] if self.store.remote else self._schema()
                 if self._current is None or self._current[0] != triples:
-                    knowledge = self._reporting() if self._remote else self._using(triples)
+                    knowledge = self._reporting() if self.store.remote else self._using(triples)
                     self._current = triples, Session(knowledge, self._execution)
             return self._current[1]
 
-    def close(self) -> None:
-        self._execution.store.close()
-
     def _schema(self) -> list[Triple]:
-        store = self._execution.store
+        store = self.store
         if not store.present(_MARKS):
             return []
         return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))
 
     def _using(self, triples: list[Triple]) -> Knowledge:
         own = self._knowledge.ontology
-        if not triples or {(s, p, self._execution.store.canonical(o)) for s, p, o in own.triples}.issuperset(triples):
+        if not triples or {(s, p, self.store.canonical(o)) for s, p, o in own.triples}.issuperset(triples):
             return self._knowledge
         more = ontology_from_triples(triples, known=own.signature)
         for message in more.warnings:
@@ -63,7 +60,7 @@ class Sessions:
         kinds = Values((o,), tuple((value,) for _, value in AXIOM_PATTERNS if value is not None))
         plan = union([join([verbs, Scan(s, p, o)]), bind(join([kinds, Scan(s, RDF.type, o)]), p, RDF.type)], [s, p, o])
         with collecting_gaps():
-            rows = self._execution.store.solve(plan, [s, p, o])
+            rows = self.store.solve(plan, [s, p, o])
         own = self._knowledge.ontology
         known = {_unlabelled(triple) for triple in own.triples}
         foreign = sorted(row for row in rows if _is_users(row) and _unlabelled(row) not in known)

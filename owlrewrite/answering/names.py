@@ -21,7 +21,8 @@ def warn_of_unknown_names(query: Query, knowledge: Knowledge, data: Execution | 
     unknown = {predicate: line for predicate, line in _names(query) if predicate not in knowledge.names}
     stored = data.present(list(unknown)) if data and unknown else frozenset()
     missing = [predicate for predicate in unknown if predicate not in stored][:_MOST_REPORTED]
-    known = knowledge.names | (data.vocabulary() if data and missing else frozenset())
+    is_local = data is not None and not data.store.remote  # an endpoint would have to scan everything
+    known = knowledge.names | (data.vocabulary() if data and is_local and missing else frozenset())
     for predicate in missing:
         name, kind = Iri(predicate.name[1:-1]), "class" if predicate.arity == 1 else "property"
         nearest = _nearest(name, [Iri(other.name[1:-1]) for other in known if other.arity == predicate.arity])

@@ -15,7 +15,7 @@ from owlrewrite.logic.expressions import Expression, call, different, variables_
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, variables_of
-from owlrewrite.logic.terms import Blank, Iri, Term, Variable
+from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting import generic
@@ -24,6 +24,7 @@ from owlrewrite.rewriting.expressions import X, Y, edge
 from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.statements import Chain, Link, Statement
 from owlrewrite.rewriting.stored import STORED, TRIPLE, TYPE, predicate_of_step
+from owlrewrite.syntax.sparql.splice import IS_BLANK_NODE
 from owlrewrite.syntax.sparql.tree import Pattern, TriplePattern
 
 MOST_BRANCHES = 256
@@ -141,6 +142,10 @@ class _Reader:
         terms = self._term(subject), self._term(value)
         if verb == RDF.type:
             return self._membership(terms[0], value)
+        if verb == IS_BLANK_NODE and isinstance(value, Literal):
+            self.plain, given = False, Predicate(f"just {value}", 1)
+            self.statements.append(DatalogRule(given(Blank(value.lexical[2:])), ()))
+            return given(terms[0])
         if verb in SCHEMA_RELATIONS:
             ends = [self.concepts.get(term, self._term(term)) for term in (subject, value)]
             return self._schema_atom(verb, ends, terms)

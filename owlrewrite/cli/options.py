@@ -17,7 +17,7 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Constant, Variable
 from owlrewrite.reasoner import Reasoner
-from owlrewrite.stores.endpoint import Endpoint
+from owlrewrite.stores.endpoint import SERVERS, Endpoint
 from owlrewrite.syntax.files import decode, read_text
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
@@ -97,6 +97,13 @@ def data_options(command: F) -> F:
             metavar="SECONDS",
             help="For one request to the endpoint.",
         ),
+        click.option("--server", type=click.Choice(SERVERS), help="What the endpoint runs, if a proxy hides that."),
+        click.option(
+            "--max-rows",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="Where the endpoint cuts results without saying so.",
+        ),
         click.option(
             "--engine",
             type=click.Choice(["auto", "oxigraph", "rdflib", "duckdb", "spark"]),
@@ -148,7 +155,11 @@ def open_graph(reasoner: Reasoner, options: Options) -> Iterator[ReasoningGraph]
     data = options["data"]
     if options["endpoint"]:
         data = Endpoint.from_environment(
-            options["endpoint"], timeout=options["timeout"], default_graphs=options["default_graph"]
+            options["endpoint"],
+            timeout=options["timeout"],
+            default_graphs=options["default_graph"],
+            server=options["server"],
+            max_rows=options["max_rows"],
         )
     with activity("Loading the data") as progress:
         graph = reasoner.over(data, engine=options["engine"], spark=options["spark_master"], progress=progress)

@@ -17,7 +17,7 @@ from owlrewrite.errors import InputError, OwlRewriteWarning, StoreError
 from owlrewrite.formats import written
 from owlrewrite.graph import ReasoningGraph
 from owlrewrite.server.protocol import Operation, Rejected, read_operation
-from owlrewrite.server.replies import Reply, Responder, failure, store_of
+from owlrewrite.server.replies import Reply, Responder, failure
 from owlrewrite.server.workers import Processes, Threads, WorkerLost
 from owlrewrite.stores.endpoint_store import EndpointStore
 from owlrewrite.stores.oxigraph import OxigraphStore
@@ -136,6 +136,6 @@ def _listening(host: str, port: int) -> socket.socket:
 
 def _can_fork(graph: ReasoningGraph) -> bool:
     """A copy would not see changes to a live store, and DuckDB's and Spark's threads do not survive a fork."""
-    store = store_of(graph)
+    store = graph.data_store
     copyable = isinstance(store, EndpointStore) or (isinstance(store, OxigraphStore | RdflibStore) and store.frozen)
     return copyable and sys.platform == "linux"

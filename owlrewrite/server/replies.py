@@ -13,7 +13,7 @@ from owlrewrite.logic.terms import Iri
 from owlrewrite.results import ReasonedResult
 from owlrewrite.server.protocol import Operation, Rejected, negotiate
 from owlrewrite.stores.endpoint_store import EndpointStore
-from owlrewrite.stores.store import Store, collecting_gaps
+from owlrewrite.stores.store import collecting_gaps
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset
 
@@ -51,10 +51,6 @@ class Reply:
 
 def failure(status: int, reason: object) -> Reply:
     return Reply(status, "text/plain", f"{reason}\n".encode(errors="replace"))
-
-
-def store_of(graph: ReasoningGraph) -> Store:
-    return graph._sessions._execution.store
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +95,7 @@ class Responder:
         """The query with nothing in it that we, or a server behind us, could take for an order to fetch."""
         if query.has_service:
             raise Rejected(403, f"SERVICE {_ONLY_IF_ALLOWED}")
-        store = store_of(self.graph)
+        store = self.graph.data_store
         if not isinstance(store, EndpointStore):
             return query  # here FROM only ever chooses among the graphs of the data
         for call in filter(tree.is_vendor_function, tree.calls_in(query.select)):

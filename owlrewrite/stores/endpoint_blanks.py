@@ -15,7 +15,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Row, Triple
 from owlrewrite.plan.facts import Facts
 from owlrewrite.stores.endpoint_client import Client
-from owlrewrite.stores.store import _GAPS, report_gap
+from owlrewrite.stores.store import current_work, report_gap
 
 PREFIX = "_:read-"
 _DEFAULT_GRAPH = "<urn:owlrewrite:default>"
@@ -47,14 +47,14 @@ class BlankTriples:
 
     def _reading(self) -> _Reading:
         scope, last = getattr(self._local, "last", (None, None))
-        if scope is not None and scope is _GAPS.get(None) and isinstance(last, _Reading):
+        if scope is not None and scope is current_work() and isinstance(last, _Reading):
             return last
         where = _NAMED if self._client.endpoint.default_graphs else f"{_NAMED} UNION {_DEFAULT}"
         select = f"SELECT DISTINCT ?c0 ?c1 ?c2 ?c3 WHERE {{ {where} }}"
         reading = _Reading(self._client.rows(select, 4, (), one_response=True))
         if last is not None and last.prefix != reading.prefix and last.outline == reading.outline:
             report_gap(self._unsteady())
-        self._local.last = _GAPS.get(None), reading
+        self._local.last = current_work(), reading
         return reading
 
     def _unsteady(self) -> Gap:

@@ -33,6 +33,7 @@ _FEW = 16
 
 
 class EndpointStore(Store):
+    remote = True
     probe_cost = 4.0
     largest_values = 1_000
     canonicalises = True

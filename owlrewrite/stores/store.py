@@ -52,6 +52,11 @@ def collecting_gaps() -> Iterator[list[Gap]]:
         _GAPS.reset(token)
 
 
+def current_work() -> object | None:
+    """Something that stays the same for as long as one `collecting_gaps` block runs, and `None` outside any."""
+    return _GAPS.get(None)
+
+
 def report_gap(gap: Gap) -> None:
     """Says that the rows being returned are sound but may be too few. If nobody collects gaps, that is an error."""
     gaps = _GAPS.get(None)
@@ -79,6 +84,9 @@ class Store(ABC):
 
     frozen: bool = False
     """The data is ours and cannot change, so whatever is learnt about it may be kept."""
+
+    remote: bool = False
+    """Each call is a request to a server."""
 
     probe_cost: float = 4.0
     """What looking up one given subject or object costs, in triples read by a scan."""

@@ -40,6 +40,18 @@ def test_every_format_has_the_answers_that_plain_sparql_misses(run, name):
     assert len(rdflib.Graph().parse(DATA[1]).query(STUDENTS.read_text())) == 1
 
 
+@pytest.mark.parametrize("name", ["tsv", "json", "xml"])
+def test_terms_come_back_as_they_were(run, name):
+    query = r"""SELECT * { VALUES (?a ?b) { ("tab\t \"é\"\n" UNDEF) ("chat"@fr "x"^^<urn:type>) } }"""
+    rows = rdflib.query.Result.parse(
+        io.BytesIO(run("query", *ONTOLOGY, query, "--format", name)[1].encode()), format=name
+    )
+    assert set(map(tuple, rows)) == {
+        (rdflib.Literal('tab\t "é"\n'), None),
+        (rdflib.Literal("chat", "fr"), rdflib.Literal("x", datatype="urn:type")),
+    }
+
+
 def test_a_table_and_a_class_expression(run):
     _, out, _ = run(
         "query", *ONTOLOGY, *DATA, "--dl", "Teacher and memberOf some (partOf value :computing)", "--format", "table"

@@ -4,10 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.expressions import Expression
-from owlrewrite.logic.terms import Blank, Constant, Iri, Variable
+from owlrewrite.logic.terms import Blank, Constant, Iri, Literal, Variable
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.parser import NO_PREFIXES, parse_query
 from owlrewrite.syntax.sparql.tree import Edit, Pattern, Query, Span
+
+IS_BLANK_NODE = Iri("urn:owlrewrite:isBlankNode")
+"""SPARQL cannot name a blank node. A pattern with this property binds its subject to the one that its object spells."""
 
 
 def splice(
@@ -46,9 +49,6 @@ def with_dataset(query: Query, default_graphs: Iterable[Iri], named_graphs: Iter
 def with_values(query: Query, bindings: Mapping[Variable, Constant]) -> Query:
     """The query with these variables bound beforehand, in every group that uses them, as rdflib's `initBindings`."""
     used = {variable: value for variable, value in bindings.items() if variable in query.layout.variables}
-    for variable, value in used.items():
-        if isinstance(value, Blank):
-            raise InputError(f"{variable} cannot be bound to a blank node: SPARQL has no way to name one")
     if not used:
         return query
     if query.select.where.span == tree.NOWHERE:
@@ -99,7 +99,13 @@ def _bind_group(
 
 
 def _values(variables: Iterable[Variable], bindings: Mapping[Variable, Constant]) -> str:
-    return "".join(f" VALUES {v} {{ {bindings[v]} }} " for v in sorted(variables) if v in bindings)
+    return "".join(_given(v, bindings[v]) for v in sorted(variables) if v in bindings)
+
+
+def _given(variable: Variable, value: Constant) -> str:
+    if isinstance(value, Blank):
+        return f" {{ {variable} {IS_BLANK_NODE} {Literal(value)} }} "
+    return f" VALUES {variable} {{ {value} }} "
 
 
 def _reread(query: Query, edits: Iterable[Edit]) -> Query:
