@@ -69,7 +69,9 @@ class Rewriter:
             if value not in known:
                 raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
         query = _conjunctive(query) if language == "dlgp" else query
-        setting = Setting(self.present, fixpoints=language != "sparql" and form == "compact", chase=False)
+        setting = Setting(
+            self.present, fixpoints=language != "sparql" and form == "compact", chase=False, flat=form == "ucq"
+        )
         unions: dict[Pattern, list[Ucq]] = {pattern: [] for pattern in query.patterns}
         planned = {
             pattern: self._pattern(pattern, setting, unions[pattern] if form == "ucq" else None) for pattern in unions

@@ -22,7 +22,7 @@ from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.rollup import SUBQUERY, Rolled, roll_up
 from owlrewrite.rewriting.statements import Described, Statement, predicate_of, reads
 from owlrewrite.rewriting.stored import ANYONE, TRIPLE, TYPE
-from owlrewrite.rewriting.unfold import Target, unfold
+from owlrewrite.rewriting.unfold import MOST_TURNS, Target, unfold
 
 if TYPE_CHECKING:
     from owlrewrite.rewriting.existential.strategy import Strategy
@@ -162,7 +162,12 @@ class Compiler:
         if any(isinstance(subject, Literal) for subject in subjects):
             return empty(question.answer), []
         program = Program(derivation.rules, derivation.stored.__contains__, self._is_logical)
-        target = Target(setting.fixpoints, lambda name: setting.equal.get(name, name), self.annotations)
+        target = Target(
+            setting.fixpoints,
+            lambda name: setting.equal.get(name, name),
+            self.annotations,
+            1 if setting.flat else MOST_TURNS,
+        )
         plan, gaps = unfold(program, question.goal, target)
         guards = [not_literal(v) for v in question.answer if v in subjects and may_be_literal(plan, v)]
         if isinstance(plan, Fixpoint):

@@ -30,6 +30,8 @@ class Setting:
     """For individuals with several names, the one that stands for them."""
     chase: bool = True
     """The facts are at hand, so rules can be run forward on them."""
+    flat: bool = False
+    """The plan will be multiplied out, so recursion is unrolled just once."""
 
 
 class Saturated:

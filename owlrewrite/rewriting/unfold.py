@@ -42,7 +42,8 @@ LARGEST_INLINED = 1_500
 """Operators in one predicate's plan, beyond which an engine computes it once, as a derived relation."""
 LARGEST_WRITTEN = 20_000
 """The same, for a single query."""
-_MOST_TURNS, _WORTH_UNROLLING, _MOST_BLAMED = 4, 300, 10
+MOST_TURNS = 4
+_WORTH_UNROLLING, _MOST_BLAMED = 300, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +54,8 @@ class Target:
     representative: Callable[[str], str] = str
     """One name for all the names of an individual."""
     annotations: Collection[Iri] = ()
+    turns: int = MOST_TURNS
+    """How far other recursion is unrolled, where there are no fixpoints."""
 
 
 class _Place(NamedTuple):
@@ -67,7 +70,7 @@ def unfold(program: Program, goal: Atom, target: Target) -> tuple[Plan, list[Gap
     recursion = Recursion(program)
     recursion.analyse(goal.predicate)
     best = _Unfolding(recursion, target, goal, 0)
-    for turns in range(1, _MOST_TURNS + 1):
+    for turns in range(1, target.turns + 1):
         if not best.unrolled or best.size(best.plan) > _WORTH_UNROLLING:
             break
         deeper = _Unfolding(recursion, target, goal, turns)

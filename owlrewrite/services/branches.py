@@ -57,7 +57,7 @@ class Branches:
 
 
 def explain_rewriting(rewriter: Rewriter, query: Query, limit: int) -> Branches:
-    knowledge, setting = rewriter.knowledge, Setting(rewriter.present, fixpoints=False, chase=False)
+    knowledge, setting = rewriter.knowledge, Setting(rewriter.present, fixpoints=False, chase=False, flat=True)
     branches, total, gaps = list[Branch](), 0, [*knowledge.ontology.gaps, *rewriter.equality_gaps]
     for pattern in query.patterns:
         question = read_pattern(pattern, knowledge, setting).certain

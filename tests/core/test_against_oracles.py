@@ -57,7 +57,7 @@ def compare_with_chase(seed, features):
         rewriting = Rewriter(known).rewrite(parse_query(text), form, "sparql", "")
         rows = set(individuals_only(g.run_alone(rewriting.sparql, triples)))
         assert rows <= expected if rewriting.gaps else rows == expected, f"{case}\n{rewriting}"
-        if rewriting.gaps:  # unrolled recursion makes unions too long to be worth running
+        if rewriting.gaps or len(rewriting.sparql) > 3000:  # as a union it would be too long to run quickly
             break
 
 
