@@ -10,20 +10,14 @@ import argparse
 import sys
 import tempfile
 from pathlib import Path
-from time import perf_counter
 
-from benchmarks.scale import ROWS, queries
+from benchmarks.lubm import ROWS, queries
+from benchmarks.measuring import timed
 from owlrewrite import Endpoint, Reasoner
-from owlrewrite.stores.endpoint_client import Client
+from owlrewrite.stores.remote.client import Client
 from tests.servers import Oxigraph, Virtuoso
 
 CLOSURE = "<urn:example:closure>"
-
-
-def timed(work):
-    start = perf_counter()
-    outcome = work()
-    return perf_counter() - start, outcome
 
 
 def measure(server, folder, passes, with_closure):
@@ -37,11 +31,11 @@ def measure(server, folder, passes, with_closure):
         expected = local.query(text).answer
         ours, theirs, right = [], [], len(expected.rows) == size
         for _ in range(passes):
-            seconds, result = timed(lambda text=text: remote.query(text))
+            result, seconds = timed(lambda text=text: remote.query(text))
             ours.append(seconds)
             right &= result.complete and sorted(result.answer.rows) == sorted(expected.rows)
             if with_closure:
-                seconds, reply = timed(lambda t=text, c=expected.columns: client.reply(t, "SELECT", c, [CLOSURE]))
+                reply, seconds = timed(lambda t=text, c=expected.columns: client.reply(t, "SELECT", c, [CLOSURE]))
                 theirs.append(seconds)
                 right &= sorted(reply.answer.rows) == sorted(expected.rows)
         yield min(ours), min(theirs, default=float("nan")), right

@@ -1,6 +1,6 @@
 """How the DuckDB engine scales: LUBM(1) repeated under other university names.
 
-    python benchmarks/scale.py LUBM_FOLDER [--copies 1 10 100] [--peer-up-to 10]
+    python -m benchmarks.scale LUBM_FOLDER [--copies 1 10 100] [--peer-up-to 10]
 
 The folder holds univ-bench.owl, lubm1.nt.gz and q01.rq to q14.rq. Each measurement has a fresh process. The peer is
 Oxigraph holding the closure that `reasonable` computes. The exit status is 1 if any number of rows is wrong.
@@ -8,43 +8,21 @@ Oxigraph holding the closure that `reasonable` computes. The exit status is 1 if
 
 import argparse
 import gzip
-import multiprocessing
-import resource
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from time import perf_counter, process_time
+
+from benchmarks.lubm import closure_of, expected_rows, queries, write_copies
+from benchmarks.measuring import in_fresh_process, peak_megabytes, timed
 
 PASSES = 5
-ROWS = (4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 224, 15, 1, 5916)
-"""The published number of answers to each query on LUBM(1)."""
-
-
-def queries(folder):
-    return [path.read_text(encoding="utf-8") for path in sorted(folder.glob("q*.rq"))]
-
-
-def write_copies(original, copies, destination):
-    """The first copy is the original, so a query that names University0 keeps its rows, and any other multiplies."""
-    with open(destination, "wb") as file:
-        for copy in range(copies):
-            file.write(original.replace(b"University0.edu", b"University%d.edu" % (copy and 1000 + copy)))
-    return original.count(b"\n") * copies
-
-
-def timed(work):
-    """The result, and the seconds on the clock and of CPU time. On a busy machine only the second means much."""
-    clock, cpu = perf_counter(), process_time()
-    return work(), (perf_counter() - clock, process_time() - cpu)
 
 
 def measured(load, count, texts):
     """The first pass over the queries finds nothing cached. The best of the later ones is the least disturbed."""
     graph, loading = timed(load)
     passes = [timed(lambda: [count(graph, text) for text in texts]) for _ in range(PASSES)]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return passes[0][0], loading, passes[0][1], min(seconds for _, seconds in passes[1:]), peak
+    return passes[0][0], loading, passes[0][1], min(seconds for _, seconds in passes[1:]), peak_megabytes()
 
 
 def on_duckdb(folder, data):
@@ -68,25 +46,6 @@ def on_closure(folder, data):
     return measured(load, lambda store, text: sum(1 for _ in store.query(text)), queries(folder))
 
 
-def closure_of(folder, triples, scratch):
-    """As N-Triples. No inference here joins two universities, so the closure of copies is copies of the closure."""
-    import pyoxigraph
-    import reasonable
-
-    ontology = pyoxigraph.parse(path=folder / "univ-bench.owl", format=pyoxigraph.RdfFormat.RDF_XML)
-    whole = Path(scratch, "whole.ttl")
-    whole.write_bytes(pyoxigraph.serialize(ontology, format=pyoxigraph.RdfFormat.N_TRIPLES) + triples)
-    reasoner = reasonable.PyReasoner()
-    reasoner.load_file(str(whole))
-    lines = (" ".join(term.n3() for term in triple) + " .\n" for triple in reasoner.reason())
-    return "".join(line for line in lines if line[0] != '"').encode()
-
-
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -94,7 +53,7 @@ def main():
     parser.add_argument("--peer-up-to", type=int, default=10, help="the most copies to give the peer; 0 for none")
     options = parser.parse_args()
     folder, right = options.folder.resolve(), True
-    print("| Copies | Triples | Engine | Load, s (CPU) | First pass | Best pass | Rows | Peak, MB |")
+    print("| Copies | Triples | Engine | Load, s | First pass, s | Best pass, s | Rows | Peak, MB |")
     print("| ---: | ---: | --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as scratch:
         data = Path(scratch, "lubm.nt")
@@ -103,13 +62,13 @@ def main():
         if min(options.copies) <= options.peer_up_to:
             engines.append(("closure in Oxigraph", on_closure, in_fresh_process(closure_of, folder, original, scratch)))
         for copies in options.copies:
-            expected = [n * (1 if "University0" in q else copies) for n, q in zip(ROWS, queries(folder), strict=True)]
+            expected = expected_rows(folder, copies)
             for name, engine, lines in engines[: 1 + (copies <= options.peer_up_to)]:
                 triples = write_copies(lines, copies, data)
                 counts, loading, first, best, peak = in_fresh_process(engine, folder, data)
                 right &= counts == expected
                 rows = f"{sum(counts):,}" if counts == expected else f"WRONG: {counts}"
-                times = (f"{clock:.2f} ({cpu:.2f})" for clock, cpu in (loading, first, best))
+                times = (f"{seconds:.2f}" for seconds in (loading, first, best))
                 cells = (copies, f"{triples:,}", name, *times, rows, f"{peak:.0f}")
                 print("|", " | ".join(map(str, cells)), "|", flush=True)
     return 0 if right else 1

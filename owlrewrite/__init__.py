@@ -2,6 +2,6 @@
 
 from owlrewrite.errors import OwlRewriteError, OwlRewriteWarning
 from owlrewrite.reasoner import Reasoner
-from owlrewrite.stores.endpoint import Endpoint
+from owlrewrite.stores.remote.endpoint import Endpoint
 
 __all__ = ["Endpoint", "OwlRewriteError", "OwlRewriteWarning", "Reasoner"]

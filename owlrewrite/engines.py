@@ -13,9 +13,9 @@ import pyoxigraph
 from owlrewrite.errors import InputError
 from owlrewrite.ontology.data import load_into, read_quads
 from owlrewrite.ontology.model import Ontology
-from owlrewrite.stores.endpoint import Endpoint
 from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.oxigraph import OxigraphStore
+from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.store import Store
 
 ENGINES = ("auto", "oxigraph", "rdflib", "duckdb", "spark")
@@ -47,7 +47,7 @@ def _live_store(data: Any, engine: str) -> Store | None:
     """A store of the user's own, which is read where it is."""
     store: Store
     if isinstance(data, Endpoint):
-        from owlrewrite.stores.endpoint_store import EndpointStore
+        from owlrewrite.stores.remote.store import EndpointStore
 
         store, own, kind = EndpointStore(data), "auto", "an endpoint"
     elif isinstance(data, pyoxigraph.Store):

@@ -4,7 +4,7 @@ from owlrewrite.answering.knowledge import Knowledge
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.ontology.class_queries import read_concept
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.sparql.notation import Notation
 
 
 def instances_query(expression: str, knowledge: Knowledge) -> str:

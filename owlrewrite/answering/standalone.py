@@ -139,7 +139,7 @@ class Rewriter:
             from owlrewrite.answering.dlgp import dlgp_text
 
             return dlgp_text(query, bags, form, self.knowledge.options.budget)
-        from owlrewrite.stores.printer import print_query
+        from owlrewrite.stores.sparql.printer import print_query
 
         return print_query(query, {pattern: bag for pattern, bag in bags.items() if not planned[pattern].unchanged})
 

@@ -17,7 +17,7 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Constant, Variable
 from owlrewrite.reasoner import Reasoner
-from owlrewrite.stores.endpoint import SERVERS, Endpoint
+from owlrewrite.stores.remote.endpoint import SERVERS, Endpoint
 from owlrewrite.syntax.files import decode, read_text
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query

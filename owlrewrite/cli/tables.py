@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from owlrewrite.cli.status import printable, say
 from owlrewrite.logic.terms import Literal, read_term
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.sparql.notation import Notation
 from owlrewrite.stores.store import Answer
 
 if TYPE_CHECKING:

@@ -19,9 +19,9 @@ from owlrewrite.graph import ReasoningGraph
 from owlrewrite.server.protocol import Operation, Rejected, read_operation
 from owlrewrite.server.replies import Reply, Responder, failure
 from owlrewrite.server.workers import Processes, Threads, WorkerLost
-from owlrewrite.stores.endpoint_store import EndpointStore
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.rdflib_store import RdflibStore
+from owlrewrite.stores.remote.store import EndpointStore
 
 MAX_REQUEST_BYTES = 1 << 20
 TIMEOUT = 60.0

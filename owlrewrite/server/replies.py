@@ -12,7 +12,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri
 from owlrewrite.results import ReasonedResult
 from owlrewrite.server.protocol import Operation, Rejected, negotiate
-from owlrewrite.stores.endpoint_store import EndpointStore
+from owlrewrite.stores.remote.store import EndpointStore
 from owlrewrite.stores.store import collecting_gaps
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset

@@ -22,7 +22,7 @@ from owlrewrite.rewriting.horn import Setting
 from owlrewrite.services.explanation import supported
 from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.printer import print_bag
+from owlrewrite.stores.sparql.printer import print_bag
 from owlrewrite.stores.store import collecting_gaps
 from owlrewrite.syntax.sparql.tree import Query
 

@@ -14,10 +14,10 @@ from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, Without, is_emp
 from owlrewrite.plan.facts import Facts, could_match, with_facts
 from owlrewrite.stores.costs import Costs
 from owlrewrite.stores.equality import Equalities, name_variables, unequal_pairs
+from owlrewrite.stores.evaluation.tables import picker
 from owlrewrite.stores.scratch import Solved, finish
 from owlrewrite.stores.sideways import MOST_CANDIDATES, Candidates, Sideways, listed_candidates
 from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap, within_depth
-from owlrewrite.stores.tables import picker
 from owlrewrite.stores.views import Merged, Overlay, Sample
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 

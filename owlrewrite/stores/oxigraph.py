@@ -26,8 +26,8 @@ from owlrewrite.stores.oxigraph_terms import (
     rows_of,
     spelled,
 )
-from owlrewrite.stores.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.sizes import RememberedSizes
+from owlrewrite.stores.sparql.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 

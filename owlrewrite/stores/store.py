@@ -135,7 +135,7 @@ class Store(ABC):
 
         A fixpoint that has invented `budget` values stops there, with a reported gap.
         """
-        from owlrewrite.stores.evaluator import evaluate  # the evaluator is written against this class
+        from owlrewrite.stores.evaluation.evaluator import evaluate  # the evaluator is written against this class
 
         return evaluate(self, plan, columns, budget)
 

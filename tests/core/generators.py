@@ -11,8 +11,8 @@ from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.ontology.model import Ontology, Signature
 from owlrewrite.stores.execution import Execution
-from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph import OxigraphStore
+from owlrewrite.stores.sparql.notation import Notation
 from owlrewrite.syntax.sparql.parser import parse_query
 
 CLASSES, PROPERTIES, NAMES = ([Iri(f"urn:{name}") for name in names] for names in ("ABCD", "pqr", "abcd"))

@@ -16,7 +16,7 @@ from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.plan import algebra as a
 from owlrewrite.stores.sql.printing import print_sql
 from owlrewrite.syntax.sparql.parser import parse_query
-from tests.needs import need_module
+from tests.needs import missing, need_module
 from tests.sql.cases import DATA, QUERIES, RECURSIVE_QUERIES
 from tests.sql.support import PREFIXES, expected, oxigraph_with, parsed, same, spelled
 
@@ -52,7 +52,7 @@ def on_postgres():
         "postgres", path=os.pathsep.join([os.environ["PATH"], *glob.glob("/usr/lib/postgresql/*/bin")])
     )
     if server is None:
-        pytest.skip("needs PostgreSQL's programs")
+        missing("needs PostgreSQL's programs, from Debian's postgresql")
     user = "nobody" if os.getuid() == 0 else None
 
     def program(*command, text=""):

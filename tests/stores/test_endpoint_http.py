@@ -7,8 +7,8 @@ import pytest
 
 from owlrewrite import Endpoint
 from owlrewrite.errors import InputError, StoreError
-from owlrewrite.stores import endpoint_http
-from owlrewrite.stores.endpoint_store import EndpointStore
+from owlrewrite.stores.remote import http
+from owlrewrite.stores.remote.store import EndpointStore
 from tests.mock_endpoint import JSON, MockEndpoint
 from tests.servers import free_port
 
@@ -27,14 +27,14 @@ def rows_with(binding):
 
 @pytest.fixture
 def pauses(monkeypatch):
-    monkeypatch.setattr(endpoint_http.time, "sleep", (slept := []).append)
+    monkeypatch.setattr(http.time, "sleep", (slept := []).append)
     return slept
 
 
 def test_a_query_that_looks_like_an_update_is_posted_as_a_query():
     text = "PREFIX\ndelete:\n<x:> ASK {}"
     with MockEndpoint() as mock:
-        endpoint_http.send(Endpoint(mock.url), text, "*/*", ["x:g", "x:h"])
+        http.send(Endpoint(mock.url), text, "*/*", ["x:g", "x:h"])
     assert (mock.received[0].path, mock.received[0].parameters) == (
         "/sparql",
         {"query": [text], "default-graph-uri": ["x:g", "x:h"]},
@@ -113,7 +113,7 @@ def test_credentials(monkeypatch):
     with MockEndpoint(DATA) as mock:
         read(mock.url, user="ann", password="pä:ss")
         read(mock.url.replace("//", "//ann:p%C3%A4:ss@"))
-        endpoint_http.send(Endpoint.from_environment(mock.url), "ASK {}", "*/*")
+        http.send(Endpoint.from_environment(mock.url), "ASK {}", "*/*")
     basic = "Basic " + base64.b64encode("ann:pä:ss".encode()).decode()
     assert [received.headers["Authorization"] for received in mock.received] == [basic, basic, f"Bearer {SECRET}"]
 

@@ -14,7 +14,7 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan import algebra as a
-from owlrewrite.stores.endpoint_store import EndpointStore
+from owlrewrite.stores.remote.store import EndpointStore
 from owlrewrite.stores.store import collecting_gaps
 from tests.servers import Oxigraph, Virtuoso
 from tests.stores import oracle, samples

@@ -10,7 +10,7 @@ from owlrewrite import Endpoint, Reasoner
 from owlrewrite.errors import StoreError
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri
-from owlrewrite.stores.endpoint_store import EndpointStore
+from owlrewrite.stores.remote.store import EndpointStore
 from owlrewrite.stores.store import collecting_gaps
 from tests.mock_endpoint import MockEndpoint
 from tests.stores import oracle, samples

@@ -9,8 +9,8 @@ from owlrewrite.logic.terms import Blank, Literal
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.plan import algebra as a
 from owlrewrite.plan.facts import Facts
-from owlrewrite.stores import fixpoint
-from owlrewrite.stores.evaluator import evaluate
+from owlrewrite.stores.evaluation import fixpoint
+from owlrewrite.stores.evaluation.evaluator import evaluate
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.rdflib_store import RdflibStore
 from owlrewrite.stores.store import collecting_gaps

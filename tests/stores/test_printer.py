@@ -6,11 +6,11 @@ from owlrewrite.logic.expressions import call
 from owlrewrite.logic.terms import Blank, Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.plan import algebra as a
-from owlrewrite.stores.groups import COSTLY_TEST
 from owlrewrite.stores.oxigraph import OXIGRAPH
 from owlrewrite.stores.oxigraph_terms import rows_of
-from owlrewrite.stores.printer import STANDARD, Dialect, Unprintable, print_bag, print_query, print_select
 from owlrewrite.stores.scratch import Solved, finish
+from owlrewrite.stores.sparql.groups import COSTLY_TEST
+from owlrewrite.stores.sparql.printer import STANDARD, Dialect, Unprintable, print_bag, print_query, print_select
 from owlrewrite.syntax.sparql.parser import parse_query
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, EX, NODES, PROPERTIES, X, Y, Z, iris, randoms

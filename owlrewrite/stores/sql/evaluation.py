@@ -17,7 +17,7 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Plan, Values, Without
-from owlrewrite.stores.evaluator import evaluate
+from owlrewrite.stores.evaluation.evaluator import evaluate
 from owlrewrite.stores.oxigraph_terms import canonical
 from owlrewrite.stores.sql import nodes
 from owlrewrite.stores.sql.dialects import DUCKDB, STOPPED, Inexpressible

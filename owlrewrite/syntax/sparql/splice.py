@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from owlrewrite.errors import InputError
 from owlrewrite.logic.expressions import Expression
 from owlrewrite.logic.terms import Blank, Constant, Iri, Literal, Variable
 from owlrewrite.syntax.sparql import tree

@@ -19,14 +19,14 @@ from owlrewrite.logic.graphs import components
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Term, Variable
 from owlrewrite.plan.algebra import Definition, Derived, Plan
-from owlrewrite.stores.clauses import Clause, Clauses
-from owlrewrite.stores.conditions import satisfying
 from owlrewrite.stores.costs import Costs
-from owlrewrite.stores.edges import Reader
-from owlrewrite.stores.operators import Operators
-from owlrewrite.stores.relations import Relation, TransitiveRelation
+from owlrewrite.stores.evaluation.clauses import Clause, Clauses
+from owlrewrite.stores.evaluation.conditions import satisfying
+from owlrewrite.stores.evaluation.edges import Reader
+from owlrewrite.stores.evaluation.operators import Operators
+from owlrewrite.stores.evaluation.relations import Relation, TransitiveRelation
+from owlrewrite.stores.evaluation.tables import ONE_ROW, Table, matching
 from owlrewrite.stores.store import report_gap
-from owlrewrite.stores.tables import ONE_ROW, Table, matching
 
 STEPS_PER_ROUND, STEPS_PER_ROW, CHARACTERS_PER_STEP = 150, 4, 16
 """What a recursive clause is charged for computing values, which is the only work that need not end."""

@@ -5,8 +5,8 @@ from time import monotonic
 
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import read_term
-from owlrewrite.stores.endpoint_client import Client
-from owlrewrite.stores.endpoint_results import is_iri
+from owlrewrite.stores.remote.client import Client
+from owlrewrite.stores.remote.results import is_iri
 from owlrewrite.stores.sizes import SECONDS_KEPT
 
 MOST_PROBED = 60

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from owlrewrite.logic.terms import Row, Term, Variable
-from owlrewrite.stores.tables import Table, matching, picker
+from owlrewrite.stores.evaluation.tables import Table, matching, picker
 
 
 class Relation:

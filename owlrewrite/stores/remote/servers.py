@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from owlrewrite.logic.terms import Iri, Literal
 from owlrewrite.plan.algebra import Plan
-from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph import OXIGRAPH
-from owlrewrite.stores.printer import STANDARD, Dialect
+from owlrewrite.stores.sparql.notation import Notation
+from owlrewrite.stores.sparql.printer import STANDARD, Dialect
 from owlrewrite.stores.store import Solution
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 

@@ -34,9 +34,9 @@ from owlrewrite.plan.algebra import (
     operands,
 )
 from owlrewrite.stores.costs import Costs, separated
-from owlrewrite.stores.layout import ARMS_PER_GROUP, Lines, alternatives, block, listing
-from owlrewrite.stores.notation import Notation, Scope, Unprintable
-from owlrewrite.stores.ucq import FlatArms
+from owlrewrite.stores.sparql.layout import ARMS_PER_GROUP, Lines, alternatives, block, listing
+from owlrewrite.stores.sparql.notation import Notation, Scope, Unprintable
+from owlrewrite.stores.sparql.ucq import FlatArms
 
 COSTLY_TEST = 50
 """A part that reads more triples than this for each row may be better solved once, in a subquery."""

@@ -9,9 +9,9 @@ from itertools import count
 from owlrewrite.logic.terms import Variable
 from owlrewrite.plan.algebra import Bag, Plan, Project
 from owlrewrite.stores.costs import Costs, Sizes
-from owlrewrite.stores.groups import Dialect, GroupPrinter, Place
-from owlrewrite.stores.layout import Lines, block
-from owlrewrite.stores.notation import Notation, Unprintable
+from owlrewrite.stores.sparql.groups import Dialect, GroupPrinter, Place
+from owlrewrite.stores.sparql.layout import Lines, block
+from owlrewrite.stores.sparql.notation import Notation, Unprintable
 from owlrewrite.stores.store import within_depth
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import splice

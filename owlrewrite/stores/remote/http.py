@@ -17,7 +17,7 @@ from urllib.error import URLError
 from urllib.parse import urljoin, urlsplit
 
 from owlrewrite.errors import StoreError
-from owlrewrite.stores.endpoint import Endpoint
+from owlrewrite.stores.remote.endpoint import Endpoint
 
 MAX_REDIRECTS = 5
 FIRST_PAUSE = 0.25

@@ -6,8 +6,8 @@ from typing import cast
 
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.plan.algebra import Join, Plan, Project, Scan
-from owlrewrite.stores.layout import ARMS_PER_GROUP, Lines, alternatives, block
-from owlrewrite.stores.notation import Notation, Scope
+from owlrewrite.stores.sparql.layout import ARMS_PER_GROUP, Lines, alternatives, block
+from owlrewrite.stores.sparql.notation import Notation, Scope
 
 
 class FlatArms:

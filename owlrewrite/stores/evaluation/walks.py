@@ -22,7 +22,7 @@ from owlrewrite.logic.paths import (
     matches_empty,
 )
 from owlrewrite.logic.terms import Iri
-from owlrewrite.stores.edges import Adjacency, Reader
+from owlrewrite.stores.evaluation.edges import Adjacency, Reader
 
 _NONE: frozenset[str] = frozenset()
 

@@ -9,8 +9,8 @@ import pyoxigraph
 
 from owlrewrite.errors import StoreError
 from owlrewrite.logic.terms import Blank, Iri, Literal, Triple, Variable
-from owlrewrite.stores.endpoint import Endpoint
-from owlrewrite.stores.endpoint_http import Response, summary
+from owlrewrite.stores.remote.endpoint import Endpoint
+from owlrewrite.stores.remote.http import Response, summary
 from owlrewrite.stores.store import Solution
 
 ACCEPT_ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"

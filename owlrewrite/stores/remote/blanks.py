@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Row, Triple
 from owlrewrite.plan.facts import Facts
-from owlrewrite.stores.endpoint_client import Client
+from owlrewrite.stores.remote.client import Client
 from owlrewrite.stores.store import current_work, report_gap
 
 PREFIX = "_:read-"

@@ -9,9 +9,9 @@ from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Members, Plan, Scan, Walk, subplans
 from owlrewrite.stores.costs import SIZES_ASKED
-from owlrewrite.stores.endpoint_client import Client
-from owlrewrite.stores.endpoint_http import Refused
-from owlrewrite.stores.endpoint_results import is_iri
+from owlrewrite.stores.remote.client import Client
+from owlrewrite.stores.remote.http import Refused
+from owlrewrite.stores.remote.results import is_iri
 from owlrewrite.stores.sizes import MOST_KEPT, SECONDS_KEPT
 from owlrewrite.stores.store import collecting_gaps
 

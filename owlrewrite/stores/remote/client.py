@@ -10,11 +10,11 @@ from typing import NamedTuple, cast
 
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Row, Variable
-from owlrewrite.stores.endpoint import Endpoint
-from owlrewrite.stores.endpoint_http import Refused, Response, send
-from owlrewrite.stores.endpoint_results import ACCEPT_ROWS, ACCEPT_TRIPLES, Results
-from owlrewrite.stores.endpoint_servers import OxigraphServer, Server
-from owlrewrite.stores.endpoint_virtuoso import Virtuoso
+from owlrewrite.stores.remote.endpoint import Endpoint
+from owlrewrite.stores.remote.http import Refused, Response, send
+from owlrewrite.stores.remote.results import ACCEPT_ROWS, ACCEPT_TRIPLES, Results
+from owlrewrite.stores.remote.servers import OxigraphServer, Server
+from owlrewrite.stores.remote.virtuoso import Virtuoso
 from owlrewrite.stores.store import Answer, report_gap
 
 _SERVERS = (("oxigraph", OxigraphServer), ("virtuoso", Virtuoso))

@@ -11,9 +11,9 @@ from owlrewrite.errors import StoreError
 from owlrewrite.logic.expressions import Call, Expression, call, substituted, variables_in
 from owlrewrite.logic.terms import Literal, Row, Term, Variable
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.evaluation.tables import Table
 from owlrewrite.stores.oxigraph_terms import quads
-from owlrewrite.stores.tables import Table
+from owlrewrite.stores.sparql.notation import Notation
 
 _TRUE, _FALSE = Literal("true", XSD.boolean), Literal("false", XSD.boolean)
 _FIRST_CHARACTER = {"ISLITERAL": '"', "ISIRI": "<", "ISURI": "<", "ISBLANK": "_"}

@@ -26,12 +26,12 @@ from owlrewrite.plan.algebra import (
     Without,
     subplans,
 )
-from owlrewrite.stores.conditions import computed, satisfying
 from owlrewrite.stores.costs import Costs, separated
-from owlrewrite.stores.edges import Reader
-from owlrewrite.stores.relations import Relation
-from owlrewrite.stores.tables import ONE_ROW, Table, matching, nothing
-from owlrewrite.stores.walks import Walker
+from owlrewrite.stores.evaluation.conditions import computed, satisfying
+from owlrewrite.stores.evaluation.edges import Reader
+from owlrewrite.stores.evaluation.relations import Relation
+from owlrewrite.stores.evaluation.tables import ONE_ROW, Table, matching, nothing
+from owlrewrite.stores.evaluation.walks import Walker
 
 FEW = 16
 """From so many nodes a path is walked forward to test them; from more it is walked backward, once."""

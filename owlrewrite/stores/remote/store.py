@@ -15,17 +15,17 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Join, Plan, Project, Union, Values, Walk, Without, join, subplans
 from owlrewrite.plan.constants import with_operands
 from owlrewrite.stores.costs import Sizes
-from owlrewrite.stores.endpoint import Endpoint
-from owlrewrite.stores.endpoint_blanks import PREFIX, BlankTriples
-from owlrewrite.stores.endpoint_client import Client, Cut
-from owlrewrite.stores.endpoint_http import Refused
-from owlrewrite.stores.endpoint_results import is_iri
-from owlrewrite.stores.endpoint_sizes import RemoteSizes
-from owlrewrite.stores.endpoint_vocabulary import RemoteVocabulary
-from owlrewrite.stores.evaluator import evaluate
-from owlrewrite.stores.notation import Notation
+from owlrewrite.stores.evaluation.evaluator import evaluate
 from owlrewrite.stores.oxigraph_terms import canonical
-from owlrewrite.stores.printer import Unprintable, print_query, print_select
+from owlrewrite.stores.remote.blanks import PREFIX, BlankTriples
+from owlrewrite.stores.remote.client import Client, Cut
+from owlrewrite.stores.remote.endpoint import Endpoint
+from owlrewrite.stores.remote.http import Refused
+from owlrewrite.stores.remote.results import is_iri
+from owlrewrite.stores.remote.sizes import RemoteSizes
+from owlrewrite.stores.remote.vocabulary import RemoteVocabulary
+from owlrewrite.stores.sparql.notation import Notation
+from owlrewrite.stores.sparql.printer import Unprintable, print_query, print_select
 from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap
 from owlrewrite.syntax.sparql import tree
 

@@ -20,10 +20,10 @@ from owlrewrite.plan.algebra import (
     join,
     subplans,
 )
-from owlrewrite.stores.endpoint_servers import Server
-from owlrewrite.stores.notation import Notation
 from owlrewrite.stores.oxigraph_terms import canonical
-from owlrewrite.stores.printer import Dialect
+from owlrewrite.stores.remote.servers import Server
+from owlrewrite.stores.sparql.notation import Notation
+from owlrewrite.stores.sparql.printer import Dialect
 from owlrewrite.stores.store import Solution
 from owlrewrite.syntax.sparql import tree
 

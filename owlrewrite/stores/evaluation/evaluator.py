@@ -7,11 +7,11 @@ from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan.algebra import Fixpoint, Plan, Walk, subplans
 from owlrewrite.plan.constants import with_constants
 from owlrewrite.stores.costs import Costs
-from owlrewrite.stores.edges import Reader
-from owlrewrite.stores.fixpoint import Saturation
-from owlrewrite.stores.operators import Operators
+from owlrewrite.stores.evaluation.edges import Reader
+from owlrewrite.stores.evaluation.fixpoint import Saturation
+from owlrewrite.stores.evaluation.operators import Operators
+from owlrewrite.stores.evaluation.tables import ONE_ROW
 from owlrewrite.stores.store import Store, within_depth
-from owlrewrite.stores.tables import ONE_ROW
 
 
 @within_depth()

@@ -1,0 +1,1 @@
+"""Plans evaluated in Python, over any store that can match triples."""
