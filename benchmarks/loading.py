@@ -1,6 +1,6 @@
 """How the time and memory of loading an ontology grow with its size.
 
-    python benchmarks/loading.py [ONTOLOGY] [--copies 1 2 5 10] [--syntax xml ttl ofn]
+    python -m benchmarks.loading [ONTOLOGY] [--copies 1 2 5 10] [--syntax xml ttl ofn]
 
 Without a file, the ontology is generated with the size and shape of GALEN: about 4,500 axioms in 29,000 triples.
 Larger ones are copies of it under other names. Each measurement has a fresh process, which loads a tiny ontology
@@ -8,17 +8,15 @@ first, so that start-up is not counted. The exit status is 1 if the number of ax
 """
 
 import argparse
-import multiprocessing
 import random
-import resource
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from time import process_time
 
 import pyoxigraph as ox
 
+from benchmarks.measuring import in_fresh_process, peak_megabytes
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.ontology.loading import load_ontology
 
@@ -84,18 +82,10 @@ def write(path, ontology, copies):
 
 
 def measure(tiny, path):
-    def peak():
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-
     load_ontology(tiny)
-    memory, start = peak(), process_time()
+    memory, start = peak_megabytes(), process_time()
     ontology = load_ontology(path)
-    return len(ontology.axioms), len(ontology.triples), process_time() - start, peak() - memory
-
-
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    return len(ontology.axioms), len(ontology.triples), process_time() - start, peak_megabytes() - memory
 
 
 def main():

@@ -8,6 +8,7 @@ here. The exit status is 1 if any size or number of rows is wrong.
 """
 
 import argparse
+import compileall
 import gzip
 import json
 import os
@@ -207,10 +208,10 @@ class Table:
         from tests.servers import Virtuoso
 
         folder, (data, closure) = self.lubm_folder, self.closure()
-        with Virtuoso(self.scratch / "plain") as plain, Virtuoso(self.scratch / "closed") as closed:
+        with Virtuoso(self.scratch / "virtuoso") as server:
             seconds, theirs = self.best_of_each(
-                partial(in_fresh_process, ours, folder, (plain.url, plain.load(data))),
-                partial(in_fresh_process, on_server, folder, closed.url, closed.load(closure)),
+                partial(in_fresh_process, ours, folder, (server.url, server.load(data))),
+                partial(in_fresh_process, on_server, folder, server.url, server.load(closure)),
             )
         yield compared("The 14 queries through Virtuoso", seconds, "Virtuoso holding the closure", theirs, 3)
 
@@ -236,6 +237,7 @@ def main():
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
+    compileall.compile_dir(ROOT / "owlrewrite", quiet=1)  # as installing does, and has done for the peers
     with tempfile.TemporaryDirectory() as scratch:
         table = Table(options.suites.resolve(), Path(scratch), options.repeats)
         print(f"U = {table.unit:.2f} s\n\n| Work | owlrewrite | Peer | Ratio | Target | Met |\n" + "| --- " * 6 + "|")

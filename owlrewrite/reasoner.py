@@ -16,6 +16,7 @@ from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import ExistentialRule
 from owlrewrite.ontology.loading import load_ontology
+from owlrewrite.syntax import grammars
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
 
@@ -70,6 +71,7 @@ class Reasoner:
         if sources is not None:
             knowledge = replace(knowledge, options=replace(options, sources=source_names(sources, knowledge)))
         self._knowledge, self._rewriter, self._allow_network = knowledge, Rewriter(knowledge), allow_network
+        _ = knowledge.compiler, grammars.parser("sparql")  # every query needs both, so the first does not wait for them
 
     @property
     def axioms(self) -> tuple[Axiom, ...]:

@@ -123,7 +123,8 @@ class Virtuoso(Server):
 
     def load_quads(self, lines):
         (self.directory / "load.nq").write_text("".join(lines), encoding="utf-8")
-        self.sql("DB.DBA.TTLP(file_to_string_output('load.nq'), '', 'urn:example:data', 512); commit work;")
+        load = "DB.DBA.TTLP(file_to_string_output('load.nq'), '', 'urn:example:data', 512)"
+        self.sql(f"log_enable(2); {load}; commit work;")  # row by row: one large transaction can deadlock
 
     def sql(self, statements):
         """Runs them as the administrator that a new database has."""

@@ -17,6 +17,7 @@ from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.modules import live
 from owlrewrite.rewriting.statements import Choice, UpperBound, writes
 from owlrewrite.rewriting.stored import reads_triples
+from owlrewrite.stores.sparql.printer import print_query
 from owlrewrite.syntax.sparql.tree import Group, Pattern, Query
 
 if TYPE_CHECKING:
@@ -139,8 +140,6 @@ class Rewriter:
             from owlrewrite.answering.dlgp import dlgp_text
 
             return dlgp_text(query, bags, form, self.knowledge.options.budget)
-        from owlrewrite.stores.sparql.printer import print_query
-
         return print_query(query, {pattern: bag for pattern, bag in bags.items() if not planned[pattern].unchanged})
 
     @cached_property

@@ -112,7 +112,7 @@ class Compiler:
                 gaps.append(stop.gap)
         unnamed = folding.unnamed or any(SUBQUERY in predicate_of(c.head).name for c in saturated.consequences)
         unnamed |= bool(rolled.rules and saturated.composites.touched and saturated.consequences)
-        trivial = not (set(saturated.statements) - {*rolled.rules} or question.conditions)
+        trivial = all(s in rolled.rules for s in saturated.statements) and not question.conditions
         rules += folding.rules if unnamed else []
         rules.append(DatalogRule(question.goal, tuple(body) if unnamed else question.atoms, question.conditions))
         if TYPE in goals:

@@ -6,12 +6,11 @@ from dataclasses import replace
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, variables_of
-from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.rewriting.definitions import Necessary, Sufficient
 from owlrewrite.rewriting.existential.parts import LITERAL, existentials
 from owlrewrite.rewriting.expressions import X, Y, data_range_of, edge
 from owlrewrite.rewriting.statements import (
-    At,
     Chain,
     Clause,
     Described,
@@ -30,11 +29,13 @@ _KINDS = {None: DatalogRule, Direction.NECESSARY: Necessary, Direction.SUFFICIEN
 
 
 def atom_of(feature: Feature, term: Term) -> Atom:
+    if isinstance(feature, Predicate):
+        return Atom(feature, (term,))
     if isinstance(feature, Loop):
         return feature.predicate(term, term)
     if isinstance(feature, To):
         return edge(feature.link, term, feature.constant)
-    return feature.predicate(feature.constant) if isinstance(feature, At) else feature(term)
+    return feature.predicate(feature.constant)
 
 
 def atoms_of(features: Iterable[Feature], term: Term) -> list[Atom]:
@@ -43,7 +44,13 @@ def atoms_of(features: Iterable[Feature], term: Term) -> list[Atom]:
 
 def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
     """What the statements say about named individuals, with data ranges as conditions."""
-    return [_finished(rule) for statement in statements for rule in _rules(statement)]
+    rules: list[DatalogRule] = []
+    for s in statements:
+        if type(s) is Clause and s.sub and type(s.sub.name) is Iri and not s.unnamed_only:
+            rules.append(_KINDS[s.direction](atom_of(s.head, X), (Atom(s.sub, (X,)),), (), (), s.origins))
+        else:
+            rules += map(_finished, _rules(s))
+    return rules
 
 
 def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False) -> list[ExistentialRule]:

@@ -48,8 +48,11 @@ class Saturated:
     ) -> None:
         module = theory.module(goals, anywhere=anywhere)
         self.relevant = module.predicates
-        self.stored = frozenset(setting.present([predicate for predicate in module.predicates if predicate.storable]))
-        self.statements = live(module.statements, lambda p: p in self.stored or reads_triples(p))
+        storable = [predicate for predicate in module.predicates if predicate.storable]
+        self.stored = frozenset(setting.present(storable))
+        self.statements = module.statements
+        if len(self.stored) < len(storable):
+            self.statements = live(module.statements, lambda p: p in self.stored or reads_triples(p))
         self.composites = Composites([*self.statements, *view_rules(self.statements, unique_names=unique_names)], asked)
         self.saturation = Saturation(
             self.composites.statements, Budget(budget, "saturating the ontology"), setting.equal

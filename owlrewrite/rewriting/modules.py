@@ -7,7 +7,7 @@ docs/completeness.md argues why the rest cannot change an answer on consistent d
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar
 
 from owlrewrite.logic.graphs import reachable
@@ -188,6 +188,9 @@ class _Search:
         if id(statement) in self.found:
             return
         self.found[id(statement)] = statement
+        if isinstance(statement, Clause) and statement.sub:
+            self.pending.append((statement.sub, statement.direction is not Direction.NECESSARY))
+            return
         needed = not (isinstance(statement, Clause) and statement.direction is Direction.NECESSARY)
         self.pending += [(predicate, needed) for predicate in sorted(reads(statement))]
         if isinstance(statement, Hypothesis) or (isinstance(statement, Clause) and not statement.body):
@@ -221,12 +224,12 @@ class _Search:
 def live(statements: Sequence[S], given: Callable[[Predicate], bool]) -> tuple[S, ...]:
     """The statements that can ever apply, when only the `given` predicates have facts to begin with."""
     waiting: dict[Predicate, list[int]] = defaultdict(list)
-    lacking = []
+    lacking, has_facts = [0] * len(statements), cache(lambda predicate: given(predicate) or needs_no_facts(predicate))
     for index, statement in enumerate(statements):
-        absent = {predicate for predicate in reads(statement) if not (given(predicate) or needs_no_facts(predicate))}
-        lacking.append(len(absent))
-        for predicate in absent:
-            waiting[predicate].append(index)
+        for predicate in reads(statement):
+            if not has_facts(predicate):
+                waiting[predicate].append(index)
+                lacking[index] += 1
     ready = [index for index, count in enumerate(lacking) if not count]
     while ready and waiting:
         for predicate in writes(statements[ready.pop()]):

@@ -49,7 +49,7 @@ class Program:
         is_logical: Callable[[Predicate], bool] = lambda _: True,
     ) -> None:
         """`is_logical` tells the predicates that hold of individuals only from annotations and OWL's vocabulary."""
-        self.is_stored: Callable[[Predicate], bool] = lambda p: reads_triples(p) or is_stored(_stored_as(p))
+        self.is_stored: Callable[[Predicate], bool] = lambda p: is_stored(_stored_as(p)) or reads_triples(p)
         self._is_logical = is_logical
         self._included: dict[Predicate | Link, list[Predicate | Link]] = defaultdict(list)
         self._rules: dict[Predicate, list[DatalogRule]] = defaultdict(list)
@@ -61,19 +61,16 @@ class Program:
             self._add(rule)
 
     def _add(self, rule: DatalogRule) -> None:
-        head = rule.head
-        if len(rule.body) == 1 and head.terms and not (rule.conditions or rule.bindings) and _is_plain(head):
-            (atom,) = rule.body
-            if atom.terms and _is_plain(atom) and atom.predicate not in (NODE, TOP):
-                link = Link(atom.predicate, atom.terms[0] != head.terms[0])
-                if len(atom.terms) == len(head.terms) == 1:
-                    return self._included[head.predicate].append(atom.predicate)
-                if len(atom.terms) == 2 and len(head.terms) == 1:
-                    return self._included[head.predicate].append(self.end(link))
-                if len(atom.terms) == len(head.terms) == 2:
-                    self._included[Link(head.predicate)].append(link)
-                    return self._included[Link(head.predicate, True)].append(link.inverted())
-        return self._rules[head.predicate].append(rule)
+        (head, terms), body = rule.head, rule.body
+        if len(body) != 1 or rule.conditions or rule.bindings or not _is_inclusion(body[0], terms):
+            self._rules[head].append(rule)
+        elif body[0].predicate.arity == 1:
+            self._included[head].append(body[0].predicate)
+        elif (link := Link(body[0].predicate, body[0].terms[0] != terms[0])) and len(terms) == 1:
+            self._included[head].append(self.end(link))
+        else:
+            self._included[Link(head)].append(link)
+            self._included[Link(head, True)].append(link.inverted())
 
     def end(self, link: Link) -> Predicate:
         if link not in self._ends:
@@ -259,8 +256,12 @@ def _stored_as(predicate: Predicate) -> Predicate:
     return predicate.name.concept if isinstance(predicate.name, Told) else predicate
 
 
-def _is_plain(atom: Atom) -> bool:
-    return all(isinstance(term, Variable) for term in atom.terms) and len(set(atom.terms)) == len(atom.terms)
+def _is_inclusion(sub: Atom, terms: tuple[Term, ...]) -> bool:
+    """Does the atom, as the body of a head with these terms, only put a class, a link or its end under the head?"""
+    if len(sub.terms) == 1:
+        return sub.terms == terms and isinstance(terms[0], Variable) and sub.predicate not in (NODE, TOP)
+    distinct = len(sub.terms) == len({term for term in sub.terms if isinstance(term, Variable)}) == 2
+    return distinct and 0 < len(terms) == len(set(terms)) and set(terms) <= set(sub.terms)
 
 
 def _renamed(atom: Atom, equal: set[Link], predicate: Predicate) -> Atom:

@@ -121,6 +121,10 @@ class Saturation:
 
     def _load(self, statement: Statement) -> None:
         match statement:
+            case Clause() if statement.sub and statement.head != BOTTOM:
+                self._inferences[statement.sub].append(
+                    Inference(NONE, (statement.sub,), statement.head, statement.origins)
+                )
             case Clause(body, head, origins):
                 self.infer(NONE, body, head, origins)
             case EdgeRule():
@@ -140,11 +144,13 @@ class Saturation:
     def infer(self, assumed: frozenset[Feature], body: Iterable[Fact], head: Fact, why: Why) -> None:
         """Adds a rule about a child, and applies it in the contexts that are open."""
         facts = frozenset(body)
-        constants = frozenset(fact for fact in facts if isinstance(fact, At))
-        decided = {fact: verdict for fact in constants if (verdict := self._decide(fact)) is not None}
-        if not all(decided.values()):
-            return
-        assumed, facts = (assumed | constants) - {TOP, *decided}, facts - constants or frozenset([TOP])
+        if constants := [fact for fact in facts if isinstance(fact, At)]:
+            verdicts = list(map(self._decide, constants))
+            if False in verdicts:
+                return
+            assumed = assumed.union(fact for fact, verdict in zip(constants, verdicts, strict=True) if not verdict)
+            facts = facts.difference(constants)
+        assumed, facts = assumed - {TOP} if TOP in assumed else assumed, facts or frozenset([TOP])
         if isinstance(head, At) or head == BOTTOM:
             head = Parent(head)
         if head in facts or (assumed, facts, head) in self._known:
@@ -153,7 +159,7 @@ class Saturation:
         inference = Inference(assumed, tuple(facts), head, why)
         for fact in facts:
             self._inferences[fact].append(inference)
-        contexts = min((self.holders.get(fact, ()) for fact in facts), key=len)
+        contexts = min((self.holders.get(fact, ()) for fact in facts), key=len) if self.contexts else ()
         self.budget.spend(1 + (len(contexts) >> 2))
         for context in list(contexts):
             self._apply(inference, context, None, NONE, ())

@@ -93,6 +93,12 @@ class Clause:
     origins: tuple[Origin, ...] = field(default=(), compare=False)
     direction: Direction | None = None
     unnamed_only: bool = False
+    sub: Predicate | None = field(init=False, compare=False, repr=False)
+    """The body, if the clause puts one class under another. Most do, so each step has a short way for them."""
+
+    def __post_init__(self) -> None:
+        sub = next(iter(self.body)) if len(self.body) == 1 and type(self.head) is Predicate else None
+        object.__setattr__(self, "sub", sub if type(sub) is Predicate else None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -204,6 +210,8 @@ def predicate_of(item: Feature | Link) -> Predicate:
 
 def reads(statement: Statement) -> Iterable[Predicate]:
     """The predicates that all need facts before the statement can apply."""
+    if type(statement) is Clause and statement.sub:
+        return (statement.sub,)
     match statement:
         case Clause(body):
             return map(predicate_of, body)
