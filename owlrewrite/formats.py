@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Iri, Literal, read_term
@@ -21,7 +22,10 @@ def written(result: ReasonedResult, name: str) -> bytes:
         except ValueError as error:  # RDF/XML cannot spell every property
             raise InputError(f"this answer cannot be written as {name}: {error}") from None
     if name == "xml":
-        return (result.serialize(format=name) or b"") + b"\n"
+        document = result.serialize(format=name) or b""
+        if re.search(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", document):
+            raise InputError("this answer has a control character, which XML cannot hold; choose another format")
+        return document + b"\n"
     if name != "json" and result.type == "ASK":
         return b"true\n" if result.askAnswer else b"false\n"
     return {"csv": _csv, "tsv": _tsv, "json": _json}[name](result.answer).encode(errors="replace")

@@ -16,6 +16,7 @@ from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import DEFAULT_BUDGET
 from owlrewrite.logic.rules import ExistentialRule
 from owlrewrite.ontology.loading import load_ontology
+from owlrewrite.rewriting.swrl import is_sqwrl_query
 from owlrewrite.syntax import grammars
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
@@ -57,7 +58,11 @@ class Reasoner:
         if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
             raise InputError(f"the budget is a whole number of steps above 0, not {budget!r}")
         loaded = load_ontology(ontology, allow_network=allow_network)
-        for message in loaded.warnings:
+        queries = sum(map(is_sqwrl_query, loaded.axioms))
+        for message in (
+            *loaded.warnings,
+            *[f"{queries} SWRL rules are SQWRL queries, which are not run"] * bool(queries),
+        ):
             warnings.warn(message, OwlRewriteWarning, stacklevel=2)
         prefixes, read = dict(loaded.prefixes), list[ExistentialRule]()
         for path in [rules] if isinstance(rules, str | os.PathLike) else rules:

@@ -1,41 +1,63 @@
-"""Runs the chase that a derivation asks for, on a copy of just the facts that its rules read."""
+"""Runs the chases that a derivation asks for, on a copy of just the facts that their rules read."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from owlrewrite.answering.planner import Planned
-from owlrewrite.logic.rules import SAME, TOP, Atom, variables_of
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import SAME, Atom, DatalogRule, Predicate
 from owlrewrite.logic.terms import Variable, read_term
+from owlrewrite.rewriting.compiler import Derivation, Question
 from owlrewrite.rewriting.existential.answers import answers
-from owlrewrite.rewriting.existential.chase import Chased, chase
-from owlrewrite.rewriting.existential.strategy import Strategy
-from owlrewrite.rewriting.stored import STORED, TRIPLE, reads_triples, stored
+from owlrewrite.rewriting.existential.chase import chase
+from owlrewrite.rewriting.general import Chase
+from owlrewrite.rewriting.horn import Setting
 
 if TYPE_CHECKING:
     from owlrewrite.answering.session import Identity, Session
 
+MOST_ROUNDS = 50
+"""How often the chase and the Datalog rules may hand each other new facts."""
+
 
 def chased(session: Session, planned: Planned, identity: Identity | None) -> Planned:
-    """The plan, with the answers that only the chase finds."""
-    strategy, question = planned.derivation.chase, planned.derivation.question
-    assert strategy is not None
-    model = chase_facts(session, strategy, identity)
-    rows = {row for query in strategy.queries for row in answers(query, model)}
-    kept = [variable for variable in variables_of(question.atoms) if variable not in question.existential]
-    places = [kept.index(variable) for variable in question.answer]
-    return planned.with_rows({tuple(row[i] for i in places) for row in rows}, (*planned.gaps, *model.gaps))
+    """The plan, with the facts that only the chase finds."""
+    setting = Setting(session.present, True, identity.representatives if identity else {})
+    derivation, found, gaps = planned.derivation, set[Atom](), list[Gap]()
+    read = {atom.predicate for rule in derivation.rules if rule.head != derivation.question.goal for atom in rule.body}
+    for _ in range(MOST_ROUNDS):
+        new, gaps = set[Atom](), []
+        for each in derivation.chases:
+            model = chase(each.strategy.forward, _facts(session, derivation, each, setting, identity), session.budget)
+            rows = (row for query in each.strategy.queries for row in answers(query, model))
+            new.update({each.predicate(*map(read_term, row)) for row in rows} - found)
+            gaps += model.gaps
+        found |= new
+        derivation = replace(derivation, rules=(*derivation.rules, *(DatalogRule(fact, ()) for fact in sorted(new))))
+        if gaps or read.isdisjoint(fact.predicate for fact in new):
+            break
+    else:
+        gaps.append(Gap(f"the chase and the other rules still gave each other facts after {MOST_ROUNDS} rounds"))
+    plan, _ = session.knowledge.compiler.plan(derivation, setting)
+    return Planned(plan, (*planned.gaps, *gaps), derivation)
 
 
-def chase_facts(session: Session, strategy: Strategy, identity: Identity | None) -> Chased:
-    atoms = [*(a for query in strategy.queries for a in query.atoms), *(a for r in strategy.forward for a in r.body)]
-    predicates = {atom.predicate for atom in atoms} | {a.predicate for rule in strategy.forward for a in rule.head}
-    facts = list(session.facts(p for p in predicates if p.storable and p not in (TOP, SAME)))
-    for predicate in sorted(p for p in predicates if reads_triples(p) or p == TRIPLE):
-        columns = [Variable(f"c{i}") for i in range(predicate.arity)]
-        plan = stored(STORED if predicate == TRIPLE else predicate, columns, session.knowledge.compiler.annotations)
-        facts += [predicate(*map(read_term, row)) for row in session.solve(plan, columns, None)]
-    if identity and identity.classes:
-        names = identity.representatives
-        facts = [Atom(fact.predicate, tuple(read_term(names.get(t, t)) for t in fact.terms)) for fact in facts]
-    return chase(strategy.forward, facts, session.budget)
+def _facts(
+    session: Session, derivation: Derivation, each: Chase, setting: Setting, identity: Identity | None
+) -> Iterator[Atom]:
+    """What is stored, or follows for named individuals by Datalog."""
+    strategy = each.strategy
+    atoms = [
+        *(a for q in strategy.queries for a in q.atoms),
+        *(a for r in strategy.forward for a in (*r.body, *r.head)),
+    ]
+    for predicate in sorted({atom.predicate for atom in atoms} - {SAME}):
+        columns = tuple(Variable(f"c{i}") for i in range(predicate.arity))
+        question = Question(columns, (Predicate("input", predicate.arity)(*columns),))
+        rules = [rule for rule in derivation.rules if rule.head.predicate != question.goal.predicate]
+        rules += [DatalogRule(question.goal, question.atoms), DatalogRule(question.atoms[0], (predicate(*columns),))]
+        plan, _ = session.knowledge.compiler.plan(replace(derivation, question=question, rules=tuple(rules)), setting)
+        yield from (predicate(*map(read_term, row)) for row in session.solve(plan, columns, identity, expand=False))

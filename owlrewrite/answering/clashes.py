@@ -34,6 +34,10 @@ class Clashes:
         rules.append(DatalogRule(_SUSPECT(TWO_VALUES, X, Y), (SAME_VALUE(X, Y),), (different(X, Y),)))
         if knowledge.options.unique_names:
             rules.append(DatalogRule(_SUSPECT(TWO_NAMES, X, Y), (SAME(X, Y),), (different(X, Y),)))
+        elif knowledge.ontology.signature.untyped_properties:  # a functional one may turn out to have literals
+            rules.append(
+                DatalogRule(_SUSPECT(TWO_VALUES, X, Y), (SAME(X, Y),), (different(X, Y), call("ISLITERAL", X)))
+            )
         for predicate in sorted(knowledge.compiler.theory.concluded()):
             if data_range := data_range_of(predicate, asserted=True):
                 self.ranges[kind := Literal(predicate.name)] = data_range
@@ -56,10 +60,9 @@ class Clashes:
 
     def _is_clash(self, row: Row) -> bool | None:
         kind, one, other = map(read_term, row)
-        if kind in (IN_NOTHING, TWO_NAMES):
-            return True
-        if not (isinstance(one, Literal) and isinstance(other, Literal)):
-            return None
+        if kind == IN_NOTHING or not (isinstance(one, Literal) and isinstance(other, Literal)):
+            return True  # an individual is no data value
+        kind = TWO_VALUES if kind == TWO_NAMES else kind
         allowed = datatypes.same_value(one, other) if kind == TWO_VALUES else datatypes.contains(self.ranges[kind], one)
         return None if allowed is None else not allowed
 

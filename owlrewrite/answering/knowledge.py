@@ -17,6 +17,7 @@ from owlrewrite.rewriting.compiler import Compiler
 from owlrewrite.rewriting.modules import Theory
 from owlrewrite.rewriting.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
 from owlrewrite.rewriting.statements import Statement
+from owlrewrite.rewriting.swrl import is_sqwrl_query
 
 if TYPE_CHECKING:
     from owlrewrite.syntax.manchester import Manchester
@@ -91,7 +92,7 @@ class Knowledge:
     @cached_property
     def axioms_beyond_facts(self) -> tuple[Axiom, ...]:
         """All but the plain assertions, which stores return as facts unless `sources` hides them."""
-        facts = ((axiom, asserted_fact(axiom)) for axiom in self.ontology.axioms)
+        facts = ((axiom, asserted_fact(axiom)) for axiom in self.ontology.axioms if not is_sqwrl_query(axiom))
         return tuple(axiom for axiom, fact in facts if fact is None or not self.may_be_stored(fact.head.predicate))
 
     def may_be_stored(self, predicate: Predicate) -> bool:
@@ -135,6 +136,8 @@ class Knowledge:
         """An axiom in Manchester syntax, or a rule in DLGP with its place."""
         if not isinstance(origin, ExistentialRule):
             return self.manchester.show(origin)
+        if not origin.place and not all(isinstance(a.predicate.name, Iri) for a in (*origin.body, *origin.head)):
+            return "a path or class expression"
         from owlrewrite.syntax.dlgp_printer import show_rule
 
         return show_rule(origin, self.prefixes) + (f" ({origin.place})" if origin.place else "")

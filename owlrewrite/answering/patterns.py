@@ -94,6 +94,8 @@ class _Reader:
         while alias := next((a for a in atoms if a.predicate == _IDENTICAL and hidden.intersection(a.terms)), None):
             kept, dropped = sorted(alias.terms, key=hidden.__contains__)
             atoms = [TOP(kept) if atom == alias else atom.substituted({dropped: kept}) for atom in atoms]
+        if self.knowledge.ontology.signature.untyped_properties:  # the range of one may be given a literal
+            atoms += [TOP(a.terms[0]) for a in atoms if a.predicate.arity == 1 and a.terms[0] in hidden]
         statements = tuple(dict.fromkeys([*self.namer.statements, *self.statements]))
         existential = frozenset(hidden.intersection(variables_of(atoms)))
         return Question(visible, tuple(atoms), existential, statements, tuple(self.conditions))

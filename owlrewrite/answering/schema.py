@@ -25,6 +25,8 @@ _NOT_INFERRED = frozenset(
     [OWL[f"{trait.value}Property"] for trait in Trait]
     + [OWL.propertyDisjointWith, OWL.propertyChainAxiom, OWL.hasKey, OWL.disjointUnionOf, OWL.differentFrom]
 )
+_EMPTY: dict[End, bool] = {OWL.bottomObjectProperty: False, OWL.bottomDataProperty: True}
+_UNIVERSAL: dict[End, bool] = {OWL.topObjectProperty: False, OWL.topDataProperty: True}
 MOST_DISJOINT_PAIRS = 50_000
 
 
@@ -97,6 +99,10 @@ class Schema:
 
     def _properties(self, relation: Iri, subject: End, value: End) -> Pairs:
         firsts, seconds = self._roles(subject), self._roles(value)
+        if relation == RDFS.subPropertyOf and (subject in _EMPTY or value in _UNIVERSAL):
+            least = [(subject, b.iri) for b in seconds if _EMPTY.get(subject) is b.data]
+            greatest = [(a.iri, value) for a in firsts if _UNIVERSAL.get(value) is a.data]
+            return [(a, b) for a, b in (*least, *greatest) if isinstance(a, Iri) and isinstance(b, Iri)], []
         below, gaps = self._hierarchy().sub_properties(list(dict.fromkeys([*firsts, *seconds])))
         if relation == RDFS.subPropertyOf:
             found = [pair for pair in product(firsts, seconds) if pair in below]

@@ -119,7 +119,7 @@ class Session:
 
         def build(present: Presence) -> tuple[Planned, bool]:
             planned = plan_question(question, self.knowledge, Setting(present, True, equal))
-            return self._chased(planned, identity), bool(planned.derivation.chase)
+            return self._chased(planned, identity), bool(planned.derivation.chases)
 
         planned: Planned = self._cache.get((question, identity.key if identity and equal else None), build)
         return planned
@@ -135,7 +135,7 @@ class Session:
                 planned = replace(planned, gaps=(*planned.gaps, *identity.gaps))
                 if not default:
                     return _outside_default(planned)
-                read_data |= bool(planned.gaps or planned.derivation.chase)
+                read_data |= bool(planned.gaps or planned.derivation.chases)
                 return self._verified(self._chased(planned, identity), identity)
 
             setting = Setting(present, True, identity.representatives if default else {})
@@ -155,7 +155,7 @@ class Session:
         return bool(self.solve(combined(lambda plan: join([given, plan]), [planned.plan]), (), identity, expand=False))
 
     def _chased(self, planned: Planned, identity: Identity | None) -> Planned:
-        if planned.derivation.chase is None:
+        if not planned.derivation.chases:
             return planned
         from owlrewrite.answering.chasing import chased
 
@@ -184,7 +184,7 @@ class Session:
 
 
 def _outside_default(planned: Planned) -> Planned:
-    if planned.derivation.chase is None:
+    if not planned.derivation.chases:
         return planned
     gap = Gap("these rules need a chase, which runs on the default graph only")
     return replace(planned, gaps=(*planned.gaps, gap))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice, product
 from typing import TYPE_CHECKING
@@ -14,12 +15,14 @@ from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery, Predicate, as_triple, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
+from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
+from owlrewrite.plan.algebra import Values, join
+from owlrewrite.plan.fixpoints import combined
 from owlrewrite.rewriting import generic
 from owlrewrite.rewriting.compiler import Question
 from owlrewrite.rewriting.expressions import X
 from owlrewrite.rewriting.statements import CONSTRAINED, Choice, Clause, Described, Statement, To
-from owlrewrite.rewriting.stored import TYPE, stored
+from owlrewrite.rewriting.stored import STORED, TYPE, stored
 from owlrewrite.verification.answers import verify
 from owlrewrite.verification.evidence import STEPS_A_FACT, as_budget
 from owlrewrite.verification.subsumption import Schema
@@ -35,8 +38,28 @@ _UNREAD_RULES = Gap("case analysis does not take in rules that OWL cannot expres
 def verified(session: Session, planned: Planned, identity: Identity) -> Planned:
     """The plan with the further answers; and without its gaps, if every candidate was decided."""
     question = planned.derivation.question
-    rows, gaps = verified_rows(session, [question], lambda: session.solve(planned.plan, question.answer, identity))
-    return planned.with_rows(rows, [*planned.gaps, *gaps] if gaps else ())
+    notes = [atom for atom in question.atoms if _is_note(atom, session.knowledge)]
+    if len(notes) == len(question.atoms):
+        return replace(planned, gaps=planned.derivation.gaps)  # no case has a bearing on annotations
+    if not notes:
+        rows, gaps = verified_rows(session, [question], lambda: session.solve(planned.plan, question.answer, identity))
+        return planned.with_rows(rows, [*planned.gaps, *gaps] if gaps else ())
+    atoms, noted = tuple(atom for atom in question.atoms if atom not in notes), variables_of(notes)
+    shared = tuple(variable for variable in variables_of(atoms) if variable in (*question.answer, *noted))
+    logical = replace(question, answer=shared, atoms=atoms, existential=question.existential.difference(noted))
+    part = session.question(logical, identity)
+    rows, gaps = verified_rows(session, [logical], lambda: session.solve(part.plan, shared, identity))
+    annotated = session.question(Question(noted, tuple(notes)), identity).plan
+    whole = combined(lambda plan: join([Values(shared, tuple(rows)), plan]), [annotated])
+    return planned.with_rows(session.solve(whole, question.answer, identity), [*planned.gaps, *gaps] if gaps else ())
+
+
+def _is_note(atom: Atom, knowledge: Knowledge) -> bool:
+    """An annotation or a declaration: it is stored or not, whatever the axioms say."""
+    if atom.predicate == STORED:
+        return True
+    is_annotation = atom.predicate.name in ANNOTATIONS or atom.predicate.name in knowledge.compiler.annotations
+    return is_annotation and atom.predicate.arity == 2 and not any(knowledge.compiler.theory.writers(atom.predicate))
 
 
 def verified_rows(

@@ -92,6 +92,7 @@ def _listing(title: str, items: Sequence[T], most: int | None, show: Callable[[T
 
 def consistency_report(consistency: Consistency) -> str:
     lines = [{True: "consistent", False: "inconsistent", None: "unknown"}[consistency.consistent]]
+    lines += [f"in the graph {consistency.graph}"] if consistency.graph else []
     lines += [f"\n{violation}" for violation in consistency.violations]
     if consistency.count > len(consistency.violations):
         lines.append(f"\nContradictions show in {consistency.count:,} places; fix these causes and check again.")

@@ -30,6 +30,7 @@ SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
 SWRLB = Namespace("http://www.w3.org/2003/11/swrlb#")
 
 STANDARD_PREFIXES = {"rdf": RDF.prefix, "rdfs": RDFS.prefix, "owl": OWL.prefix, "xsd": XSD.prefix}
+ANNOTATIONS = frozenset([RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy, OWL.deprecated, OWL.versionInfo])
 RESERVED_NAMESPACES = (RDF, RDFS, OWL, XSD, SWRL, SWRLB)
 _RESERVED = tuple("<" + namespace.prefix for namespace in RESERVED_NAMESPACES)
 

@@ -1,8 +1,7 @@
 """From a conjunctive query to a plan: roll up, saturate, fold, unfold."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from owlrewrite.logic.expressions import Expression, not_literal
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
@@ -13,9 +12,8 @@ from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.plan.algebra import Fixpoint, Plan, empty, where
 from owlrewrite.plan.measures import may_be_literal
 from owlrewrite.rewriting import generic
-from owlrewrite.rewriting.datalog import datalog, existential_rules
 from owlrewrite.rewriting.fold import Folding
-from owlrewrite.rewriting.general import left_out, needs_general_method
+from owlrewrite.rewriting.general import Chase, GeneralMethod, needs_general_method
 from owlrewrite.rewriting.horn import Saturated, Setting
 from owlrewrite.rewriting.modules import Theory
 from owlrewrite.rewriting.program import Program
@@ -23,9 +21,6 @@ from owlrewrite.rewriting.rollup import SUBQUERY, Rolled, roll_up
 from owlrewrite.rewriting.statements import Described, Statement, predicate_of, reads
 from owlrewrite.rewriting.stored import ANYONE, TRIPLE, TYPE
 from owlrewrite.rewriting.unfold import MOST_TURNS, Target, unfold
-
-if TYPE_CHECKING:
-    from owlrewrite.rewriting.existential.strategy import Strategy
 
 _SOMEONE = DatalogRule(TOP(ANYONE), ())
 
@@ -65,8 +60,7 @@ class Derivation:
     """Can an answer rest on an existential variable that matches an unnamed individual?"""
     trivial: bool
     """No axiom applies: the answers are the stored matches."""
-    chase: "Strategy | None" = None
-    """Further answers, which only a chase of the data can find."""
+    chases: tuple[Chase, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -130,31 +124,13 @@ class Compiler:
         return goals
 
     def _in_general(self, derivation: Derivation, saturated: Saturated, setting: Setting) -> Derivation:
-        from owlrewrite.rewriting.existential.strategy import plan_rules  # it imports networkx
-
         question = derivation.question
         kept = tuple(variable for variable in variables_of(question.atoms) if variable not in question.existential)
-        rules = existential_rules([*saturated.statements, *generic.one_by_one(saturated.relevant)])
-        strategy = plan_rules(
-            rules,
-            ConjunctiveQuery(kept, question.atoms),
-            self.budget,
-            may_chase=setting.chase,
-            stored=lambda predicate: predicate in derivation.stored or not predicate.storable,
-            equal=setting.equal,  # type: ignore[arg-type]
-        )
-        gaps = (*derivation.gaps, *left_out(saturated), *strategy.gaps)
-        found = Predicate("general answer", len(kept))
-        more = [DatalogRule(question.goal, (found(*kept),), question.conditions)]
-        if not strategy.needs_chase:
-            more += datalog(
-                replace(rule, origins=rule.origins or (rule,) * bool(rule.place)) for rule in strategy.forward
-            )
-            more += datalog(DatalogRule(found(*q.answer), q.atoms, origins=q.origins) for q in strategy.queries)
-        chase = strategy if strategy.needs_chase else None
-        return replace(
-            derivation, rules=(*derivation.rules, *more), gaps=gaps, unnamed=True, trivial=False, chase=chase
-        )
+        found, query = Predicate("general answer", len(kept)), ConjunctiveQuery(kept, question.atoms)
+        rules, chases, gaps = GeneralMethod(saturated).solve(found, query, setting, self.budget)
+        rules.append(DatalogRule(question.goal, (found(*kept),), question.conditions))
+        everything, doubts = (*derivation.rules, *rules), (*derivation.gaps, *gaps)
+        return Derivation(question, everything, derivation.stored, doubts, True, False, tuple(chases))
 
     def plan(self, derivation: Derivation, setting: Setting) -> tuple[Plan, list[Gap]]:
         question = derivation.question

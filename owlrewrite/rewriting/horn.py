@@ -12,7 +12,7 @@ from owlrewrite.rewriting.modules import Theory, live
 from owlrewrite.rewriting.saturate import Saturation
 from owlrewrite.rewriting.statements import Clause, EdgeRule, predicate_of
 from owlrewrite.rewriting.stored import reads_triples
-from owlrewrite.rewriting.values import UnnamedValues
+from owlrewrite.rewriting.unnamed_values import UnnamedValues
 from owlrewrite.rewriting.verdict import Verdict
 from owlrewrite.rewriting.views import view_rules
 

@@ -11,6 +11,7 @@ from owlrewrite.logic.expressions import different
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Individual, Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.rewriting.data_values import keyed
 from owlrewrite.rewriting.existential.parts import LITERAL, existentials, plain_rule
 from owlrewrite.rewriting.expressions import Namer, X, Y, edge, features
 from owlrewrite.rewriting.statements import NONE, Chain, Clause, Direction, EdgeRule, Link, Loop, Statement
@@ -137,6 +138,9 @@ def _sub_property(namer: Namer, sub: Role, sup: Role) -> None:
 def _never_both(namer: Namer, one: Role, other: Role) -> None:
     links = frozenset([namer.link(one, tested=True), namer.link(other, tested=True)])
     namer.statements.append(EdgeRule(NONE, links, NONE, BOTTOM, namer.origins))
+    if one.data:
+        body = (keyed(namer, Predicate(r.iri, 2))(X, Variable(f"v{i}"), Y) for i, r in enumerate((one, other)))
+        namer.statements.append(DatalogRule(BOTTOM(X), tuple(body), origins=namer.origins))
 
 
 def _chain(namer: Namer, chain: Iterable[Role], sup: Role) -> None:
@@ -184,7 +188,10 @@ def _key(namer: Namer, key: ax.HasKey) -> None:
     concept = namer.tested(key.concept)
     body = [concept(X), concept(Y)]
     for i, role in enumerate(key.roles):
-        body += [edge(namer.link(role, tested=True), owner, Variable(f"k{i}")) for owner in (X, Y)]
+        link, shared = namer.link(role, tested=True), Variable(f"k{i}")
+        for owner in (X, Y):
+            own = Variable(f"{owner.name}{i}")
+            body.append(keyed(namer, link.predicate)(owner, own, shared) if role.data else edge(link, owner, shared))
     namer.statements.append(DatalogRule(SAME(X, Y), tuple(body), (different(X, Y),), origins=namer.origins))
 
 

@@ -8,7 +8,7 @@ from typing import Self
 from owlrewrite.logic.expressions import not_literal, variables_in
 from owlrewrite.logic.graphs import components, reachable
 from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate
-from owlrewrite.logic.terms import Iri, Literal, Term, Variable
+from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.rewriting.definitions import Told, told, uncircled
 from owlrewrite.rewriting.expressions import edge
 from owlrewrite.rewriting.modules import live
@@ -168,7 +168,9 @@ class Program:
             others = [other for other in body if other != atom]
             if self._implies(others, atom, _PROOF_DEPTH):
                 body = others
-            elif atom.predicate == TOP and self._places(others, atom.terms[0]):
+            elif atom.predicate == TOP and any(
+                self._is_logical(a.predicate) and atom.terms[0] in a.terms for a in others
+            ):
                 body = others
                 conditions.append(not_literal(atom.terms[0]))
         used = Counter(term for atom in (rule.head, *body) for term in atom.terms)
@@ -182,20 +184,13 @@ class Program:
                 return self.end(Link(atom.predicate, not i))(atom.terms[1 - i])
         return atom
 
-    def _places(self, atoms: Iterable[Atom], term: Term, position: int | None = None) -> bool:
-        return any(
-            self._is_logical(atom.predicate)
-            and (term in atom.terms if position is None else atom.terms[position] == term)
-            for atom in atoms
-        )
-
     def _implies(self, facts: Sequence[Atom], atom: Atom, depth: int) -> bool:
         """A quick search for a proof of the atom from the facts. It may miss one."""
         predicate, terms = atom
         if predicate == NODE:
             return any(terms[0] in fact.terms for fact in facts)
         if predicate == TOP:
-            return isinstance(terms[0], Iri) or (not isinstance(terms[0], Literal) and self._places(facts, terms[0], 0))
+            return isinstance(terms[0], Iri)
         if len(terms) != 1:
             return any(found == terms for found in self._pairs(facts, predicate))
         below, classes = self.below(predicate), list(self._classes_of(terms[0], facts))

@@ -1,17 +1,29 @@
 """SWRL rules as Datalog. They are DL-safe, as in Protégé's reasoners: their variables range over named individuals."""
 
-from owlrewrite.logic.axioms import SwrlAtom, SwrlBuiltin, SwrlRule
+from collections.abc import Iterator, Sequence
+
+from owlrewrite.logic.axioms import Axiom, SwrlAtom, SwrlBuiltin, SwrlRule
 from owlrewrite.logic.builtins import translate
-from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.concepts import DataOneOf, Role
 from owlrewrite.logic.expressions import Expression, different
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, variables_of
-from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.terms import Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.rewriting.data_values import keyed
 from owlrewrite.rewriting.expressions import Namer, data_range_of, edge
+
+_PROTEGE = ("http://sqwrl.stanford.edu/", "http://swrl.stanford.edu/ontologies/built-ins/3.3/query.owl#")
+
+
+def is_sqwrl_query(axiom: Axiom) -> bool:
+    """Protégé saves a query as a rule whose head has only built-ins such as `sqwrl:select`. It states nothing."""
+    if not isinstance(axiom, SwrlRule) or not axiom.head:
+        return False
+    return all(isinstance(atom, SwrlBuiltin) and atom.builtin.value.startswith(_PROTEGE) for atom in axiom.head)
 
 
 def swrl_rules(namer: Namer, rule: SwrlRule) -> None:
-    body = [_atom(namer, atom, asserted=False) for atom in rule.body if isinstance(atom, SwrlAtom)]
+    body = list(_by_value(namer, [atom for atom in rule.body if isinstance(atom, SwrlAtom)]))
     heads = [_atom(namer, atom, asserted=True) for atom in rule.head if isinstance(atom, SwrlAtom)]
     builtins = [atom for atom in rule.body if isinstance(atom, SwrlBuiltin)]
     if len(heads) < len(rule.head):
@@ -27,6 +39,10 @@ def swrl_rules(namer: Namer, rule: SwrlRule) -> None:
         body = [
             a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
         ]
+    elif any(atom.predicate == DIFFERENT for atom in body):
+        reason = "individuals may differ because of the axioms, which needs case analysis"
+        trigger = [BOTTOM, *(atom.predicate for atom in body if atom.predicate != DIFFERENT)]
+        namer.unusable(reason, [head.predicate for head in heads], trigger)
     bound = set(variables_of(a for a in body if data_range_of(a.predicate, asserted=False) is None))
     bindings = _evaluate(builtins, bound, conditions)
     for head in (atom.substituted(same) for atom in heads):
@@ -38,6 +54,20 @@ def swrl_rules(namer: Namer, rule: SwrlRule) -> None:
             namer.statements.append(DatalogRule(head, tuple(body), tuple(conditions), tuple(bindings), namer.origins))
             continue
         namer.unusable(reason, [head.predicate], [atom.predicate for atom in body])
+
+
+def _by_value(namer: Namer, atoms: Sequence[SwrlAtom]) -> Iterator[Atom]:
+    """The body, in which a literal matches any spelling of its value, and so does a variable that joins on one."""
+    values = [a.terms[1] if isinstance(a.predicate, Role) and a.predicate.data else None for a in atoms]
+    for index, (written, value) in enumerate(zip(atoms, values, strict=True)):
+        atom, other = _atom(namer, written, asserted=False), Variable(f"value {index}")
+        if isinstance(value, Literal):
+            yield from (atom.predicate(atom.terms[0], other), namer.tested(DataOneOf((value,)))(other))
+        elif isinstance(value, Variable) and values.count(value) > 1:
+            spelling = value if values.index(value) == index else other
+            yield keyed(namer, atom.predicate)(atom.terms[0], spelling, Variable(f"key of {value.name}"))
+        else:
+            yield atom
 
 
 def _atom(namer: Namer, atom: SwrlAtom, *, asserted: bool) -> Atom:

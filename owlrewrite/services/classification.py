@@ -17,7 +17,7 @@ from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.ontology.fragments.verdicts import Fragments, classify_axioms
 from owlrewrite.rewriting.datalog import existential_rules
-from owlrewrite.rewriting.general import left_out, needs_general_method
+from owlrewrite.rewriting.general import GeneralMethod, needs_general_method
 from owlrewrite.rewriting.horn import Setting
 from owlrewrite.rewriting.program import Program
 from owlrewrite.rewriting.regular import Recursion
@@ -105,7 +105,11 @@ class Classification:
         goals = [p for p in compiler.theory.concluded() if isinstance(p.name, Iri) and not is_reserved(p.name)]
         saturated = compiler.saturate((), goals, setting, asked=goals, anywhere=True)
         general = needs_general_method(saturated)
-        gaps = [*knowledge.ontology.gaps, *saturated.gaps(joined=True), *(left_out(saturated) if general else ())]
+        gaps = [
+            *knowledge.ontology.gaps,
+            *saturated.gaps(joined=True),
+            *(GeneralMethod(saturated).gaps() if general else ()),
+        ]
         if gaps := gaps or list(compiler.derive(EQUALITY, setting).gaps):
             return Promise.GAPS, tuple(map(str, knowledge.worded(gaps)))
         if general:
@@ -115,6 +119,9 @@ class Classification:
             recursion.analyse(goal)
         unbounded = {c: min(c) for c in recursion.component.values() if not recursion.is_bounded(min(c))}.values()
         irregular = [predicate for predicate in unbounded if not recursion.is_regular(predicate)]
+        computing = [r for p in irregular for q in recursion.component[p] for r in recursion.program.sources(q).rules]
+        if endless := [o for r in computing if r.bindings and recursion.recursive_atoms(r) for o in r.origins]:
+            return Promise.GAPS, self._shown(endless)
         if irregular or rewriter.equality_gaps:
             merging = [gap.axiom for gap in rewriter.equality_gaps if gap.axiom]
             return Promise.FIXPOINT, self._shown([*merging, *_cycles(recursion, irregular)])

@@ -1,7 +1,7 @@
 """Consistency: a query for contradictions, run on the user's store."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,6 +45,8 @@ class Consistency:
     _session: Session = field(repr=False)
     _clashes: Sequence[Row] = field(default=(), repr=False)
     _verified: tuple[Violation, ...] = field(default=(), repr=False)
+    graph: str | None = None
+    """The named graph that is inconsistent, in N-Triples, if it is not the default graph."""
 
     @property
     def count(self) -> int:
@@ -80,6 +82,7 @@ class Consistency:
     def as_json(self) -> dict[str, Any]:
         return {
             "consistent": self.consistent,
+            "graph": self.graph,
             "violations": [violation.proof.as_json() for violation in self.violations],
             "unsatisfiable": list(self.unsatisfiable),
             "gaps": list(map(str, self.gaps)),
@@ -87,6 +90,21 @@ class Consistency:
 
 
 def check(session: Session) -> Consistency:
+    """The default graph and, in a local store, each named graph by itself."""
+    verdict, store = _check_graph(session), session.execution.store
+    names = () if store.remote or verdict.consistent is False else sorted(store.graph_names())
+    if not names or _check_graph(Session(session.knowledge, session.execution.over(names))).consistent:
+        return verdict
+    for name in names:
+        found = _check_graph(Session(session.knowledge, session.execution.over([name])))
+        if found.consistent is False:
+            return replace(found, graph=name)
+        if found.gaps:
+            verdict = replace(verdict, consistent=None, gaps=tuple(dict.fromkeys((*verdict.gaps, *found.gaps))))
+    return verdict
+
+
+def _check_graph(session: Session) -> Consistency:
     knowledge = session.knowledge
     with collecting_gaps() as found:
         clashes, gaps = Clashes(knowledge).find(session, session.identity())
@@ -134,7 +152,9 @@ def _conclusion(clash: Row, clashes: Clashes, knowledge: Knowledge) -> str:
     kind, one, other = clash[0], *(knowledge.manchester.show(read_term(term)) for term in clash[1:])
     if kind == IN_NOTHING:
         return (
-            "no individual can satisfy the axioms" if clash[1] == ANYONE else f"what is said of {one} is contradictory"
+            "an individual that must exist cannot satisfy the axioms"
+            if clash[1] == ANYONE
+            else f"what is said of {one} is contradictory"
         )
     if kind in (TWO_NAMES, TWO_VALUES):
         return f"{one} and {other} must be the same, but " + ("names are unique" if kind == TWO_NAMES else "differ")

@@ -15,6 +15,7 @@ from owlrewrite.answering.session import Session
 from owlrewrite.errors import InputError
 from owlrewrite.logic.axioms import ClassAssertion, DifferentIndividuals, HasKey, SwrlRule
 from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.ontology.to_triples import concept_to_triples
@@ -60,9 +61,9 @@ class Containment:
 def containment(knowledge: Knowledge, query: Query, other: Query) -> Containment:
     if len(query.columns) != len(other.columns) and {query.form, other.form} <= {"SELECT", "ASK"}:
         raise InputError(f"the queries have {len(query.columns)} and {len(other.columns)} answer variables")
-    knowledge = (
-        replace(knowledge, options=replace(knowledge.options, sources=None)) if knowledge.options.sources else knowledge
-    )
+    given = knowledge
+    if knowledge.options.sources is not None:
+        knowledge = replace(knowledge, options=replace(knowledge.options, sources=None))
     freezer, which = Freezer(knowledge), "second"
     try:
         test = _Test(knowledge, disjuncts(other), other.columns)
@@ -74,10 +75,28 @@ def containment(knowledge: Knowledge, query: Query, other: Query) -> Containment
     for frozen in instances:
         if not test.is_certain(frozen):
             refutation = test.refute(frozen)
-            if refutation.holds is False:
+            if refutation.holds is False and all(_may_be_stored(triple, given) for triple in refutation.counterexample):
                 return refutation
-            gaps += refutation.gaps
+            gaps += refutation.gaps or [Gap("the only counterexample that was found has facts outside the sources")]
+    if _demands_names(query, other, knowledge):
+        gaps.append(
+            Gap("a variable that two patterns of the second query share needs a name, which the first may lack")
+        )
     return Containment(None if gaps else True, knowledge.worded(gaps))
+
+
+def _may_be_stored(triple: Triple, knowledge: Knowledge) -> bool:
+    _, verb, value = triple
+    return knowledge.may_be_stored(Predicate(value, 1) if verb == RDF.type else Predicate(verb, 2))
+
+
+def _demands_names(query: Query, other: Query, knowledge: Knowledge) -> bool:
+    """Freezing gives every variable a name, though a hidden one of the first query may match an unnamed individual."""
+    shared = any(not pattern.visible.issubset(other.columns) for pattern in other.patterns)
+    ends = ((p, term) for p in query.patterns for s, verb, o in p.triples for term in (s, o, verb))
+    hidden = any(not isinstance(term, Iri | Literal) and term not in p.visible for p, term in ends)
+    invents = bool(knowledge.rules or knowledge.compiler.theory.generators())
+    return shared and hidden and invents and knowledge.options.existential
 
 
 class _Test:

@@ -9,7 +9,7 @@ from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
+from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
@@ -43,9 +43,8 @@ def disjuncts(query: Query) -> list[Pattern]:
     }
     if refused := next((name for name, present in refusals.items() if present), None):
         raise NotConjunctive(refused)
-    patterns = [
-        Pattern(tuple(triples), visible=frozenset(query.columns), counted=False) for triples in _arms(select.where)
-    ]
+    visible = frozenset(query.columns).union(*(pattern.visible for pattern in query.patterns))
+    patterns = [Pattern(tuple(triples), visible=visible, counted=False) for triples in _arms(select.where)]
     if any(not set(query.columns) <= set(pattern.variables) for pattern in patterns):
         raise NotConjunctive("an answer variable that may be unbound")
     return patterns
@@ -126,11 +125,10 @@ class Freezer:
                 assertions += [ClassAssertion(read[0], individual)] if isinstance(individual, Iri) else []
                 used |= read[1] | {(subject, verb, node)}
         facts = [(frozen(s), frozen(verb), frozen(o)) for s, verb, o in simple if (s, verb, o) not in used]
-        if any(is_reserved(verb) and verb not in _OF_INDIVIDUALS and verb not in _NOTES for _, verb, _ in facts):
+        if any(is_reserved(verb) and verb not in _OF_INDIVIDUALS and verb not in ANNOTATIONS for _, verb, _ in facts):
             raise NotConjunctive("a question about the schema")
         things = [(a.individual, RDF.type, OWL.Thing) for a in assertions]
         return Frozen((*facts, *things), tuple(assertions), tuple(map(frozen, answer)))
 
 
 _OF_INDIVIDUALS = (RDF.type, OWL.sameAs, OWL.differentFrom)
-_NOTES = (RDFS.label, RDFS.comment, RDFS.seeAlso, RDFS.isDefinedBy)

@@ -184,6 +184,47 @@ CASES = {
         "SELECT ?x { ?x a :A }",
         ["a", "d"],
     ),
+    "a key compares values": (
+        "HasKey(:A () (:n))",
+        ':a a :A , :B ; :n 1 . :b a :A ; :n "01"^^xsd:int . :c a :A ; :n 1.0 . :d a :A ; :n 1e0 .',
+        "SELECT ?x { ?x a :B }",
+        ["a", "b", "c"],
+    ),
+    "SWRL joins on values": (
+        swrl(
+            'DataPropertyAtom(:n ?x ?z) DataPropertyAtom(:m ?y ?z) DataPropertyAtom(:m ?x "2"^^xsd:integer)',
+            "ObjectPropertyAtom(:r ?x ?y)",
+        ),
+        ":a :n 1 ; :m 2.0 . :b :m 1.0 . :c :n 1 .",
+        "SELECT * { ?x :r ?y }",
+        ["a b"],
+    ),
+    "SWRL sees individuals that must differ": (
+        "DisjointClasses(:A :C)"
+        + swrl("ObjectPropertyAtom(:r ?x ?y) DifferentIndividualsAtom(?x ?y)", "ClassAtom(:B ?x)"),
+        ":a a :A ; :r :b . :b a :C ; :r :c .",
+        "SELECT ?x { ?x a :B }",
+        ["a"],
+    ),
+    "a label is joined with case analysis": (
+        "SubClassOf(:A ObjectUnionOf(:B :C)) DisjointClasses(:B :D)",
+        ':a a :A , :D ; rdfs:label "one" . :b a :A ; rdfs:label "two" .',
+        "SELECT ?l { [] a :C ; rdfs:label ?l }",
+        ["one"],
+    ),
+    "a label needs no case analysis": (
+        "SubClassOf(:A ObjectOneOf(:a :b))",
+        ':c a :A ; rdfs:label "one" .',
+        "SELECT ?l { :c rdfs:label ?l }",
+        ["one"],
+    ),
+    "a hidden literal is no subject either": ("", ':r rdfs:range :B . :a :r "text" .', "ASK { [] a :B }", False),
+    "the top property is above all": (
+        "Declaration(ObjectProperty(:r))",
+        "",
+        "ASK { :r rdfs:subPropertyOf owl:topObjectProperty }",
+        True,
+    ),
     "axioms in the data are used": (
         "SubClassOf(:A :B)",
         ":B rdfs:subClassOf :C . :a a :A .",
@@ -238,6 +279,20 @@ RULES = {
 @pytest.mark.parametrize(("rules", "data", "query", "expected"), RULES.values(), ids=RULES)
 def test_rules(world, rules, data, query, expected):
     assert complete(world.graph("", data, rules).query(query)) == expected
+
+
+@pytest.mark.parametrize("more", ["", ":t(X,W,Z) :- :t(X,Y,Z), :t(Y,W,V)."], ids=["backward", "chase"])
+def test_swrl_and_existential_rules_feed_each_other(world, more):
+    axioms = swrl("ClassAtom(:D ?x) ObjectPropertyAtom(:r ?x ?y)", "ClassAtom(:B ?y)")
+    graph = world.graph(
+        axioms, ":a a :B ; :r :b . :b :r :c . :d :r :a .", f":t(X,Y,Z) :- :B(X). :D(X) :- :t(X,Y,Z). {more}"
+    )
+    assert complete(graph.query("SELECT ?x { ?x a :D }")) == ["a", "b", "c"]
+
+
+def test_a_path_over_named_individuals_stays_out_of_backward_chaining(world):
+    graph = world.graph("", ":a a :B ; :g :b . :b a :B ; :g :c .", ":t(X,Y,Z) :- :B(X). :r(X,W) :- :t(X,Y,Z), :g(X,W).")
+    assert complete(graph.query("SELECT DISTINCT ?x { :a :r+ ?x }")) == ["b", "c"]
 
 
 def test_an_invented_data_value_is_no_individual(world):

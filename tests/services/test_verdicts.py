@@ -43,6 +43,8 @@ CLASHES = {
         ":a a :B .",
         ":a a :A .",
     ),
+    "disjoint values": ("DisjointDataProperties(:n :m)", ":a :n 1 ; :m 2 .", ":a :m 1.0 ."),
+    "an individual for a value": ("DataPropertyRange(:n xsd:integer)", ":a :n 1 .", ":a :n :b ."),
     "Nothing": ("", ":a a :A .", ":a a owl:Nothing ."),
     "unnamed": (
         "SubClassOf(:A ObjectSomeValuesFrom(:r :B)) SubClassOf(:C ObjectAllValuesFrom(:r ObjectComplementOf(:B)))",
@@ -73,6 +75,24 @@ def test_unique_names_and_rule_constraints(world):
         world.graph("", ":a :r :b . :b :r :c . :c :r :a .", "! :- :r(X,Y), :r(Y,Z), :r(Z,X).").check().violations
     )
     assert len(violation.facts) == 3 and ".dlgp:2" in str(violation)
+
+
+@pytest.mark.parametrize("rule", ["! :- :t(X,Y,Z).", ":D(X) :- :t(X,Y,Z).", ":D(Y), :E(Y) :- :t(X,Y,Z)."])
+def test_a_contradiction_behind_an_existential_rule(world, rule):
+    reasoner = world.reasoner("DisjointClasses(:D :E)", f":t(X,Y,Z) :- :B(X). {rule}")
+    assert reasoner.over(world.data(":a a :E .")).check().consistent is True
+    (violation,) = reasoner.over(world.data(":a a :B , :E .")).check().violations
+    assert "t(X, Y, Z) :- " in str(violation)
+
+
+def test_an_undeclared_functional_property_with_two_values(world):
+    assert world.graph("", ":n a owl:FunctionalProperty . :a :n 1 , 2 .").check().consistent is False
+
+
+def test_each_named_graph_is_checked_by_itself(world):
+    reasoner, apart = world.reasoner("DisjointClasses(:A :B)"), f"@prefix : <{EX}> . :g {{ :a a :A }} :h {{ :a a :B }}"
+    assert reasoner.over(world.file(apart, ".trig")).check().consistent is True
+    assert reasoner.over(world.file(apart + " :h { :a a :A }", ".trig")).check().graph == f"<{EX}h>"
 
 
 def test_an_empty_world_must_still_have_an_individual(world):
@@ -126,6 +146,12 @@ CONTAINMENTS = {
     "a repetition can only be refuted": ("", "?x :r+ []", "?x :r []", None),
     "a repetition is refuted": ("", "?x :r+ :a", "?x :r :a", False),
     "a data value": ("DataPropertyRange(:n xsd:integer) DataPropertyDomain(:n :A)", "?x :n ?v", "?x a :B", False),
+    "a shared variable needs a name": (
+        "SubClassOf(:A ObjectSomeValuesFrom(:r :B))",
+        "?x :r [ a :B ]",
+        "?x :r ?y { ?y a :B } UNION { ?y a :C }",
+        None,
+    ),
     "another operator": ("", "?x a :A OPTIONAL { ?x :r ?y }", "?x a :A", None),
 }
 
