@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.axioms import Axiom, ClassAssertion, PropertyAssertion, SameIndividual
 from owlrewrite.logic.gaps import DEFAULT_BUDGET, Gap
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
@@ -65,7 +65,9 @@ class Knowledge:
             fact = asserted_fact(axiom)
             yield from [fact] if fact else self.normaliser.statements(axiom)
         for rule, axioms in self.rules_as_axioms.items():
-            if axioms is None or not rule.body:
+            if axioms is None or any(
+                isinstance(a, ClassAssertion | PropertyAssertion | SameIndividual) for a in axioms
+            ):
                 yield from rule_statements(rule, self.ontology.signature.data_properties)
             else:
                 yield from (statement for axiom in axioms for statement in self.normaliser.statements(axiom, rule))

@@ -98,15 +98,19 @@ class Session:
         return identity
 
     def _find_identity(self) -> Identity:
-        """Plans tell the axioms' own constants apart, so when two of those merge, the plan is made again."""
-        identity = Identity(None, Equalities(), ())
+        """A plan tells the axioms' own constants apart, and a chase the data's, so it is made again when they merge."""
+        identity, planned = Identity(None, Equalities(), ()), self.question(EQUALITY)
         while True:
-            merged = self._merged_constants(identity)
-            planned = self.question(EQUALITY, identity if merged else None)
             plan = None if self.knowledge.options.unique_names or is_empty(planned.plan) else planned.plan
-            identity = Identity(plan, self.execution.equalities(plan, self.budget), planned.gaps)
-            if len(self._merged_constants(identity)) <= len(merged):
+            known, identity = identity, Identity(plan, self.execution.equalities(plan, self.budget), planned.gaps)
+            if planned.derivation.chases:
+                settled = identity.representatives == known.representatives
+            else:
+                settled = len(self._merged_constants(identity)) == len(self._merged_constants(known))
+            if settled:
                 return identity
+            planned = self.question(EQUALITY, identity)
+            planned = planned.with_rows(identity.representatives.items(), planned.gaps)
 
     def _merged_constants(self, identity: Identity) -> list[str]:
         """The constants of the axioms that are another name of an earlier one."""

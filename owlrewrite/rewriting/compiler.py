@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from owlrewrite.logic.expressions import Expression, not_literal
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
 from owlrewrite.logic.graphs import reachable
-from owlrewrite.logic.rules import TOP, Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.rules import SAME, TOP, Atom, ConjunctiveQuery, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.plan.algebra import Fixpoint, Plan, empty, where
@@ -116,6 +116,8 @@ class Compiler:
 
     def _goals(self, question: Question, rolled: Rolled) -> set[Predicate]:
         goals = {atom.predicate for atom in rolled.atoms}
+        if self.theory.has_rules:  # a merge can give a name to what a rule invented
+            goals.add(SAME)
         used = goals.union(*map(reads, question.statements))
         if TRIPLE in used:
             goals.update(generic.named(self.theory.concluded(), 2))

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from typing import TypeVar
 
 from owlrewrite.logic.graphs import reachable
-from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate
+from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.rewriting.expressions import data_range_of
 from owlrewrite.rewriting.statements import (
@@ -93,6 +93,12 @@ class Theory:
         values = (s.head.constant for s in self.statements if isinstance(s, Clause) and isinstance(s.head, To))
         terms = (*values, *(term for atom in atoms if atom.predicate != TOP for term in atom.terms))
         return frozenset(term for term in terms if isinstance(term, Iri | Blank))
+
+    @cached_property
+    def has_rules(self) -> bool:
+        """Are there rules that OWL cannot express, other than ground facts?"""
+        rules = (statement for statement in self.statements if isinstance(statement, ExistentialRule))
+        return any(rule.body or variables_of(rule.head) for rule in rules)
 
     def supers(self, role: Predicate) -> set[Predicate]:
         return reachable([role], lambda sub: self._layers[0]._supers.get(sub, ()))

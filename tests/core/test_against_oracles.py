@@ -7,16 +7,19 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from owlrewrite.answering.knowledge import Knowledge, Options
 from owlrewrite.answering.standalone import Rewriter
-from owlrewrite.logic.rules import ConjunctiveQuery, Predicate
+from owlrewrite.logic.rules import SAME, TOP, ConjunctiveQuery, ExistentialRule, Predicate, as_triple
 from owlrewrite.logic.terms import Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.ontology.model import Ontology
 from owlrewrite.services.consistency import check
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.verification.answers import verify
 from owlrewrite.verification.consistency import check_consistency
 from tests.core import generators as g
 from tests.core.oracle import Model, TooLarge
+from tests.existential.oracle import naive_answers, naive_chase, random_case
 
 SEEDS = st.integers(0, 2**32)
 ALWAYS_COMPLETE = [(), ("chains",), ("functional", "same"), ("self", "negation"), ("chains", "paths")]
@@ -113,3 +116,28 @@ def compare_with_tableau(seed, features):
 @given(SEEDS)
 def test_a_result_without_gaps_has_every_answer_that_case_analysis_finds(features, seed):
     compare_with_tableau(seed, features)
+
+
+def compare_rules(seed, special):
+    rules, facts, query = random_case(random.Random(seed), special)
+    model, ended = naive_chase(rules, facts)
+    assume(ended and all(atom.predicate.storable for atom in query.atoms))
+    triples = [as_triple(fact) for fact in facts if fact.predicate.storable]
+    rules += [ExistentialRule((), (fact,), place="fact") for fact in facts if not fact.predicate.storable]
+    known = Knowledge(Ontology(), tuple(rules), Options(budget=20_000))
+    text, expected = g.sparql(query.answer, list(map(as_triple, query.atoms))), naive_answers(query, model)
+    results = [g.answered(g.session(known, triples), text)]
+    if SAME not in special:
+        rewriting = Rewriter(known).rewrite(parse_query(text), "compact", "sparql", "")
+        results.append((g.run_alone(rewriting.sparql, triples), rewriting.gaps))
+    for rows, gaps in results:
+        assert set(rows) <= expected if gaps else set(rows) == expected, "\n".join(
+            [*map(known.show, rules), str(triples), text]
+        )
+
+
+@pytest.mark.parametrize("special", [(), (TOP, SAME)], ids=["plain", "with equality"])
+@settings(max_examples=80)
+@given(SEEDS)
+def test_rules_give_the_answers_of_a_naive_chase_whichever_way_they_take(special, seed):
+    compare_rules(seed, special)

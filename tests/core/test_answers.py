@@ -265,6 +265,19 @@ RULES = {
         "SELECT ?x { ?x a :B }",
         ["a"],
     ),
+    "a merge names what was invented": (
+        ":r(U,U), :s(U,U) :- :A(X). Y = Z :- :r(Y,Y), :B(Z), :A(W).",
+        ":a a :A . :b a :B .",
+        "SELECT * { ?x :s ?x }",
+        ["b"],
+    ),
+    "a rule that amounts to an assertion": (":B(X) :- :k = X. :k = :l.", "", "SELECT ?x { ?x a :B }", ["k", "l"]),
+    "a merge lets a rule match": (
+        ":k = :l. :t(:l,:l,:k). :B(Y), :r(Y,U), :s(U,U) :- :t(Y,Y,Y).",
+        "",
+        "SELECT ?x { ?x a :B }",
+        ["k", "l"],
+    ),
     "equality in a body": (":s(:l, :k) :- :l = X, :A(Z).", ":a a :A .", "SELECT ?x ?y { ?x :s ?y }", ["l k"]),
     "a name that only a rule has is a thing": (":t(:l, :k, :l).", "", "SELECT ?x { ?x a owl:Thing }", ["k", "l"]),
     "a chase under a variable property": (

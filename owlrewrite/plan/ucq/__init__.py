@@ -22,6 +22,7 @@ from owlrewrite.plan.ucq.subsumption import symmetries
 __all__ = ["MAX_QUERIES", "Ucq", "minimal_ucq"]
 
 MAX_QUERIES = 250_000
+HOPELESS = 10**9
 STEPS_PER_QUERY = 100
 _ADVICE = "use the compact form, which gives the same answers"
 
@@ -42,8 +43,11 @@ def minimal_ucq(
     formula = Formula(plan)
     estimate = formula.root.estimate
     steps = Budget(budget, "minimising")
-    # A plan that is estimated past the limit may still collapse, and has the plain budget to show that.
-    steps.left += STEPS_PER_QUERY * estimate if estimate <= MAX_QUERIES else 0
+    # A plan that is estimated past the limit may still collapse. It has the budget to show that, or a tenth of it.
+    if estimate <= MAX_QUERIES:
+        steps.left += STEPS_PER_QUERY * estimate
+    elif estimate > HOPELESS:
+        steps.left //= 10
     try:
         queries = Expander(formula, steps).expand(tuple(columns))
         cores = {query: symmetries(query, steps) if formula.variants(query.atoms) > 1 else [] for query in queries}
