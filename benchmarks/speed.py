@@ -67,8 +67,8 @@ def cases(folder, prefix=""):
     return [case for case in map(json.loads, lines) if case["id"].startswith(prefix)]
 
 
-def rewriting(folder, form, prefix=""):
-    """Seconds to load and to rewrite, and peak megabytes."""
+def rewriting(folder, form, prefix="", with_loading=False):
+    """Seconds and peak megabytes."""
     from owlrewrite import Reasoner
 
     work = cases(folder, prefix)
@@ -77,7 +77,7 @@ def rewriting(folder, form, prefix=""):
     expect([result.complete and bool(result.sparql) for result in results], [True] * len(work))
     if form == "ucq":
         expect([result.size for result in results], [case["ucq_size"] for case in work])
-    return loading, seconds, peak_megabytes()
+    return seconds + loading * with_loading, peak_megabytes()
 
 
 def first_pass(count, folder, expected=ROWS):
@@ -129,7 +129,6 @@ class Table:
 
     def __init__(self, suites, scratch, repeats):
         self.suites, self.lubm_folder, self.scratch, self.repeats = suites, suites / "lubm", scratch, repeats
-        self.unit = min(float(process("-c", UNIT)[0]) for _ in range(max(repeats, 3)))
 
     def best(self, function, *arguments):
         return min(in_fresh_process(function, *arguments) for _ in range(self.repeats))
@@ -147,29 +146,25 @@ class Table:
             write_copies(in_fresh_process(closure_of, self.lubm_folder, original, self.scratch), copies, paths[1])
         return paths
 
+    def in_units(self, seconds_of, *arguments):
+        """The best time over the best U, which is measured by turns with it since the machine's speed drifts."""
+        result, unit = self.best_of_each(
+            partial(in_fresh_process, seconds_of, *arguments), lambda: float(process("-c", UNIT)[0])
+        )
+        return result[0] / unit, f"{result[0] / unit:.2f} U (U = {unit:.2f} s)", result[1]
+
     def ucq(self):
         for form, work, peer, stated, limit in (
             ("ucq", "45 classic queries as minimal unions", "Rapid 0.93", 2.7, 2.7),
             ("compact", "The same in compact form", "Ontop 3.0", 1.0, 0.2),
         ):
-            seconds = min(in_fresh_process(rewriting, self.suites / "ucq", form)[1] for _ in range(self.repeats))
-            units = seconds / self.unit
-            yield (
-                work,
-                f"{units:.2f} U",
-                f"{peer}: {stated} U",
-                f"{units / stated:.2f}",
-                f"under {limit} U",
-                units < limit,
-            )
+            units, shown, _ = self.in_units(rewriting, self.suites / "ucq", form)
+            yield work, shown, f"{peer}: {stated} U", f"{units / stated:.2f}", f"under {limit} U", units < limit
 
     def large(self):
-        runs = (
-            in_fresh_process(rewriting, self.suites / "ucq-large", "ucq", "OpenGALEN2") for _ in range(self.repeats)
-        )
-        units, peak = min(((loading + seconds) / self.unit, peak) for loading, seconds, peak in runs)
+        units, shown, peak = self.in_units(rewriting, self.suites / "ucq-large", "ucq", "OpenGALEN2", True)
         work, peer = "Load OpenGALEN2 and rewrite its five queries", "Rapid: not loaded in 120 s"
-        yield work, f"{units:.1f} U, {peak:.0f} MB", peer, "", "under 20 U and 2 GB", units < 20 and peak < 2000
+        yield work, f"{shown}, {peak:.0f} MB", peer, "", "under 20 U and 2 GB", units < 20 and peak < 2000
 
     def fresh(self):
         def run(script):
@@ -240,7 +235,7 @@ def main():
     compileall.compile_dir(ROOT / "owlrewrite", quiet=1)  # as installing does, and has done for the peers
     with tempfile.TemporaryDirectory() as scratch:
         table = Table(options.suites.resolve(), Path(scratch), options.repeats)
-        print(f"U = {table.unit:.2f} s\n\n| Work | owlrewrite | Peer | Ratio | Target | Met |\n" + "| --- " * 6 + "|")
+        print("| Work | owlrewrite | Peer | Ratio | Target | Met |\n" + "| --- " * 6 + "|")
         for part in options.only:
             for *cells, met in getattr(table, part)():
                 print("|", " | ".join([*cells, "yes" if met else "no"]), "|", flush=True)
