@@ -17,7 +17,8 @@ from typing import TypeAlias
 from owlrewrite.logic.expressions import Expression
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Iri, Row, Term, Variable
+from owlrewrite.logic.terms import Iri, Literal, Row, Term, Variable
+from owlrewrite.logic.vocabulary import XSD
 
 
 def _variables(*terms: Term) -> frozenset[Variable]:
@@ -193,6 +194,7 @@ class Bag:
 
 
 UNIT = Values((), ((),))
+_FALSE = Literal("false", XSD.boolean)
 
 
 def empty(variables: Iterable[Variable]) -> Values:
@@ -229,7 +231,7 @@ def project(part: Plan, variables: Iterable[Variable]) -> Plan:
 
 def where(part: Plan, *conditions: Expression) -> Plan:
     for condition in conditions:
-        part = part if is_empty(part) else Filter(part, condition)
+        part = empty(part.variables) if is_empty(part) or condition == _FALSE else Filter(part, condition)
     return part
 
 

@@ -2,6 +2,7 @@
 
 import pyoxigraph
 import pytest
+import rdflib
 
 from owlrewrite import OwlRewriteError, OwlRewriteWarning
 from tests.written import complete, short
@@ -337,6 +338,13 @@ def test_a_rewriting_holds_the_assertions_of_the_ontology(world):
     rewriting = world.reasoner("SubClassOf(:A :B) ClassAssertion(:A :a)").rewrite("SELECT ?x { ?x a :B }")
     assert rewriting.complete
     assert run_alone(rewriting, world.data(":b a :A . :a a :B .")) == ["a", "b"]
+
+
+def test_an_empty_data_range_matches_nothing_on_plain_rdflib_either(world):
+    empty = 'DatatypeRestriction(xsd:integer xsd:minInclusive "2"^^xsd:integer xsd:maxInclusive "1"^^xsd:integer)'
+    axioms = f"SubClassOf(DataSomeValuesFrom(:n DataIntersectionOf({empty} xsd:string)) :B)"
+    rewriting = world.reasoner(axioms).rewrite("SELECT ?x { ?x a :B }")
+    assert short(rdflib.Graph().parse(world.data(":a :n 1 . :b a :B .")).query(rewriting.sparql)) == ["b"]
 
 
 def test_regular_recursion_on_a_class_is_a_path(world):

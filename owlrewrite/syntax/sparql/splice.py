@@ -28,13 +28,26 @@ def splice(
     layout = query.layout
     edits = [*layout.repairs, *(layout.shields if replacements else ())]
     for pattern, group in replacements.items():
-        edits += [Edit(pattern.spans[0], group), *(Edit(span, " ") for span in pattern.spans[1:])]
+        edits += [
+            Edit(_with_margins(pattern.spans[0], query.text, group), group),
+            *(Edit(span, " ") for span in pattern.spans[1:]),
+        ]
     if not keep_dataset:
         edits += [Edit(span, " ") for span in layout.dataset]
     added = {name: iri for name, iri in prefixes.items() if name not in layout.declared}
     lines = [f"BASE {Iri(layout.given_base)}\n"] if layout.given_base else []
     lines += [f"PREFIX {name}: {Iri(iri)}\n" for name, iri in {**added, **layout.undeclared}.items()]
     return "".join(lines) + _edited(query.text, edits)
+
+
+def _with_margins(span: Span, text: str, group: str) -> Span:
+    """A replacement that brings its own line breaks takes the place of the spaces around the pattern too."""
+    start, end = span
+    while group.startswith("\n") and text[start - 1 : start] == " ":
+        start -= 1
+    while group.rstrip(" ").endswith("\n") and text[end : end + 1] == " ":
+        end += 1
+    return Span(start, end)
 
 
 def with_dataset(query: Query, default_graphs: Iterable[Iri], named_graphs: Iterable[Iri]) -> Query:
