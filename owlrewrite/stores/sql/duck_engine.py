@@ -35,7 +35,7 @@ class DuckEngine(Engine):
         try:
             import duckdb
         except ImportError:
-            raise InputError("this needs DuckDB: pip install 'owlrewrite[duckdb]'") from None
+            raise InputError("this needs DuckDB: pip install '.[duckdb]'") from None
         self._errors, self._lock = (duckdb.Error, OSError), threading.Lock()
         self._scratch = tempfile.mkdtemp(prefix="owlrewrite-")
         self._remove_scratch = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)

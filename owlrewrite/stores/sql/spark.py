@@ -76,7 +76,7 @@ class SparkEngine(Engine):
             from py4j.protocol import Py4JError  # type: ignore[import-untyped]
             from pyspark.errors import PySparkException
         except ImportError:
-            raise InputError("this needs Spark: pip install 'owlrewrite[spark]', and Java 17") from None
+            raise InputError("this needs Spark: pip install '.[spark]', and Java 17") from None
         self._errors = (PySparkException, Py4JError, OSError)
         self._numbers, self._quads = count(), list["DataFrame"]()
         self._open = True
