@@ -164,5 +164,5 @@ def test_what_is_missing_or_wrong_in_the_setting_is_named(monkeypatch):
     with pytest.raises(InputError, match="'plenty' is no memory limit"):
         open_duckdb([], read_quads, memory_limit="plenty")
     monkeypatch.setitem(sys.modules, "duckdb", None)
-    with pytest.raises(InputError, match=r"owlrewrite\[duckdb\]"):
+    with pytest.raises(InputError, match=r"\.\[duckdb\]"):
         opened()
