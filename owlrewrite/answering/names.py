@@ -24,8 +24,8 @@ def warn_of_unknown_names(query: Query, knowledge: Knowledge, data: Execution | 
     is_local = data is not None and not data.store.remote  # an endpoint would have to scan everything
     known = knowledge.names | (data.vocabulary() if data and is_local and missing else frozenset())
     for predicate in missing:
-        name, kind = Iri(predicate.name[1:-1]), "class" if predicate.arity == 1 else "property"
-        nearest = _nearest(name, [Iri(other.name[1:-1]) for other in known if other.arity == predicate.arity])
+        name, kind = predicate.iri, "class" if predicate.arity == 1 else "property"
+        nearest = _nearest(name, [other.iri for other in known if other.arity == predicate.arity])
         if data or nearest:
             where = "neither the ontology nor the data knows" if data else "the ontology does not know"
             hint = f"; did you mean {_written(nearest, query)}?" if nearest else ""
@@ -35,7 +35,7 @@ def warn_of_unknown_names(query: Query, knowledge: Knowledge, data: Execution | 
 
 def source_names(sources: Iterable[str], knowledge: Knowledge) -> frozenset[Iri]:
     """IRIs, with or without their brackets, or prefixed names."""
-    known, names = {Iri(predicate.name[1:-1]) for predicate in knowledge.names}, set()
+    known, names = {predicate.iri for predicate in knowledge.names}, set()
     for source in map(str, [sources] if isinstance(sources, str) else sources):
         prefix, colon, local = source.partition(":")
         prefixed = colon and prefix in knowledge.prefixes and not local.startswith("//")

@@ -74,12 +74,12 @@ class Schema:
 
     def _classes(self, end: End) -> list[Concept]:
         if isinstance(end, Variable):
-            return [*sorted({THING, NOTHING, *(Iri(p.name[1:-1]) for p in self.knowledge.names if p.arity == 1)})]
+            return [*sorted({THING, NOTHING, *(p.iri for p in self.knowledge.names if p.arity == 1)})]
         return [end] if isinstance(end, Concept) else []
 
     def _roles(self, end: End) -> list[Role]:
         data = self.signature.data_properties
-        names = {Iri(p.name[1:-1]) for p in self.knowledge.names if p.arity == 2} - self.signature.annotation_properties
+        names = {p.iri for p in self.knowledge.names if p.arity == 2} - self.signature.annotation_properties
         return [Role(name, data=name in data) for name in sorted(names) if isinstance(end, Variable) or name == end]
 
     def _ends(self, roles: list[Role], classes: list[Concept], *, at_start: bool) -> Pairs:

@@ -178,7 +178,7 @@ def _instances(queries: Sequence[ConjunctiveQuery], classes: Sequence[Predicate]
     """A variable class stands for one name at a time, so each choice of names is asked by itself."""
     variables = list(dict.fromkeys(a.terms[1] for query in queries for a in query.atoms if a.predicate == TYPE))
     for chosen in product(classes, repeat=len(variables)):
-        names: dict[Term, Term] = {variable: Iri(p.name[1:-1]) for variable, p in zip(variables, chosen, strict=True)}
+        names: dict[Term, Term] = {variable: p.iri for variable, p in zip(variables, chosen, strict=True)}
         yield [
             ConjunctiveQuery(
                 tuple(names.get(term, term) for term in query.answer),
@@ -200,4 +200,4 @@ def _spelled(question: Question, names: dict[Predicate, Predicate]) -> Conjuncti
 
 def _definition(name: Predicate, helper: Predicate) -> Axiom:
     assert isinstance(helper.name, Described) and isinstance(helper.name.expression, Concept)
-    return EquivalentClasses((Iri(name.name[1:-1]), helper.name.expression))
+    return EquivalentClasses((name.iri, helper.name.expression))

@@ -25,6 +25,11 @@ class Predicate(NamedTuple):
     def storable(self) -> bool:
         return isinstance(self.name, Iri) and self.arity in (1, 2)
 
+    @property
+    def iri(self) -> Iri:
+        """The name of one of the user's predicates, as a term."""
+        return Iri(self.name[1:-1])
+
     def __call__(self, *terms: Term) -> Atom:
         return Atom(self, terms)
 

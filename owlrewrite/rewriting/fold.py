@@ -119,7 +119,7 @@ class Folding:
             return
         facts = [f.predicate if isinstance(f, Link | Loop | To) else f for f in self.saturation.holders]
         predicates = {f for f in (*facts, *self.composites.automata) if isinstance(f, Predicate) and f.storable}
-        options = [(Iri(p.name[1:-1]), p) for p in sorted(predicates) if not is_reserved(p.name)]
+        options = [(p.iri, p) for p in sorted(predicates) if not is_reserved(p.name)]
         if target is None:
             instances = [(iri, predicate(subject)) for iri, predicate in options if predicate.arity == 1]
         else:

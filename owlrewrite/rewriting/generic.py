@@ -31,11 +31,11 @@ def type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
                 others.append(rule)
 
     def above(predicate: Predicate) -> list[Iri]:
-        return [Iri(p.name[1:-1]) for p in named(reachable([predicate], lambda p: supers.get(p, ())), 1)]
+        return [p.iri for p in named(reachable([predicate], lambda p: supers.get(p, ())), 1)]
 
     yield DatalogRule(TYPE(X, _C), (STORED(X, RDF.type, _D), _ABOVE(_D, _C)))
     for sub in named(supers, 1):
-        yield from (DatalogRule(_ABOVE(Iri(sub.name[1:-1]), iri), ()) for iri in above(sub) if iri != sub.name)
+        yield from (DatalogRule(_ABOVE(sub.iri, iri), ()) for iri in above(sub) if iri != sub.name)
     for head in dict.fromkeys(rule.head.predicate for rule in others):
         yield from (DatalogRule(_classes(head)(iri), ()) for iri in above(head))
     for rule in others:
@@ -46,7 +46,7 @@ def triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
     yield DatalogRule(TRIPLE(X, _C, Y), (STORED(X, _C, Y),))
     yield DatalogRule(TRIPLE(X, RDF.type, Y), (TYPE(X, Y),))
     for role in named({rule.head.predicate for rule in rules}, 2):
-        yield DatalogRule(TRIPLE(X, Iri(role.name[1:-1]), Y), (role(X, Y),))
+        yield DatalogRule(TRIPLE(X, role.iri, Y), (role(X, Y),))
 
 
 def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
@@ -54,9 +54,9 @@ def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
     if NODE in predicates:
         yield ExistentialRule((TOP(X),), (NODE(X),))
     for concept in named(predicates, 1) if TYPE in predicates else ():
-        yield ExistentialRule((concept(X),), (TYPE(X, Iri(concept.name[1:-1])),))
+        yield ExistentialRule((concept(X),), (TYPE(X, concept.iri),))
     for role in [TYPE, *named(predicates, 2)] if TRIPLE in predicates else ():
-        yield ExistentialRule((role(X, Y),), (TRIPLE(X, Iri(role.name[1:-1]), Y),))
+        yield ExistentialRule((role(X, Y),), (TRIPLE(X, role.iri, Y),))
 
 
 def _classes(predicate: Predicate) -> Predicate:

@@ -40,7 +40,7 @@ def reads_triples(predicate: Predicate) -> bool:
 
 
 def step_of(predicate: Predicate) -> Iri | NegatedSet:
-    return predicate.name.path if isinstance(predicate.name, OtherThan) else Iri(predicate.name[1:-1])
+    return predicate.name.path if isinstance(predicate.name, OtherThan) else predicate.iri
 
 
 def predicate_of_step(step: Iri | NegatedSet) -> Predicate:
@@ -66,7 +66,7 @@ def stored(predicate: Predicate, terms: Sequence[Term], annotations: Collection[
         return walk(terms[0], step_of(predicate), terms[1])
     (term,) = terms
     if predicate not in (TOP, NODE):
-        return members(term, [Iri(predicate.name[1:-1])])
+        return members(term, [predicate.iri])
     if not isinstance(term, Variable):
         return empty([]) if predicate == TOP and isinstance(term, Literal) else UNIT
     if predicate == NODE:

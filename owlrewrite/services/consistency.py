@@ -75,7 +75,7 @@ class Consistency:
     @cached_property
     def _empty(self) -> Any:
         knowledge = self._session.knowledge
-        classes = [Iri(predicate.name[1:-1]) for predicate in generic.named(knowledge.names, 1)]
+        classes = [predicate.iri for predicate in generic.named(knowledge.names, 1)]
         with collecting_gaps():
             return Schema(knowledge, Setting(self._session.present, True)).subsumptions(classes, [NOTHING])
 
