@@ -11,9 +11,9 @@ from typing import Any
 import pyoxigraph
 
 from owlrewrite.errors import InputError
+from owlrewrite.execution.execution import Execution
 from owlrewrite.ontology.data import load_into, read_quads
 from owlrewrite.ontology.model import Ontology
-from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.store import Store

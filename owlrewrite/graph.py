@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import rdflib
 from rdflib.plugins.stores.memory import SimpleMemory
 
-from owlrewrite.answering.data_axioms import Sessions
+from owlrewrite.answering.data_axioms import CurrentSession
 from owlrewrite.answering.names import warn_of_unknown_names
 from owlrewrite.answering.triples import describe, entailed
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.terms import Constant, Variable, read_term
 from owlrewrite.results import ReasonedResult
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.store import Store, collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.store import Store
 from owlrewrite.syntax.sparql.splice import with_values
 from owlrewrite.syntax.sparql.tree import Query
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 class ReasoningGraph(rdflib.Graph):
     """A read-only view: `query`, `triples`, `subjects`, `in` and the rest see inferences, and no data is copied."""
 
-    def __init__(self, reasoner: Reasoner, sessions: Sessions, terms: RdflibTerms | None, data: object) -> None:
+    def __init__(self, reasoner: Reasoner, sessions: CurrentSession, terms: RdflibTerms | None, data: object) -> None:
         self.reasoner, self._sessions, self._shared_terms, self._data = reasoner, sessions, terms, data
         super().__init__(_EntailedTriples(self), bind_namespaces="none")
         for prefix, namespace in reasoner.prefixes.items():

@@ -8,15 +8,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from owlrewrite.answering.knowledge import Knowledge, Options
+from owlrewrite.answering.knowledge_base import KnowledgeBase, Options
 from owlrewrite.answering.names import source_names, warn_of_unknown_names
-from owlrewrite.answering.standalone import Rewriter, Rewriting
+from owlrewrite.answering.rewriter import Rewriter, Rewriting
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.axioms import Axiom
-from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import ExistentialRule
 from owlrewrite.ontology.loading import load_ontology
-from owlrewrite.rewriting.swrl import is_sqwrl_query
+from owlrewrite.rewriting.normal_form.swrl import is_sqwrl_query
 from owlrewrite.syntax import grammars
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
@@ -72,7 +72,7 @@ class Reasoner:
             prefixes, unique_names = {**file.prefixes, **prefixes}, unique_names or file.una
             read += file.rules
         options = Options(None, unique_names, existential, budget)
-        knowledge = Knowledge(replace(loaded, prefixes=prefixes), tuple(read), options)
+        knowledge = KnowledgeBase(replace(loaded, prefixes=prefixes), tuple(read), options)
         if sources is not None:
             knowledge = replace(knowledge, options=replace(options, sources=source_names(sources, knowledge)))
         self._knowledge, self._rewriter, self._allow_network = knowledge, Rewriter(knowledge), allow_network
@@ -139,13 +139,13 @@ class Reasoner:
             spark: A `SparkSession` or a master URL. By default Spark starts in local mode.
             progress: Called while Oxigraph loads a file, with its name, the bytes read and its size.
         """
-        from owlrewrite.answering.data_axioms import Sessions
+        from owlrewrite.answering.data_axioms import CurrentSession
         from owlrewrite.engines import open_data
         from owlrewrite.graph import ReasoningGraph
 
         ontology, network = self._knowledge.ontology, self._allow_network
         execution = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
-        sessions = Sessions(self._knowledge, execution)
+        sessions = CurrentSession(self._knowledge, execution)
         return ReasoningGraph(self, sessions, getattr(execution.store, "terms", None), data)
 
     def classify(self) -> Classification:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.session import Identity, Session
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import DataRange
 from owlrewrite.logic.expressions import call, different
@@ -11,13 +12,12 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, DatalogRule, Predicate, as_triple
 from owlrewrite.logic.terms import Iri, Literal, Row, Variable, read_term
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.expressions import X, Y, data_range_of
-from owlrewrite.rewriting.statements import SAME_VALUE
-from owlrewrite.rewriting.stored import ANYONE
-from owlrewrite.stores.execution import Execution
+from owlrewrite.rewriting.normal_form.statements import SAME_VALUE
+from owlrewrite.rewriting.normal_form.structural_transformation import X, Y, data_range_of
+from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.unfolding.stored import ANYONE
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 
 IN_NOTHING, TWO_NAMES, TWO_VALUES = Literal("nothing"), Literal("names"), Literal("values")
 _SUSPECT = Predicate("suspect", 3)
@@ -27,7 +27,7 @@ _KIND, _FALSE = Variable("kind"), Literal("false", XSD.boolean)
 class Clashes:
     """A suspect is a row of kind and two terms. SPARQL cannot compare all data values, so those are judged here."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
+    def __init__(self, knowledge: KnowledgeBase) -> None:
         self.knowledge = knowledge
         self.ranges: dict[str, DataRange] = {}
         rules = [DatalogRule(TOP(ANYONE), ()), DatalogRule(_SUSPECT(IN_NOTHING, X, X), (BOTTOM(X),))]
@@ -43,7 +43,7 @@ class Clashes:
                 self.ranges[kind := Literal(predicate.name)] = data_range
                 doubtful = call("!", call("COALESCE", datatypes.membership(data_range, X)[0], _FALSE))
                 rules.append(DatalogRule(_SUSPECT(kind, X, X), (predicate(X),), (doubtful,)))
-        self.question = Question((_KIND, X, Y), (_SUSPECT(_KIND, X, Y),), statements=tuple(rules))
+        self.question = MediatedQuery((_KIND, X, Y), (_SUSPECT(_KIND, X, Y),), statements=tuple(rules))
 
     def find(self, session: Session, identity: Identity) -> tuple[list[Row], list[Gap]]:
         planned = session.question(self.question, identity)
@@ -67,7 +67,7 @@ class Clashes:
         return None if allowed is None else not allowed
 
 
-def contradicts(knowledge: Knowledge, atoms: Iterable[Atom]) -> bool:
+def contradicts(knowledge: KnowledgeBase, atoms: Iterable[Atom]) -> bool:
     """Do these atoms clash, whatever their variables stand for? Two may be one individual, so names are not unique."""
     facts = [
         as_triple(Atom(p, tuple(Iri(f"urn:owlrewrite:{t.name}") if isinstance(t, Variable) else t for t in terms)))

@@ -4,9 +4,10 @@ import warnings
 from dataclasses import replace
 from threading import Lock
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.session import Session
 from owlrewrite.errors import OwlRewriteWarning
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, Variable
@@ -14,17 +15,16 @@ from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
 from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
-from owlrewrite.stores.execution import Execution
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 
 _SERVERS_OWN = ("<http://www.openlinksw.com/",)
 _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
 
 
-class Sessions:
+class CurrentSession:
     """The session for the data as it is now. Axioms that are added to a live graph count from the next query on."""
 
-    def __init__(self, knowledge: Knowledge, execution: Execution) -> None:
+    def __init__(self, knowledge: KnowledgeBase, execution: Execution) -> None:
         self._knowledge, self._execution, self.store = knowledge, execution, execution.store
         self._lock = Lock()
         self._current: tuple[list[Triple], Session] | None = None
@@ -44,7 +44,7 @@ class Sessions:
             return []
         return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))
 
-    def _using(self, triples: list[Triple]) -> Knowledge:
+    def _using(self, triples: list[Triple]) -> KnowledgeBase:
         own = self._knowledge.ontology
         if not triples or {(s, p, self.store.canonical(o)) for s, p, o in own.triples}.issuperset(triples):
             return self._knowledge
@@ -53,7 +53,7 @@ class Sessions:
             warnings.warn(f"in the data: {message}", OwlRewriteWarning, stacklevel=4)
         return self._knowledge.extended(more)
 
-    def _reporting(self) -> Knowledge:
+    def _reporting(self) -> KnowledgeBase:
         """Blank nodes do not keep their labels between requests, so an endpoint's axioms are found but not read."""
         s, p, o = Variable("s"), Variable("p"), Variable("o")
         verbs = Values((p,), tuple((verb,) for verb, value in AXIOM_PATTERNS if value is None))

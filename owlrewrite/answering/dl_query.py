@@ -1,13 +1,13 @@
 """A class expression as a query."""
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.ontology.class_queries import read_concept
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.stores.sparql.notation import Notation
+from owlrewrite.syntax.sparql.notation import Notation
 
 
-def instances_query(expression: str, knowledge: Knowledge) -> str:
+def instances_query(expression: str, knowledge: KnowledgeBase) -> str:
     node, triples = concept_to_triples(read_concept(expression, knowledge.ontology))
     notation = Notation(knowledge.prefixes)
     lines = [

@@ -4,19 +4,19 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.errors import OwlRewriteWarning
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic import paths
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
-from owlrewrite.stores.execution import Execution
 from owlrewrite.syntax.sparql.tree import Query
 
 _MOST_REPORTED = 5
 
 
-def warn_of_unknown_names(query: Query, knowledge: Knowledge, data: Execution | None) -> None:
+def warn_of_unknown_names(query: Query, knowledge: KnowledgeBase, data: Execution | None) -> None:
     """Without data, any name may be the data's own, so only those that resemble one of the ontology's are reported."""
     unknown = {predicate: line for predicate, line in _names(query) if predicate not in knowledge.names}
     stored = data.present(list(unknown)) if data and unknown else frozenset()
@@ -33,7 +33,7 @@ def warn_of_unknown_names(query: Query, knowledge: Knowledge, data: Execution | 
             warnings.warn(message, OwlRewriteWarning, stacklevel=3)
 
 
-def source_names(sources: Iterable[str], knowledge: Knowledge) -> frozenset[Iri]:
+def source_names(sources: Iterable[str], knowledge: KnowledgeBase) -> frozenset[Iri]:
     """IRIs, with or without their brackets, or prefixed names."""
     known, names = {predicate.iri for predicate in knowledge.names}, set()
     for source in map(str, [sources] if isinstance(sources, str) else sources):

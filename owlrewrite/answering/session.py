@@ -8,19 +8,27 @@ from functools import cached_property
 from typing import Any
 
 from owlrewrite.answering.cache import PlanCache
-from owlrewrite.answering.knowledge import Knowledge
-from owlrewrite.answering.planner import EQUALITY, Planned, PlannedPattern, plan_pattern, plan_question, query_gaps
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.planner import (
+    EQUALITY,
+    CompiledPattern,
+    CompiledQuery,
+    plan_pattern,
+    plan_question,
+    query_gaps,
+)
+from owlrewrite.execution.equality import Equalities
+from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan, Values, is_empty, join
 from owlrewrite.plan.fixpoints import combined
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.horn import Presence, Setting
-from owlrewrite.stores.equality import Equalities
-from owlrewrite.stores.execution import Execution
-from owlrewrite.stores.store import Answer, collecting_gaps, report_gap
+from owlrewrite.rewriting.horn import CompileOptions, Presence
+from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
@@ -46,7 +54,7 @@ class Identity:
 class Session:
     """Its methods other than `answer` report their gaps, so call them inside `collecting_gaps`."""
 
-    def __init__(self, knowledge: Knowledge, execution: Execution) -> None:
+    def __init__(self, knowledge: KnowledgeBase, execution: Execution) -> None:
         self.knowledge, self.execution = knowledge, execution
         self.budget = knowledge.options.budget
         self._cache: PlanCache[Any] = PlanCache(self.present, frozen=execution.store.frozen)
@@ -94,7 +102,7 @@ class Session:
                 self._identity = known = self._find_identity(), gaps
         identity, gaps = known
         for gap in gaps:
-            report_gap(gap)
+            report(gap)
         return identity
 
     def _find_identity(self) -> Identity:
@@ -117,24 +125,24 @@ class Session:
         constants = self.knowledge.compiler.theory.constants if identity.classes else frozenset()
         return [name for names in identity.classes.classes for name in sorted(constants.intersection(names))[1:]]
 
-    def question(self, question: Question, identity: Identity | None = None) -> Planned:
+    def question(self, question: MediatedQuery, identity: Identity | None = None) -> CompiledQuery:
         """The plan, as rewriting and the chase give it, with no case analysis."""
         equal = identity.representatives if identity else {}
 
-        def build(present: Presence) -> tuple[Planned, bool]:
-            planned = plan_question(question, self.knowledge, Setting(present, True, equal))
+        def build(present: Presence) -> tuple[CompiledQuery, bool]:
+            planned = plan_question(question, self.knowledge, CompileOptions(present, True, equal))
             return self._chased(planned, identity), bool(planned.derivation.chases)
 
-        planned: Planned = self._cache.get((question, identity.key if identity and equal else None), build)
+        planned: CompiledQuery = self._cache.get((question, identity.key if identity and equal else None), build)
         return planned
 
-    def pattern(self, pattern: Pattern, identity: Identity, *, default: bool = True) -> PlannedPattern:
+    def pattern(self, pattern: Pattern, identity: Identity, *, default: bool = True) -> CompiledPattern:
         """`default` says that it is matched in the default graph, where the facts can be read to close gaps."""
 
-        def build(present: Presence) -> tuple[PlannedPattern, bool]:
+        def build(present: Presence) -> tuple[CompiledPattern, bool]:
             read_data = False
 
-            def improve(planned: Planned) -> Planned:
+            def improve(planned: CompiledQuery) -> CompiledQuery:
                 nonlocal read_data
                 planned = replace(planned, gaps=(*planned.gaps, *identity.gaps))
                 if not default:
@@ -142,14 +150,14 @@ class Session:
                 read_data |= bool(planned.gaps or planned.derivation.chases)
                 return self._verified(self._chased(planned, identity), identity)
 
-            setting = Setting(present, True, identity.representatives if default else {})
+            setting = CompileOptions(present, True, identity.representatives if default else {})
             return plan_pattern(pattern, self.knowledge, setting, improve, doubtful=bool(identity.gaps)), read_data
 
         key = (pattern.triples, pattern.visible, pattern.counted, default, identity.key)
-        planned: PlannedPattern = self._cache.get(key, build)
+        planned: CompiledPattern = self._cache.get(key, build)
         return planned
 
-    def holds(self, question: Question, values: Mapping[Variable, str], *, verify: bool) -> bool:
+    def holds(self, question: MediatedQuery, values: Mapping[Variable, str], *, verify: bool) -> bool:
         """Has the question an answer with these values? `verify` allows case analysis."""
         identity = self.identity()
         planned = self.question(question, identity)
@@ -158,17 +166,17 @@ class Session:
         given = Values(tuple(values), (tuple(values.values()),))
         return bool(self.solve(combined(lambda plan: join([given, plan]), [planned.plan]), (), identity, expand=False))
 
-    def _chased(self, planned: Planned, identity: Identity | None) -> Planned:
+    def _chased(self, planned: CompiledQuery, identity: Identity | None) -> CompiledQuery:
         if not planned.derivation.chases:
             return planned
-        from owlrewrite.answering.chasing import chased
+        from owlrewrite.answering.run_chase import chased
 
         return chased(self, planned, identity)
 
-    def _verified(self, planned: Planned, identity: Identity) -> Planned:
+    def _verified(self, planned: CompiledQuery, identity: Identity) -> CompiledQuery:
         if not planned.gaps:
             return planned
-        from owlrewrite.answering.verifying import verified
+        from owlrewrite.answering.run_tableau import verified
 
         return verified(self, planned, identity)
 
@@ -187,7 +195,7 @@ class Session:
             yield from (Atom(role, (s, o)) for s, _, o in self.execution.match(None, role.name, None))  # type: ignore[arg-type]
 
 
-def _outside_default(planned: Planned) -> Planned:
+def _outside_default(planned: CompiledQuery) -> CompiledQuery:
     if not planned.derivation.chases:
         return planned
     gap = Gap("these rules need a chase, which runs on the default graph only")

@@ -3,11 +3,13 @@
 from collections.abc import Collection
 
 from owlrewrite.answering.session import Session
+from owlrewrite.logic.gaps import report
 from owlrewrite.logic.terms import Iri, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Values, join
 from owlrewrite.plan.fixpoints import combined
-from owlrewrite.stores.store import Answer, collecting_gaps, report_gap
+from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
@@ -24,7 +26,7 @@ def entailed(session: Session, subjects: Collection[str] | None, verb: str | Non
     identity = session.identity()
     planned = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False), identity)
     for gap in (*session.knowledge.ontology.gaps, *planned.gaps):
-        report_gap(gap)
+        report(gap)
     given = [] if subjects is None else [Values((_S,), tuple((subject,) for subject in subjects))]
     if value is not None and not is_class:
         value = session.execution.store.canonical(value)

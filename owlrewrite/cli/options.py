@@ -14,7 +14,7 @@ import click
 
 from owlrewrite.cli.progress import activity
 from owlrewrite.errors import InputError
-from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Constant, Variable
 from owlrewrite.reasoner import Reasoner
 from owlrewrite.stores.remote.endpoint import SERVERS, Endpoint

@@ -11,11 +11,11 @@ from rich.cells import cell_len
 from owlrewrite.cli.status import printable, say
 from owlrewrite.logic.terms import Literal, read_term
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.stores.sparql.notation import Notation
 from owlrewrite.stores.store import Answer
+from owlrewrite.syntax.sparql.notation import Notation
 
 if TYPE_CHECKING:
-    from owlrewrite.rewriting.existential.graph import Component
+    from owlrewrite.existential_rules.dependency_graph import Component
     from owlrewrite.services.classification import Classification
     from owlrewrite.services.consistency import Consistency
 

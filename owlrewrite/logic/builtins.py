@@ -7,15 +7,14 @@ from typing import TypeAlias
 from owlrewrite.logic.axioms import SwrlBuiltin
 from owlrewrite.logic.datatypes import Value, value_of
 from owlrewrite.logic.expressions import Expression, call
+from owlrewrite.logic.limits import MOST_BUILTIN_ARGUMENTS, MOST_EXPONENT
 from owlrewrite.logic.terms import Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, SWRLB, XSD
 
-MAX_EXPONENT = 16
-MAX_ARGUMENTS = 64
 Binding: TypeAlias = tuple[Variable, Expression]
 _Builder: TypeAlias = Callable[..., Expression | None]
 _ZERO, _ONE, _TWO = (Literal(str(n), XSD.integer) for n in range(3))
-_ANY = range(1, MAX_ARGUMENTS)
+_ANY = range(1, MOST_BUILTIN_ARGUMENTS)
 
 
 def translate(builtin: SwrlBuiltin, bound: Set[Variable]) -> Expression | Binding | None:
@@ -65,7 +64,7 @@ def _quotient(dividend: Expression, divisor: Expression) -> Expression:
 
 def _power(base: Expression, exponent: Expression) -> Expression | None:
     value = value_of(exponent) if isinstance(exponent, Literal) else None
-    for count in range(-MAX_EXPONENT, MAX_EXPONENT + 1):
+    for count in range(-MOST_EXPONENT, MOST_EXPONENT + 1):
         if value == Value(OWL.real, count):
             product = _folded("*")(*[base] * abs(count)) if count else call("+", call("*", base, _ZERO), _ONE)
             return call("/", _ONE, product) if count < 0 else product

@@ -1,10 +1,26 @@
-"""Why an answer may be missing, and the budget whose end is one such reason."""
+"""Why an answer may be missing, and the one way in which that is told.
 
+Whatever gives something up calls `report`, and returns what it has. The gap rises through every `collecting_gaps`
+block until one takes it, to put it in a result or because it has proved that nothing is missing. A gap that nobody
+takes is an error, so none is lost by accident.
+
+>>> with collecting_gaps() as outer:
+...     with collecting_gaps():
+...         report(Gap("the server cut the result"))
+...     outer.take()
+(Gap(reason='the server cut the result', axiom=None, text=''),)
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
+from owlrewrite.errors import StoreError
 from owlrewrite.logic.rules import Origin
 
-DEFAULT_BUDGET = 1_000_000
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +36,67 @@ class Gap:
         return f"{self.text}: {self.reason}" if self.text else self.reason
 
 
+class CollectedGaps(dict[Gap, None]):
+    """The gaps that were reported in a block and not yet taken, each once and in order."""
+
+    def take(self) -> tuple[Gap, ...]:
+        """Removes the gaps and returns them. The caller answers for them from here on."""
+        taken = tuple(self)
+        self.clear()
+        return taken
+
+
+_COLLECTED: ContextVar[CollectedGaps] = ContextVar("gaps")
+
+
+def report(*gaps: Gap) -> None:
+    """Says that what is being returned is sound, but may lack something."""
+    if (collected := _COLLECTED.get(None)) is not None:
+        collected.update(dict.fromkeys(gaps))
+    elif gaps:
+        raise StoreError(str(gaps[0]))
+
+
+@contextmanager
+def collecting_gaps() -> Iterator[CollectedGaps]:
+    """Shows the gaps that this thread reports in the block. Those left at its end go on to the enclosing block."""
+    token = _COLLECTED.set(collected := CollectedGaps())
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
+    report(*collected)
+
+
+@contextmanager
+def disregarding_gaps(*, because: str) -> Iterator[None]:
+    """Drops the gaps of work that no claim of completeness rests on. `because` says why none does."""
+    with collecting_gaps() as collected:
+        yield
+        collected.take()
+
+
+@dataclass(frozen=True, slots=True)
+class Qualified(Generic[T]):
+    """A value that is kept for later, with the gaps that were reported while it was made."""
+
+    _value: T
+    gaps: tuple[Gap, ...] = ()
+
+    def use(self) -> T:
+        """Returns the value, and reports its gaps again."""
+        report(*self.gaps)
+        return self._value
+
+
+def qualified(work: Callable[[], T]) -> Qualified[T]:
+    """Does the work, and keeps its gaps with its value."""
+    with collecting_gaps() as collected:
+        return Qualified(work(), collected.take())
+
+
 class OutOfBudget(Exception):
-    """Raised by `Budget.spend`. Whoever made the budget catches it, and reports `gap`."""
+    """Raised by `Budget.spend`, to unwind the work as far as the enclosing `within_budget`."""
 
     def __init__(self, gap: Gap) -> None:
         super().__init__(gap.reason)
@@ -38,3 +113,12 @@ class Budget:
         self.left -= steps
         if self.left < 0:
             raise OutOfBudget(Gap(f"{self.work} stopped at the budget of {self.steps:,} steps; raise `budget`"))
+
+
+@contextmanager
+def within_budget() -> Iterator[None]:
+    """Ends the block when a budget runs out in it, and reports that."""
+    try:
+        yield
+    except OutOfBudget as stop:
+        report(stop.gap)

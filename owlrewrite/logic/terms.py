@@ -108,6 +108,8 @@ Constant: TypeAlias = Iri | Blank | Literal
 Term: TypeAlias = Iri | Blank | Literal | Variable
 Row: TypeAlias = tuple[str, ...]
 """Constants in their spelling. They need not be instances of the classes above: `read_term` makes them so."""
+Solution: TypeAlias = tuple[str | None, ...]
+"""A row of a result, with `None` where a variable is unbound."""
 Triple: TypeAlias = tuple[str, str, str]
 
 _KINDS: dict[str, type[Term]] = {"<": Iri, "_": Blank, '"': Literal, "?": Variable}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.plan.algebra import Definition, Derived, Fixpoint, Plan
-from owlrewrite.plan.constants import with_operands
+from owlrewrite.plan.transform import with_operands
 
 
 def combined(combine: Callable[..., Plan], plans: Sequence[Plan]) -> Plan:

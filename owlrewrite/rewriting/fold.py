@@ -17,15 +17,22 @@ from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Constant, Iri, Term, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
-from owlrewrite.rewriting import labels
-from owlrewrite.rewriting.automata import START, Automaton
-from owlrewrite.rewriting.composites import Composites
-from owlrewrite.rewriting.datalog import datalog
-from owlrewrite.rewriting.expressions import features
-from owlrewrite.rewriting.labels import Label
-from owlrewrite.rewriting.saturate import Context, Saturation
-from owlrewrite.rewriting.statements import Clause, Feature, Generator, Link, Loop, To
-from owlrewrite.rewriting.stored import NODE, TRIPLE, TYPE
+from owlrewrite.rewriting.normal_form.statements import (
+    Clause,
+    DirectedRole,
+    EdgeTo,
+    ExistentialAxiom,
+    SelfLoop,
+    UnaryAtom,
+)
+from owlrewrite.rewriting.normal_form.structural_transformation import features
+from owlrewrite.rewriting.normal_form.to_rules import datalog
+from owlrewrite.rewriting.saturation import assumptions as labels
+from owlrewrite.rewriting.saturation.assumptions import Label
+from owlrewrite.rewriting.saturation.composite_roles import Composites
+from owlrewrite.rewriting.saturation.role_automata import START, Automaton
+from owlrewrite.rewriting.saturation.saturate import Context, Saturation
+from owlrewrite.rewriting.unfolding.stored import NODE, TRIPLE, TYPE
 
 
 class _Query(NamedTuple):
@@ -47,7 +54,7 @@ class _Walk(NamedTuple):
 class _Passage:
     """One way for a walk to meet the child: through one of these links with that detour, or (`None`) with none."""
 
-    ways: frozenset[tuple[Link | None, Predicate | None]]
+    ways: frozenset[tuple[DirectedRole | None, Predicate | None]]
 
 
 class Folding:
@@ -58,10 +65,10 @@ class Folding:
         self.rules: list[DatalogRule] = []
         self.unnamed = False
         """Did any part of the query match an unnamed individual?"""
-        self._contexts = [c for c in saturation.contexts if isinstance(c.source, Generator)]
+        self._contexts = [c for c in saturation.contexts if isinstance(c.source, ExistentialAxiom)]
         self._walks = {role: _Walk(m, START, m.finals) for role, m in composites.automata.items()}
         self._conditions: dict[Predicate, Label] = {}
-        self._names: dict[frozenset[frozenset[Feature]], Predicate] = {}
+        self._names: dict[frozenset[frozenset[UnaryAtom]], Predicate] = {}
         self._labels: dict[tuple[Context, Predicate], Label] = {}
         self._covered: dict[tuple[_Query, Term], Label] = defaultdict(dict)
         self._defined: set[Predicate] = set(self._walks)
@@ -117,7 +124,7 @@ class Folding:
         subject, name, target = atom.terms if atom.predicate == TRIPLE else (atom.terms[0], atom.terms[1], None)
         if not isinstance(name, Variable) or name == variable:
             return
-        facts = [f.predicate if isinstance(f, Link | Loop | To) else f for f in self.saturation.holders]
+        facts = [f.predicate if isinstance(f, DirectedRole | SelfLoop | EdgeTo) else f for f in self.saturation.holders]
         predicates = {f for f in (*facts, *self.composites.automata) if isinstance(f, Predicate) and f.storable}
         options = [(p.iri, p) for p in sorted(predicates) if not is_reserved(p.name)]
         if target is None:
@@ -134,12 +141,12 @@ class Folding:
         if walk := self._walks.get(atom.predicate):
             upward = any(move.link.inverted() in self.composites.downward for move in walk.machine.moves)
             return upward or bool(walk.starts & walk.ends or self.composites.detours[walk.machine.role.predicate])
-        return Loop(atom.predicate) in self.saturation.holders
+        return SelfLoop(atom.predicate) in self.saturation.holders
 
     def _to_constants(self, query: _Query, atom: Atom, variable: Variable, other: Term) -> Iterator[_Query]:
-        link = Link(atom.predicate, atom.terms[0] != variable)
+        link = DirectedRole(atom.predicate, atom.terms[0] != variable)
         for fact in self.saturation.holders:
-            if isinstance(fact, To) and fact.link == link:
+            if isinstance(fact, EdgeTo) and fact.link == link:
                 rest = _Query(query.answer, query.atoms - {atom} | {self._named({features(fact): ()})(variable)})
                 yield self._equated(rest, other, fact.constant)
 
@@ -156,15 +163,15 @@ class Folding:
 
     def _lifted(self, query: _Query, child: Variable, own: Sequence[Atom]) -> Iterator[_Query]:
         """The queries without the child. The parent takes its name, unless a neighbour is the parent."""
-        required: list[Feature | Link] = []
+        required: list[UnaryAtom | DirectedRole] = []
         parents: set[Term] = set()
         for atom in own:
             if atom.terms in [(child,), (child, child)] and atom.predicate not in self._walks:
-                required += [atom.predicate if len(atom.terms) == 1 else Loop(atom.predicate)] * (
+                required += [atom.predicate if len(atom.terms) == 1 else SelfLoop(atom.predicate)] * (
                     atom.predicate != NODE
                 )
             elif atom.predicate not in self._walks:
-                required.append(Link(atom.predicate, atom.terms[0] == child))
+                required.append(DirectedRole(atom.predicate, atom.terms[0] == child))
                 parents.add(atom.terms[atom.terms[0] == child])
         candidates = self._candidates(required)
         crossings = [list(self._crossings(atom, child)) for atom in own if atom.predicate in self._walks]
@@ -181,14 +188,14 @@ class Folding:
             if new := {way: why for way, why in condition.items() if labels.add(covered, way, why)}:
                 yield _Query(rest.answer, rest.atoms | {self._named(new)(parent)})
 
-    def _candidates(self, required: Sequence[Feature | Link]) -> list[tuple[Context, Label]]:
+    def _candidates(self, required: Sequence[UnaryAtom | DirectedRole]) -> list[tuple[Context, Label]]:
         holders = [self.saturation.holders.get(fact, []) for fact in required if fact not in self._conditions]
-        contexts = [c for c in min(holders, key=len, default=self._contexts) if isinstance(c.source, Generator)]
+        contexts = [c for c in min(holders, key=len, default=self._contexts) if isinstance(c.source, ExistentialAxiom)]
         self.budget.spend(len(contexts))
         found = ((c, labels.both((self._label(c, fact) for fact in required), self.budget)) for c in contexts)
         return [(context, label) for context, label in found if label]
 
-    def _label(self, context: Context, fact: Feature | Link) -> Label:
+    def _label(self, context: Context, fact: UnaryAtom | DirectedRole) -> Label:
         if not isinstance(fact, Predicate) or fact not in self._conditions:
             return context.label(fact)
         if (context, fact) not in self._labels:
@@ -200,7 +207,7 @@ class Folding:
         return self._labels[context, fact]
 
     def _parent_label(self, context: Context, label: Label, passages: Sequence[_Passage]) -> Label:
-        def way(facts: Iterable[Link | Predicate | None]) -> Label:
+        def way(facts: Iterable[DirectedRole | Predicate | None]) -> Label:
             return labels.both((context.label(fact) for fact in facts if fact), self.budget)
 
         passed = (labels.either(map(way, sorted(passage.ways, key=repr)), self.budget) for passage in passages)
@@ -225,7 +232,7 @@ class Folding:
 
     def _halves(self, walk: _Walk, *, leaving: bool) -> dict[_Passage | None, frozenset[int]]:
         """The states that a walk may be in at the parent, grouped by what the step to or from the child needs."""
-        ways: dict[int, set[tuple[Link | None, Predicate | None]]] = defaultdict(set)
+        ways: dict[int, set[tuple[DirectedRole | None, Predicate | None]]] = defaultdict(set)
         for source, link, target in walk.machine.moves:
             down = link.inverted() if leaving else link
             if down in self.saturation.holders:

@@ -6,22 +6,22 @@ from functools import cached_property
 
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
 from owlrewrite.logic.rules import DatalogRule, Predicate
-from owlrewrite.rewriting.composites import Composites
-from owlrewrite.rewriting.datalog import datalog
-from owlrewrite.rewriting.modules import Theory, live
-from owlrewrite.rewriting.saturate import Saturation
-from owlrewrite.rewriting.statements import Clause, EdgeRule, predicate_of
-from owlrewrite.rewriting.stored import reads_triples
-from owlrewrite.rewriting.unnamed_values import UnnamedValues
-from owlrewrite.rewriting.verdict import Verdict
-from owlrewrite.rewriting.views import view_rules
+from owlrewrite.rewriting.completeness import Verdict
+from owlrewrite.rewriting.extract_module import Theory, live
+from owlrewrite.rewriting.normal_form.statements import Clause, EdgeRule, predicate_of
+from owlrewrite.rewriting.normal_form.to_rules import datalog
+from owlrewrite.rewriting.saturation.aln_fle_rules import view_rules
+from owlrewrite.rewriting.saturation.composite_roles import Composites
+from owlrewrite.rewriting.saturation.saturate import Saturation
+from owlrewrite.rewriting.saturation.unnamed_values import UnnamedValues
+from owlrewrite.rewriting.unfolding.stored import reads_triples
 
 Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
 """Which of these classes and properties can have stored facts?"""
 
 
 @dataclass(frozen=True, slots=True)
-class Setting:
+class CompileOptions:
     """What is known of the data, and what will run the plan."""
 
     present: Presence
@@ -39,7 +39,7 @@ class Saturated:
         self,
         theory: Theory,
         goals: Iterable[Predicate],
-        setting: Setting,
+        setting: CompileOptions,
         *,
         asked: Collection[Predicate] = (),
         anywhere: bool,

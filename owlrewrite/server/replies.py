@@ -13,7 +13,6 @@ from owlrewrite.logic.terms import Iri
 from owlrewrite.results import ReasonedResult
 from owlrewrite.server.protocol import Operation, Rejected, negotiate
 from owlrewrite.stores.remote.store import EndpointStore
-from owlrewrite.stores.store import collecting_gaps
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset
 
@@ -108,11 +107,7 @@ class Responder:
 
 
 def _stored(store: EndpointStore, graphs: Sequence[Iri]) -> list[Iri]:
-    with collecting_gaps() as gaps:
-        kept = [graph for graph in graphs if store.has_graph(graph)]
-    if gaps:
-        raise StoreError(str(gaps[0]))
-    return kept
+    return [graph for graph in graphs if store.has_graph(graph)]
 
 
 def _serialised(result: ReasonedResult, name: str) -> bytes:

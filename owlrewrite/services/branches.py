@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from itertools import count, islice
 from typing import Any
 
-from owlrewrite.answering.knowledge import Knowledge
-from owlrewrite.answering.patterns import read_pattern
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import plan_question
+from owlrewrite.answering.rewriter import Rewriter
 from owlrewrite.answering.session import Session
-from owlrewrite.answering.standalone import Rewriter
+from owlrewrite.answering.translate_pattern import translate_pattern
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic import paths
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Term, Triple, Variable
 from owlrewrite.plan.algebra import Bag, Filter, Plan, Scan, Union, Walk, is_empty, subplans
-from owlrewrite.plan.datalog import guarded
-from owlrewrite.plan.facts import skolemised
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.horn import Setting
+from owlrewrite.plan.inline_facts import skolemised
+from owlrewrite.plan.to_rules import guarded
+from owlrewrite.printers.sparql.printer import print_bag
+from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.pipeline import MediatedQuery
 from owlrewrite.services.explanation import supported
-from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.sparql.printer import print_bag
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.syntax.sparql.tree import Query
 
 
@@ -57,10 +57,10 @@ class Branches:
 
 
 def explain_rewriting(rewriter: Rewriter, query: Query, limit: int) -> Branches:
-    knowledge, setting = rewriter.knowledge, Setting(rewriter.present, fixpoints=False, chase=False, flat=True)
+    knowledge, setting = rewriter.knowledge, CompileOptions(rewriter.present, fixpoints=False, chase=False, flat=True)
     branches, total, gaps = list[Branch](), 0, [*knowledge.ontology.gaps, *rewriter.equality_gaps]
     for pattern in query.patterns:
-        question = read_pattern(pattern, knowledge, setting).certain
+        question = translate_pattern(pattern, knowledge, setting).certain
         planned = plan_question(question, knowledge, setting)
         union = rewriter.minimal_union(planned)
         total, gaps = total + union.size, [*gaps, *planned.gaps]
@@ -79,7 +79,7 @@ def _arms(plan: Plan) -> tuple[Plan, ...]:
     return () if is_empty(plan) else plan.parts if isinstance(plan, Union) else (plan,)
 
 
-def _axioms(knowledge: Knowledge, question: Question, arm: Plan) -> tuple[Origin, ...]:
+def _axioms(knowledge: KnowledgeBase, question: MediatedQuery, arm: Plan) -> tuple[Origin, ...]:
     """Where the branch has a condition that made-up data fails, those of every rule that reads its predicates."""
     session = Session(knowledge, Execution(MemoryStore(_witness(arm))))
     with collecting_gaps():

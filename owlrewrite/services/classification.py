@@ -8,23 +8,23 @@ from enum import Enum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
-from owlrewrite.answering.standalone import Rewriter
+from owlrewrite.answering.rewriter import Rewriter
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.ontology.fragments.verdicts import Fragments, classify_axioms
-from owlrewrite.rewriting.datalog import existential_rules
-from owlrewrite.rewriting.general import GeneralMethod, needs_general_method
-from owlrewrite.rewriting.horn import Setting
-from owlrewrite.rewriting.program import Program
-from owlrewrite.rewriting.regular import Recursion
-from owlrewrite.rewriting.statements import Described
+from owlrewrite.rewriting.apply_existential_rules import GeneralMethod, needs_general_method
+from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.normal_form.statements import Described
+from owlrewrite.rewriting.normal_form.to_rules import existential_rules
+from owlrewrite.rewriting.unfolding.program import Program
+from owlrewrite.rewriting.unfolding.regular import Recursion
 
 if TYPE_CHECKING:
-    from owlrewrite.rewriting.existential.analysis import RuleAnalysis
+    from owlrewrite.existential_rules.analysis import RuleAnalysis
 
 
 class Promise(Enum):
@@ -50,7 +50,7 @@ class Classification:
     """`fragments["OWL 2 QL"]` has `holds`, the number of axioms `covered`, and the `breaches`."""
 
     fragments: Fragments
-    _knowledge: Knowledge
+    _knowledge: KnowledgeBase
 
     @property
     def promise(self) -> Promise:
@@ -69,7 +69,7 @@ class Classification:
     @cached_property
     def rules(self) -> RuleAnalysis:
         """The graph of dependencies among the user's rules and the Horn axioms, with each component's classes."""
-        from owlrewrite.rewriting.existential.analysis import analyse
+        from owlrewrite.existential_rules.analysis import analyse
 
         knowledge = self._knowledge
         statements = (s for axiom in knowledge.axioms_beyond_facts for s in knowledge.normaliser.statements(axiom))
@@ -101,7 +101,7 @@ class Classification:
     @cached_property
     def _promise(self) -> tuple[Promise, tuple[str, ...]]:
         knowledge, rewriter = self._knowledge, Rewriter(self._knowledge)
-        setting, compiler = Setting(rewriter.present, fixpoints=True), knowledge.compiler
+        setting, compiler = CompileOptions(rewriter.present, fixpoints=True), knowledge.compiler
         goals = [p for p in compiler.theory.concluded() if isinstance(p.name, Iri) and not is_reserved(p.name)]
         saturated = compiler.saturate((), goals, setting, asked=goals, anywhere=True)
         general = needs_general_method(saturated)
@@ -141,7 +141,7 @@ class Classification:
         return tuple(dict.fromkeys(map(self._knowledge.show, origins)))
 
 
-def classify(knowledge: Knowledge) -> Classification:
+def classify(knowledge: KnowledgeBase) -> Classification:
     return Classification(classify_axioms(knowledge.ontology), knowledge)
 
 
@@ -149,7 +149,7 @@ def _cycles(recursion: Recursion, predicates: Iterable[Predicate]) -> list[Origi
     return [origin for predicate in predicates for origin in recursion.program.cycle_through(predicate)]
 
 
-def _helper_rule(rule: ExistentialRule, knowledge: Knowledge) -> str:
+def _helper_rule(rule: ExistentialRule, knowledge: KnowledgeBase) -> str:
     """A rule that only says what a class expression means."""
     names = [atom.predicate.name for atom in (*rule.head, *rule.body)]
     described = [knowledge.manchester.show(name.expression) for name in names if isinstance(name, Described)]

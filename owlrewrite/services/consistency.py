@@ -6,19 +6,19 @@ from functools import cached_property
 from typing import Any
 
 from owlrewrite.answering.clashes import IN_NOTHING, TWO_NAMES, TWO_VALUES, Clashes
-from owlrewrite.answering.knowledge import Knowledge
-from owlrewrite.answering.schema import Schema
+from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.schema_relations import SchemaRelations
 from owlrewrite.answering.session import Session
 from owlrewrite.logic.concepts import NOTHING
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
-from owlrewrite.rewriting import generic
-from owlrewrite.rewriting.horn import Setting
-from owlrewrite.rewriting.stored import ANYONE
+from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.unfolding import variable_predicates as generic
+from owlrewrite.rewriting.unfolding.stored import ANYONE
 from owlrewrite.services.proofs import Proof, prove, stored_fact
 from owlrewrite.services.support import find_support
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 
 MOST_VIOLATIONS = 50
 """How many are explained. `Consistency.count` tells how many were found."""
@@ -77,7 +77,9 @@ class Consistency:
         knowledge = self._session.knowledge
         classes = [predicate.iri for predicate in generic.named(knowledge.names, 1)]
         with collecting_gaps():
-            return Schema(knowledge, Setting(self._session.present, True)).subsumptions(classes, [NOTHING])
+            return SchemaRelations(knowledge, CompileOptions(self._session.present, True)).subsumptions(
+                classes, [NOTHING]
+            )
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -120,7 +122,7 @@ def _check_graph(session: Session) -> Consistency:
 
 
 def _by_cases(session: Session) -> tuple[tuple[Violation, ...], list[Gap]]:
-    from owlrewrite.answering.verifying import all_axioms, relevant_facts, too_many_facts, unread_rules
+    from owlrewrite.answering.run_tableau import all_axioms, relevant_facts, too_many_facts, unread_rules
     from owlrewrite.verification.consistency import check_consistency
 
     knowledge, facts = session.knowledge, relevant_facts(session, [])
@@ -148,7 +150,7 @@ def _violation(session: Session, clash: Row) -> Iterator[Violation]:
         yield Violation(support.facts, support.axioms, proof)
 
 
-def _conclusion(clash: Row, clashes: Clashes, knowledge: Knowledge) -> str:
+def _conclusion(clash: Row, clashes: Clashes, knowledge: KnowledgeBase) -> str:
     kind, one, other = clash[0], *(knowledge.manchester.show(read_term(term)) for term in clash[1:])
     if kind == IN_NOTHING:
         return (

@@ -9,23 +9,23 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 from typing import Any
 
-from owlrewrite.answering.knowledge import Knowledge
-from owlrewrite.answering.patterns import read_pattern
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.session import Session
+from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.errors import InputError
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.axioms import ClassAssertion, DifferentIndividuals, HasKey, SwrlRule
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.horn import Setting
+from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.pipeline import MediatedQuery
 from owlrewrite.services.consistency import check
 from owlrewrite.services.freezing import ANY_VALUE, FROZEN, Freezer, Frozen, NotConjunctive, disjuncts
-from owlrewrite.stores.execution import Execution
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 _SAMPLES = (
@@ -58,7 +58,7 @@ class Containment:
         return {"holds": self.holds, "counterexample": self.ntriples, "answer": list(self.answer), "gaps": gaps}
 
 
-def containment(knowledge: Knowledge, query: Query, other: Query) -> Containment:
+def containment(knowledge: KnowledgeBase, query: Query, other: Query) -> Containment:
     if len(query.columns) != len(other.columns) and {query.form, other.form} <= {"SELECT", "ASK"}:
         raise InputError(f"the queries have {len(query.columns)} and {len(other.columns)} answer variables")
     given = knowledge
@@ -85,12 +85,12 @@ def containment(knowledge: Knowledge, query: Query, other: Query) -> Containment
     return Containment(None if gaps else True, knowledge.worded(gaps))
 
 
-def _may_be_stored(triple: Triple, knowledge: Knowledge) -> bool:
+def _may_be_stored(triple: Triple, knowledge: KnowledgeBase) -> bool:
     _, verb, value = triple
     return knowledge.may_be_stored(Predicate(value, 1) if verb == RDF.type else Predicate(verb, 2))
 
 
-def _demands_names(query: Query, other: Query, knowledge: Knowledge) -> bool:
+def _demands_names(query: Query, other: Query, knowledge: KnowledgeBase) -> bool:
     """Freezing gives every variable a name, though a hidden one of the first query may match an unnamed individual."""
     shared = any(not pattern.visible.issubset(other.columns) for pattern in other.patterns)
     ends = ((p, term) for p in query.patterns for s, verb, o in p.triples for term in (s, o, verb))
@@ -100,7 +100,7 @@ def _demands_names(query: Query, other: Query, knowledge: Knowledge) -> bool:
 
 
 class _Test:
-    def __init__(self, knowledge: Knowledge, patterns: Sequence[Pattern], columns: Sequence[Variable]) -> None:
+    def __init__(self, knowledge: KnowledgeBase, patterns: Sequence[Pattern], columns: Sequence[Variable]) -> None:
         self.knowledge, self.patterns, self.columns = knowledge, patterns, columns
 
     def is_certain(self, frozen: Frozen) -> bool:
@@ -117,7 +117,7 @@ class _Test:
             gaps += [*doubts, *consistency.gaps]
         return Containment(None, tuple(gaps))
 
-    def _general(self, frozen: Frozen) -> Knowledge:
+    def _general(self, frozen: Frozen) -> KnowledgeBase:
         """What holds whatever the variables stand for: the same individual or, if hidden, one with no name."""
         knowledge, ontology = self.knowledge.without_unique_names, self.knowledge.ontology
         terms = {
@@ -145,7 +145,7 @@ class _Test:
             }
             yield _renamed(frozen, {**same, **samples})
 
-    def _session(self, knowledge: Knowledge, frozen: Frozen) -> Session:
+    def _session(self, knowledge: KnowledgeBase, frozen: Frozen) -> Session:
         ontology = knowledge.ontology
         if frozen.assertions:
             knowledge = replace(knowledge, ontology=replace(ontology, axioms=ontology.axioms + frozen.assertions))
@@ -154,8 +154,8 @@ class _Test:
     def _answers(self, session: Session, row: Sequence[Term]) -> tuple[bool, list[Gap]]:
         """Case analysis takes the union whole, since each case may satisfy another of its queries."""
         with collecting_gaps() as gaps:
-            setting = Setting(session.present, True)
-            readings = [read_pattern(pattern, session.knowledge, setting) for pattern in self.patterns]
+            setting = CompileOptions(session.present, True)
+            readings = [translate_pattern(pattern, session.knowledge, setting) for pattern in self.patterns]
             questions = [replace(reading.certain, answer=tuple(self.columns)) for reading in readings]
             values: dict[Variable, str] = dict(zip(self.columns, row, strict=True))
             if any(session.holds(question, values, verify=False) for question in questions):
@@ -164,7 +164,7 @@ class _Test:
             doubts = [*identity.gaps, *session.question(_together(questions), identity).gaps]
             doubts += [gap for question in questions for gap in session.question(question, identity).gaps]
             if doubts:
-                from owlrewrite.answering.verifying import verified_rows
+                from owlrewrite.answering.run_tableau import verified_rows
 
                 rows, more = verified_rows(session, questions, tuple)
                 if tuple(row) in rows:
@@ -173,11 +173,11 @@ class _Test:
         return False, [*session.knowledge.ontology.gaps, *doubts, *gaps, *(g for r in readings for g in r.gaps)]
 
 
-def _together(questions: Sequence[Question]) -> Question:
+def _together(questions: Sequence[MediatedQuery]) -> MediatedQuery:
     """It reaches what any of them does, so its gaps show a choice whose cases lead to different ones."""
     atoms = tuple(atom for question in questions for atom in question.atoms)
     statements = tuple(statement for question in questions for statement in question.statements)
-    return Question(questions[0].answer, atoms, frozenset().union(*(q.existential for q in questions)), statements)
+    return MediatedQuery(questions[0].answer, atoms, frozenset().union(*(q.existential for q in questions)), statements)
 
 
 def _renamed(frozen: Frozen, names: Mapping[str, str]) -> Frozen:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from owlrewrite.answering.patterns import read_pattern
 from owlrewrite.answering.session import Session
+from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Constant, Triple, Variable
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.horn import Setting
+from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.pipeline import MediatedQuery
 from owlrewrite.services.proofs import Proof, prove
 from owlrewrite.services.support import Support, find_support
 from owlrewrite.syntax.sparql.parser import parse_query
@@ -65,7 +65,7 @@ def explain(session: Session, query: Query, answer: Mapping[Variable, Constant])
     return Explanation(shown, True, facts, axioms, tuple(proof for _, proof in found))
 
 
-def supported(session: Session, question: Question, values: Mapping[Variable, str]) -> Support | None:
+def supported(session: Session, question: MediatedQuery, values: Mapping[Variable, str]) -> Support | None:
     """By rewriting if that finds the answer, since case analysis is slower, and gives no steps."""
     quickly, by_cases = (partial(Session.holds, question=question, values=values, verify=v) for v in (False, True))
     return find_support(session, question, quickly) or find_support(session, question, by_cases)
@@ -101,7 +101,7 @@ def _explained(
     graph = solution.get(pattern.graph) if isinstance(pattern.graph, Variable) else pattern.graph
     if graphs := [graph] if graph else query.default_graphs:
         session = Session(session.knowledge, session.execution.over(graphs))
-    question = read_pattern(pattern, session.knowledge, Setting(session.present, True)).certain
+    question = translate_pattern(pattern, session.knowledge, CompileOptions(session.present, True)).certain
     values = {variable: solution[variable] for variable in question.answer if variable in solution}
     if support := supported(session, question, values):
         yield (

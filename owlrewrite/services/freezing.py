@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice, product
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
+from owlrewrite.logic.limits import MOST_DISJUNCTS
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
@@ -17,7 +18,6 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
 FROZEN = "urn:owlrewrite:variable:"
 ANY_VALUE = Iri("urn:owlrewrite:anyValue")
 """The datatype of a frozen data value. It is in no range that we know, so nothing is concluded from it."""
-MOST_DISJUNCTS = 256
 
 
 class NotConjunctive(Exception):
@@ -71,7 +71,7 @@ def _bounded(arms: Iterator[list[TriplePattern]]) -> list[list[TriplePattern]]:
 class Freezer:
     """Paths are spelled out. A repetition is taken at most twice, and then the instances are not `exhaustive`."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
+    def __init__(self, knowledge: KnowledgeBase) -> None:
         self.signature = knowledge.ontology.signature
         self.exhaustive = True
         self._numbers = count()

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.logic.rules import SAME, TOP, Atom, DatalogRule, Origin, Predicate, as_triple, variables_of
 from owlrewrite.logic.terms import Iri, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan, Values, bind, join, where
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.rewriting.expressions import X, Y
-from owlrewrite.rewriting.statements import Described
-from owlrewrite.rewriting.stored import STORED, TYPE, reads_triples, stored
+from owlrewrite.rewriting.normal_form.statements import Described
+from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
+from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.unfolding.stored import STORED, TYPE, reads_triples, stored
 from owlrewrite.services.support import Support
-from owlrewrite.stores.store import collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
 
 MOST_FACTS = 60
 """With more facts than this, a proof is one step from all of them."""
@@ -45,7 +45,7 @@ class Proof:
 
 
 def prove(
-    conclusion: str, question: Question, values: Mapping[Variable, str], support: Support, shown: Knowledge
+    conclusion: str, question: MediatedQuery, values: Mapping[Variable, str], support: Support, shown: KnowledgeBase
 ) -> Proof:
     """If the rules do not reach the goal, as after a chase or case analysis, the proof is one step."""
     with collecting_gaps():
@@ -58,7 +58,7 @@ def prove(
     return Proof(conclusion, prover.show(support.axioms), tuple(stored_fact(fact, shown) for fact in support.facts))
 
 
-def stored_fact(triple: Triple, knowledge: Knowledge) -> Proof:
+def stored_fact(triple: Triple, knowledge: KnowledgeBase) -> Proof:
     subject, verb, value = map(read_term, triple)
     atom = (
         Predicate(value, 1)(subject)
@@ -69,7 +69,7 @@ def stored_fact(triple: Triple, knowledge: Knowledge) -> Proof:
 
 
 class _Prover:
-    def __init__(self, question: Question, support: Support, shown: Knowledge) -> None:
+    def __init__(self, question: MediatedQuery, support: Support, shown: KnowledgeBase) -> None:
         self.question, self.support, self.shown = question, support, shown
         self.reasons: dict[Atom, tuple[DatalogRule, tuple[Atom, ...]] | None] = {}
         self.cited: set[Origin] = set()
@@ -154,7 +154,7 @@ def _laws_of_equality(predicates: set[Predicate]) -> Iterator[DatalogRule]:
             yield DatalogRule(predicate(*terms).substituted({term: Y}), (predicate(*terms), SAME(term, Y)))
 
 
-def _sentence(atom: Atom, knowledge: Knowledge) -> str | None:
+def _sentence(atom: Atom, knowledge: KnowledgeBase) -> str | None:
     """`None` for a helper that means nothing to the user."""
     (name, arity), terms, show = atom.predicate, atom.terms, knowledge.manchester.show
     if isinstance(name, Described) or (isinstance(name, Iri) and arity == 1):

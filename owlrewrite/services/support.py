@@ -8,15 +8,16 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from owlrewrite.answering.knowledge import Knowledge
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.answering.session import Session
+from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Triple
-from owlrewrite.rewriting.compiler import Question
-from owlrewrite.stores.execution import Execution
+from owlrewrite.rewriting.pipeline import MediatedQuery
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.store import Store, collecting_gaps
+from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.store import Store
 
 T = TypeVar("T")
 Test = Callable[[Session], bool]
@@ -66,7 +67,7 @@ class _Recording(Store):
         return MemoryStore(())
 
 
-def find_support(session: Session, question: Question, follows: Test) -> Support | None:
+def find_support(session: Session, question: MediatedQuery, follows: Test) -> Support | None:
     """`question` is what `follows` asks; its rules tell which axioms to try first."""
     with collecting_gaps():
         recording = _Recording(session.execution)
@@ -100,7 +101,7 @@ def least(items: Sequence[T], suffices: Callable[[Sequence[T]], bool]) -> list[T
     return needed([], items, changed=True)
 
 
-def _only(knowledge: Knowledge, origins: Sequence[Origin]) -> Knowledge:
+def _only(knowledge: KnowledgeBase, origins: Sequence[Origin]) -> KnowledgeBase:
     axioms = tuple(origin for origin in origins if not isinstance(origin, ExistentialRule))
     rules = tuple(origin for origin in origins if isinstance(origin, ExistentialRule))
     signature = replace(knowledge.ontology.signature, individuals=knowledge.unclassified)
@@ -109,10 +110,10 @@ def _only(knowledge: Knowledge, origins: Sequence[Origin]) -> Knowledge:
     )
 
 
-def _over(knowledge: Knowledge, facts: Iterable[Triple]) -> Session:
+def _over(knowledge: KnowledgeBase, facts: Iterable[Triple]) -> Session:
     return Session(knowledge, Execution(MemoryStore(facts)))
 
 
-def _likely(session: Session, question: Question) -> set[Origin]:
+def _likely(session: Session, question: MediatedQuery) -> set[Origin]:
     derivations = (session.question(asked).derivation for asked in (question, EQUALITY))
     return {origin for derivation in derivations for rule in derivation.rules for origin in rule.origins}

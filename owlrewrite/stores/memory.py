@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple
-from owlrewrite.plan.facts import Facts
+from owlrewrite.plan.inline_facts import Facts
 from owlrewrite.stores.store import Store
 
 

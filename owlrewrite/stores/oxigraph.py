@@ -10,25 +10,15 @@ import pyoxigraph as ox
 
 from owlrewrite.errors import StoreError
 from owlrewrite.logic import paths
-from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Walk, subplans
-from owlrewrite.stores.oxigraph_terms import (
-    Node,
-    Result,
-    answer_of,
-    canonical,
-    graph_name,
-    node,
-    quads,
-    rows_of,
-    spelled,
-)
+from owlrewrite.printers.sparql.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.sizes import RememberedSizes
-from owlrewrite.stores.sparql.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.store import Answer, Store
+from owlrewrite.syntax.oxigraph_terms import Node, Result, canonical, graph_name, node, quads, rows_of, spelled
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 OXIGRAPH = Dialect(lateral=True)
@@ -178,3 +168,18 @@ def _store_errors() -> Iterator[None]:
         if isinstance(error, RecursionError):
             raise
         raise StoreError(f"Oxigraph failed: {error}") from error
+
+
+def answer_of(result: Result, columns: tuple[Variable, ...]) -> Answer:
+    if isinstance(result, ox.QueryBoolean):
+        return Answer(boolean=bool(result))
+    if isinstance(result, ox.QueryTriples):
+        return Answer(
+            triples=list(dict.fromkeys((str(t.subject), str(t.predicate), spelled(t.object)) for t in result))
+        )
+    names = [str(variable) for variable in result.variables]
+    rows = rows_of(result)
+    if names != list(columns):
+        positions = [names.index(column) if column in names else None for column in columns]
+        rows = [tuple([None if position is None else row[position] for position in positions]) for row in rows]
+    return Answer(columns, rows)

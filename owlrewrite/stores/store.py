@@ -8,21 +8,19 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from owlrewrite.errors import LimitError, StoreError
-from owlrewrite.logic.gaps import DEFAULT_BUDGET, Gap
+from owlrewrite.errors import LimitError
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Row, Triple, Variable
+from owlrewrite.logic.terms import Row, Solution, Triple, Variable
 from owlrewrite.plan.algebra import Bag, Plan
 
 if TYPE_CHECKING:
     from owlrewrite.syntax.sparql.tree import Pattern, Query
 
-Solution: TypeAlias = tuple[str | None, ...]
-"""A row of a result, with `None` where a variable is unbound."""
 Function: TypeAlias = Callable[[Sequence[str]], str | None]
 """An extension function over spellings. `None` is an error."""
 
@@ -38,34 +36,6 @@ class Answer:
     gaps: tuple[Gap, ...] = ()
 
 
-_GAPS: ContextVar[list[Gap]] = ContextVar("gaps")
-
-
-@contextmanager
-def collecting_gaps() -> Iterator[list[Gap]]:
-    """The gaps that stores report in this thread while the block runs. An enclosing block does not see them."""
-    gaps: list[Gap] = []
-    token = _GAPS.set(gaps)
-    try:
-        yield gaps
-    finally:
-        _GAPS.reset(token)
-
-
-def current_work() -> object | None:
-    """Something that stays the same for as long as one `collecting_gaps` block runs, and `None` outside any."""
-    return _GAPS.get(None)
-
-
-def report_gap(gap: Gap) -> None:
-    """Says that the rows being returned are sound but may be too few. If nobody collects gaps, that is an error."""
-    gaps = _GAPS.get(None)
-    if gaps is None:
-        raise StoreError(str(gap))
-    if gap not in gaps:
-        gaps.append(gap)
-
-
 @contextmanager
 def within_depth() -> Iterator[None]:
     """Plans are printed and evaluated by recursion, which ends at about a hundred joins inside one another."""
@@ -79,7 +49,7 @@ class Store(ABC):
     """Read-only access to an RDF dataset, safe to share between threads.
 
     An engine has to list its vocabulary and graphs and match triples. It overrides `solve` and `run` to do more of
-    the work itself. Any method may call `report_gap`, and raises `StoreError` if the store fails.
+    the work itself. Any method may call `report`, and raises `StoreError` if the store fails.
     """
 
     frozen: bool = False
@@ -135,7 +105,7 @@ class Store(ABC):
 
         A fixpoint that has invented `budget` values stops there, with a reported gap.
         """
-        from owlrewrite.stores.evaluation.evaluator import evaluate  # the evaluator is written against this class
+        from owlrewrite.evaluation.evaluator import evaluate  # the evaluator is written against this class
 
         return evaluate(self, plan, columns, budget)
 

@@ -9,9 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.verification.roles import Roles
-from owlrewrite.verification.statements import Half, Statement
-from owlrewrite.verification.table import (
+from owlrewrite.verification.concept_table import (
     ALL,
     AND,
     AT_LEAST,
@@ -27,6 +25,8 @@ from owlrewrite.verification.table import (
     VALUES,
     Table,
 )
+from owlrewrite.verification.roles import Roles
+from owlrewrite.verification.statements import Half, Statement
 
 NONE, PARTIAL, EXACT = range(3)
 _MAX_DEFINITION_DEPTH = 20

@@ -9,18 +9,19 @@ from dataclasses import dataclass, field
 
 from owlrewrite.logic.axioms import Axiom, SwrlAtom
 from owlrewrite.logic.concepts import Role
-from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import DIFFERENT, Atom, ConjunctiveQuery, variables_of
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
-from owlrewrite.verification.bodies import Untangler, read_conjunction, relaxed
+from owlrewrite.verification.concept_table import BOTH, LAST_RESORT, TOP
+from owlrewrite.verification.cycle_elimination import Untangler, read_conjunction, relaxed
 from owlrewrite.verification.evidence import Support, admitted, as_budget, noting, shrunk
 from owlrewrite.verification.knowledge import Knowledge
 from owlrewrite.verification.nodes import Clash
+from owlrewrite.verification.query_matching import Names
 from owlrewrite.verification.search import Search
 from owlrewrite.verification.statements import Source, Unsupported
-from owlrewrite.verification.streams import Names
 from owlrewrite.verification.swrl import equalities, name_of
-from owlrewrite.verification.table import BOTH, LAST_RESORT, TOP
 
 INCONSISTENT = Gap("the facts contradict the axioms, so case analysis gives no answers; `check` says where")
 _CYCLE = Gap("case analysis may miss a cycle of the query that runs over a transitive or chained property")

@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable
 
-from owlrewrite.verification.graph import Graph
+from owlrewrite.verification.completion_graph import Graph
+from owlrewrite.verification.concept_table import OBJECTS
 from owlrewrite.verification.nodes import Node
-from owlrewrite.verification.table import OBJECTS
 
 
 def signature(graph: Graph, node: Node) -> Hashable:

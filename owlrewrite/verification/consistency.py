@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from owlrewrite.logic.axioms import Axiom
-from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Triple
 from owlrewrite.verification.evidence import Support, admitted, as_budget, noting, shrunk
 from owlrewrite.verification.knowledge import Knowledge

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from owlrewrite.verification.graph import Graph
+from owlrewrite.verification.completion_graph import Graph
+from owlrewrite.verification.concept_table import AT_MOST, ATOM, BOTH, OBJECTS, SOME, TOP, VALUES
 from owlrewrite.verification.nodes import Clash, Decision, Node
-from owlrewrite.verification.table import AT_MOST, ATOM, BOTH, OBJECTS, SOME, TOP, VALUES
 
 
 def is_met(graph: Graph, node: Node, concept: int) -> bool:

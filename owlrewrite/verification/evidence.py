@@ -7,11 +7,9 @@ from itertools import islice
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.limits import TABLEAU_STEPS_PER_FACT
 from owlrewrite.logic.terms import Triple
 from owlrewrite.verification.statements import Source, Unsupported
-
-STEPS_A_FACT = 25
-"""Hardly a fact costs less, so more facts than the budget divided by this are refused at once."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +26,7 @@ def as_budget(budget: Budget | int) -> Budget:
 
 def admitted(facts: Iterable[Triple], budget: Budget) -> list[Triple]:
     """The facts in a fixed order. No more of them are read than the budget could cover."""
-    most = max(0, budget.left) // STEPS_A_FACT
+    most = max(0, budget.left) // TABLEAU_STEPS_PER_FACT
     taken = list(islice(facts, most + 1))
     if len(taken) > most:
         raise OutOfBudget(Gap(f"{budget.work} takes at most {most:,} facts within its budget; raise `budget`"))

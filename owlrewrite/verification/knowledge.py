@@ -9,6 +9,8 @@ from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.gaps import Budget, Gap
 from owlrewrite.logic.terms import Iri, Triple, Variable
 from owlrewrite.verification.absorption import Absorber
+from owlrewrite.verification.concept_table import AT_MOST, BOTH, NAME, NOT_SELF, OBJECTS
+from owlrewrite.verification.query_matching import Matcher, Partition
 from owlrewrite.verification.relevance import relevant
 from owlrewrite.verification.roles import Roles
 from owlrewrite.verification.statements import (
@@ -21,9 +23,7 @@ from owlrewrite.verification.statements import (
     Translation,
     Unsupported,
 )
-from owlrewrite.verification.streams import Matcher, Partition
 from owlrewrite.verification.swrl import add_rule
-from owlrewrite.verification.table import AT_MOST, BOTH, NAME, NOT_SELF, OBJECTS
 from owlrewrite.verification.values import Values
 
 _MAX_TRACKED = 512

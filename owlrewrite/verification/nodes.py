@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from owlrewrite.verification.table import TOP
+from owlrewrite.verification.concept_table import TOP
 
 UNIQUE_NAMES, DIFFERENT_VALUES = -1, -2
 """Groups that are always there. A positive group is the source that asserts it; the search counts down from here."""

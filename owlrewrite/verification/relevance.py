@@ -9,8 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.verification.statements import Assertion, Half, Statement
-from owlrewrite.verification.table import (
+from owlrewrite.verification.concept_table import (
     ALL,
     AND,
     AT,
@@ -28,6 +27,7 @@ from owlrewrite.verification.table import (
     TOP,
     Table,
 )
+from owlrewrite.verification.statements import Assertion, Half, Statement
 
 
 def relevant(

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.verification.concept_table import Table
 from owlrewrite.verification.statements import Chain
-from owlrewrite.verification.table import Table
 
 
 class Roles:

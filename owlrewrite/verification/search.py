@@ -7,10 +7,10 @@ from itertools import count
 
 from owlrewrite.logic.gaps import Budget, Gap
 from owlrewrite.verification import blocking, counting
-from owlrewrite.verification.graph import Graph
+from owlrewrite.verification.completion_graph import Graph
+from owlrewrite.verification.concept_table import LAST_RESORT, OR, VALUES
 from owlrewrite.verification.knowledge import Knowledge, Part
 from owlrewrite.verification.nodes import DIFFERENT_VALUES, Clash, Decision, Node
-from owlrewrite.verification.table import LAST_RESORT, OR, VALUES
 
 
 class Search:

@@ -11,7 +11,7 @@ from owlrewrite.logic.concepts import DataRange, Filler, Role
 from owlrewrite.logic.datatypes import expand, is_known_datatype
 from owlrewrite.logic.terms import Iri, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
-from owlrewrite.verification.table import BOTTOM, HUB, OBJECT, TOP, Table
+from owlrewrite.verification.concept_table import BOTTOM, HUB, OBJECT, TOP, Table
 
 Source: TypeAlias = Axiom | Triple
 _UNIVERSAL = (OWL.topObjectProperty, OWL.topDataProperty)

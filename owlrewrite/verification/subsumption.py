@@ -6,13 +6,14 @@ from threading import Lock
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.concepts import And, Concept, Not
-from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Iri
+from owlrewrite.verification.concept_table import ATOM, NAME, NOT_NAME
 from owlrewrite.verification.evidence import as_budget, noting
 from owlrewrite.verification.knowledge import NOT_SIMPLE, Knowledge
 from owlrewrite.verification.nodes import Clash
 from owlrewrite.verification.search import Search
-from owlrewrite.verification.table import ATOM, NAME, NOT_NAME
 
 
 @dataclass(frozen=True, slots=True)

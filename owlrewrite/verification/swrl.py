@@ -10,10 +10,10 @@ from owlrewrite.logic.expressions import Expression, substituted
 from owlrewrite.logic.terms import Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, XSD
 from owlrewrite.verification.arithmetic import evaluate
-from owlrewrite.verification.bodies import read_conjunction
+from owlrewrite.verification.concept_table import BOTTOM, TOP, Table
+from owlrewrite.verification.cycle_elimination import read_conjunction
+from owlrewrite.verification.query_matching import Matcher
 from owlrewrite.verification.statements import Translation, Unsupported
-from owlrewrite.verification.streams import Matcher
-from owlrewrite.verification.table import BOTTOM, TOP, Table
 
 _TRUE = Literal("true", XSD.boolean)
 

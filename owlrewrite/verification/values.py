@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from owlrewrite.logic.concepts import DataNot, DataOneOf, DataRange
 from owlrewrite.logic.datatypes import all_values, contains, has_values
 from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.verification.concept_table import DATA, NAME, NOT_DATA, NOT_NAME, VALUES, Table
 from owlrewrite.verification.nodes import Clash, Node
-from owlrewrite.verification.table import DATA, NAME, NOT_DATA, NOT_NAME, VALUES, Table
 
 _STEPS_A_RANGE = 100
 

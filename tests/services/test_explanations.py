@@ -11,7 +11,7 @@ from owlrewrite.logic.terms import read_term
 from owlrewrite.services.consistency import check
 from owlrewrite.services.explanation import explain
 from owlrewrite.syntax.sparql.parser import parse_query
-from tests.core import generators as g
+from tests.oracles import ontologies as g
 from tests.written import EX
 
 E = rdflib.Namespace(EX)

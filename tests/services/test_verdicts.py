@@ -12,8 +12,8 @@ from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.services.containment import containment
 from owlrewrite.syntax.sparql.parser import parse_query
-from tests.core import generators as g
-from tests.core.oracle import Model, TooLarge
+from tests.oracles import ontologies as g
+from tests.oracles.least_model import Model, TooLarge
 from tests.written import EX
 
 CLASHES = {

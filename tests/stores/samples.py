@@ -12,8 +12,8 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan import algebra as a
-from owlrewrite.stores.oxigraph_terms import quads
 from owlrewrite.stores.rdflib_terms import RdflibTerms
+from owlrewrite.syntax.oxigraph_terms import quads
 
 EX = "http://example.org/"
 randoms = st.integers(0, 2**48).map(Random)

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from owlrewrite.logic.terms import Blank, Iri, Literal
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.stores.oxigraph_terms import rows_of
 from owlrewrite.stores.rdflib_terms import RdflibTerms
+from owlrewrite.syntax.oxigraph_terms import rows_of
 from tests.stores import samples
 
 NUMBERS = ["1", "-1", "+01", "1.0", ".5", "1e3", "1E400", "NaN", "true", "0", "9" * 30, "1." + "1" * 30, "x"]

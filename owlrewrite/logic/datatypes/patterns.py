@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from owlrewrite.logic.datatypes.values import NAME_PART, NAME_START
+from owlrewrite.logic.limits import DEEPEST_PATTERN
 
-_MAX_DEPTH = 8
 _MAX_EXAMPLE = 1000
 _CONTROLS = {"n": "\n", "r": "\r", "t": "\t"}
 _Test: TypeAlias = Callable[[str], bool]
@@ -134,7 +134,7 @@ class _Reader:
         return {"?": (0, 1), "*": (0, None), "+": (1, None), "": (1, 1)}[self.need("[?*+]?")]
 
     def atom(self, depth: int) -> _Test | _Branches:
-        if depth > _MAX_DEPTH:
+        if depth > DEEPEST_PATTERN:
             raise ValueError(self.text)
         if self.take(r"\("):
             inner = self.branches(depth + 1)

@@ -30,6 +30,7 @@ from owlrewrite.logic.datatypes.values import (
     value_of,
     within,
 )
+from owlrewrite.logic.limits import MOST_DATATYPE_UNFOLDINGS
 from owlrewrite.logic.terms import Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
 
@@ -41,7 +42,6 @@ ZONE_SPREAD = 14 * 3600
 _COMPARE = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt, "=": operator.eq}
 _ZONES = 2 * 14 * 60 + 1
 _SINGLE_CHARACTERS = (3, 1, 1000, 100, 1, 1000, 52)  # how many have each rank of string, at least
-MAX_UNFOLDINGS = 64
 
 
 class Region(NamedTuple):
@@ -101,9 +101,9 @@ def _may(data_range: DataRange, region: Region) -> bool:
 def expand(data_range: DataRange, definitions: Mapping[Iri, DataRange]) -> DataRange:
     """The range with defined datatypes unfolded.
 
-    One that is defined by way of itself, or is reached after `MAX_UNFOLDINGS` others, stays as an unknown datatype.
+    One that is defined by way of itself, or lies past `MOST_DATATYPE_UNFOLDINGS` others, stays an unknown datatype.
     """
-    turns = iter(range(1, MAX_UNFOLDINGS + 1))
+    turns = iter(range(1, MOST_DATATYPE_UNFOLDINGS + 1))
 
     def expanded(part: DataRange, path: tuple[Iri, ...]) -> DataRange:
         match part:

@@ -15,6 +15,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
+from owlrewrite.logic.limits import MOST_DIGITS
 from owlrewrite.logic.terms import Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
 
@@ -90,7 +91,6 @@ EXTENTS: dict[Iri, Extent] = {
     XSD.dateTimeStamp: Extent(XSD.dateTime, 1),
 }
 
-_MAX_DIGITS = 4000  # Python refuses to read much longer numbers
 _DECIMAL = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)"
 _DATE = r"(-?(?:[1-9][0-9]{3,}|0[0-9]{3}))-([0-9]{2})-([0-9]{2})"
 _ZONE = r"(Z|[+-](?:(?:0[0-9]|1[0-3]):[0-5][0-9]|14:00))?"
@@ -152,7 +152,7 @@ def _read(literal: Literal) -> tuple[Value | NoValue, Point]:
     extent = EXTENTS.get(datatype)
     if extent is None or datatype in OPAQUE:
         return NoValue.UNKNOWN, Point(extent and extent.space, literal=literal)
-    if extent.space == OWL.real and len(text) > _MAX_DIGITS:
+    if extent.space == OWL.real and len(text) > MOST_DIGITS:
         return NoValue.UNKNOWN, Point(None, literal=literal)
     try:
         key, point = _READERS[extent.space](text if extent.space == XSD.string else text.strip(" \t\n\r"), literal)

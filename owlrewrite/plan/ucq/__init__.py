@@ -9,11 +9,12 @@ from collections.abc import Callable, Sequence
 
 from owlrewrite.errors import LimitError
 from owlrewrite.logic.expressions import Expression
-from owlrewrite.logic.gaps import DEFAULT_BUDGET, Budget, OutOfBudget
+from owlrewrite.logic.gaps import Budget, OutOfBudget
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Atom
 from owlrewrite.logic.terms import Variable
 from owlrewrite.plan.algebra import Filter, Plan, Project
-from owlrewrite.plan.datalog import guarded
+from owlrewrite.plan.to_rules import guarded
 from owlrewrite.plan.ucq.expansion import Expander
 from owlrewrite.plan.ucq.formula import Formula
 from owlrewrite.plan.ucq.result import Ucq

@@ -34,7 +34,7 @@ from owlrewrite.plan.algebra import (
     Values,
     Walk,
 )
-from owlrewrite.plan.datalog import guarded
+from owlrewrite.plan.to_rules import guarded
 
 MAX_DEPTH = 100
 """Unions inside joins inside unions."""

@@ -28,7 +28,7 @@ from owlrewrite.plan.algebra import (
     project,
     where,
 )
-from owlrewrite.plan.datalog import as_datalog, defining_rules, helper_atom
+from owlrewrite.plan.to_rules import as_datalog, defining_rules, helper_atom
 from owlrewrite.plan.ucq.formula import TRIPLE, Formula, triple
 from owlrewrite.plan.ucq.subsumption import Conjunction
 

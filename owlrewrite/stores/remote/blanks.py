@@ -11,11 +11,11 @@ import threading
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.terms import Row, Triple
-from owlrewrite.plan.facts import Facts
+from owlrewrite.plan.inline_facts import Facts
 from owlrewrite.stores.remote.client import Client
-from owlrewrite.stores.store import current_work, report_gap
+from owlrewrite.stores.request import current_request
 
 PREFIX = "_:read-"
 _DEFAULT_GRAPH = "<urn:owlrewrite:default>"
@@ -24,7 +24,7 @@ _DEFAULT = f"{{ ?c0 ?c1 ?c2 FILTER(isBlank(?c0) || isBlank(?c2)) BIND({_DEFAULT_
 
 
 class BlankTriples:
-    """They are read once for each query, which is the life of a `collecting_gaps` block."""
+    """The triples of an endpoint that have a blank node. They are read once for each request."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
@@ -40,21 +40,21 @@ class BlankTriples:
         reading = self._reading()
         given = (node for nodes in (subjects, objects) for node in nodes or ())
         if any(node.startswith(PREFIX) and not node.startswith(reading.prefix) for node in given):
-            report_gap(self._unsteady())
+            report(self._unsteady())
         for graph in graphs or (_DEFAULT_GRAPH,):
             if graph in reading.graphs:
                 yield from reading.graphs[graph].match(subjects, predicate, objects)
 
     def _reading(self) -> _Reading:
         scope, last = getattr(self._local, "last", (None, None))
-        if scope is not None and scope is current_work() and isinstance(last, _Reading):
+        if scope is not None and scope is current_request() and isinstance(last, _Reading):
             return last
         where = _NAMED if self._client.endpoint.default_graphs else f"{_NAMED} UNION {_DEFAULT}"
         select = f"SELECT DISTINCT ?c0 ?c1 ?c2 ?c3 WHERE {{ {where} }}"
         reading = _Reading(self._client.rows(select, 4, (), one_response=True))
         if last is not None and last.prefix != reading.prefix and last.outline == reading.outline:
-            report_gap(self._unsteady())
-        self._local.last = current_work(), reading
+            report(self._unsteady())
+        self._local.last = current_request(), reading
         return reading
 
     def _unsteady(self) -> Gap:

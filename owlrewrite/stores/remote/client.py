@@ -8,14 +8,14 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple, cast
 
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Refused, Response, send
 from owlrewrite.stores.remote.results import ACCEPT_ROWS, ACCEPT_TRIPLES, Results
 from owlrewrite.stores.remote.servers import OxigraphServer, Server
 from owlrewrite.stores.remote.virtuoso import Virtuoso
-from owlrewrite.stores.store import Answer, report_gap
+from owlrewrite.stores.store import Answer
 
 _SERVERS = (("oxigraph", OxigraphServer), ("virtuoso", Virtuoso))
 _responses = count()
@@ -67,7 +67,7 @@ class Client:
     def holds(self, ask: str, graphs: Sequence[str]) -> bool:
         answer, cut = self.reply(self.server.prologue(graphs) + ask, "ASK", (), graphs)
         if cut is Cut.TIME and not answer.boolean:
-            report_gap(self.gap(cut))
+            report(self.gap(cut))
         return bool(answer.boolean)
 
     def rows(self, select: str, width: int, graphs: Sequence[str], *, one_response: bool = False) -> Sequence[Row]:
@@ -80,7 +80,7 @@ class Client:
         asking = _Asking(self, select, columns, graphs)
         rows, cut = asking.page(select)
         if cut is Cut.TIME or (cut and not asking.completed(rows, pages=not one_response)):
-            report_gap(self.gap(Cut.TIME if asking.timed_out else Cut.ROWS))
+            report(self.gap(Cut.TIME if asking.timed_out else Cut.ROWS))
         return rows
 
     def gap(self, cut: Cut) -> Gap:

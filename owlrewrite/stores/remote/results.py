@@ -8,10 +8,9 @@ from typing import Any, TypeAlias
 import pyoxigraph
 
 from owlrewrite.errors import StoreError
-from owlrewrite.logic.terms import Blank, Iri, Literal, Triple, Variable
+from owlrewrite.logic.terms import Blank, Iri, Literal, Solution, Triple, Variable
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Response, summary
-from owlrewrite.stores.store import Solution
 
 ACCEPT_ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 ACCEPT_TRIPLES = "application/n-triples, text/turtle;q=0.8, application/rdf+xml;q=0.5"

@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from owlrewrite.logic.terms import Iri, Literal
+from owlrewrite.logic.terms import Iri, Literal, Solution
 from owlrewrite.plan.algebra import Plan
+from owlrewrite.printers.sparql.printer import STANDARD, Dialect
 from owlrewrite.stores.oxigraph import OXIGRAPH
-from owlrewrite.stores.sparql.notation import Notation
-from owlrewrite.stores.sparql.printer import STANDARD, Dialect
-from owlrewrite.stores.store import Solution
+from owlrewrite.syntax.sparql.notation import Notation
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from time import monotonic
 
+from owlrewrite.logic.gaps import disregarding_gaps
 from owlrewrite.logic.paths import steps_in
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Members, Plan, Scan, Walk, subplans
-from owlrewrite.stores.costs import SIZES_ASKED
+from owlrewrite.plan.costs import SIZES_ASKED
 from owlrewrite.stores.remote.client import Client
 from owlrewrite.stores.remote.http import Refused
 from owlrewrite.stores.remote.results import is_iri
 from owlrewrite.stores.sizes import MOST_KEPT, SECONDS_KEPT
-from owlrewrite.stores.store import collecting_gaps
 
 MOST_COUNTED = 50_000
 MOST_ASKED = 100
@@ -41,7 +41,7 @@ class RemoteSizes:
             for index, (predicate, object) in enumerate(asked)
         )
         counts = {}
-        with suppress(Refused, ValueError, IndexError), collecting_gaps():  # no answer depends on them
+        with suppress(Refused, ValueError, IndexError), disregarding_gaps(because="no answer depends on sizes"):
             rows = self._client.rows(f"SELECT DISTINCT ?c0 ?c1 WHERE {{ {' UNION '.join(arms)} }}", 2, graphs)
             counts = {int(index.split('"')[1]): int(number.split('"')[1]) for index, number in rows}
         self._sizes.update({(graphs, *key): counts.get(index) for index, key in enumerate(asked)})

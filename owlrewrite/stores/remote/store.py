@@ -8,15 +8,16 @@ from copy import copy
 from dataclasses import replace
 
 from owlrewrite.errors import StoreError
-from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.evaluation.evaluator import evaluate
+from owlrewrite.logic.gaps import collecting_gaps
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Join, Plan, Project, Union, Values, Walk, Without, join, subplans
-from owlrewrite.plan.constants import with_operands
-from owlrewrite.stores.costs import Sizes
-from owlrewrite.stores.evaluation.evaluator import evaluate
-from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.plan.costs import Sizes
+from owlrewrite.plan.transform import with_operands
+from owlrewrite.printers.sparql.printer import Unprintable, print_query, print_select
 from owlrewrite.stores.remote.blanks import PREFIX, BlankTriples
 from owlrewrite.stores.remote.client import Client, Cut
 from owlrewrite.stores.remote.endpoint import Endpoint
@@ -24,10 +25,10 @@ from owlrewrite.stores.remote.http import Refused
 from owlrewrite.stores.remote.results import is_iri
 from owlrewrite.stores.remote.sizes import RemoteSizes
 from owlrewrite.stores.remote.vocabulary import RemoteVocabulary
-from owlrewrite.stores.sparql.notation import Notation
-from owlrewrite.stores.sparql.printer import Unprintable, print_query, print_select
-from owlrewrite.stores.store import Answer, Store, collecting_gaps, report_gap
+from owlrewrite.stores.store import Answer, Store
+from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.notation import Notation
 
 _FEW = 16
 
@@ -168,12 +169,11 @@ class EndpointStore(Store):
         text = print_select(plan, columns, client.server.dialect, self._sizes_for([plan]))
         with collecting_gaps() as gaps:
             rows = client.rows(text, len(columns), self._graphs) if columns else [()] * client.holds(text, self._graphs)
-        if not client.server.stable_blank_nodes and any(cell[0] == "_" for row in rows for cell in row):
-            return None
+            if not client.server.stable_blank_nodes and any(cell[0] == "_" for row in rows for cell in row):
+                gaps.take()  # these rows are not used
+                return None
         if client.gap(Cut.TIME) in gaps and any(isinstance(part, Without) for part in subplans(plan)):
             rows = ()  # a row may be there only because what excludes it was not reached
-        for gap in gaps:
-            report_gap(gap)
         return rows
 
     def _sizes_for(self, plans: Iterable[Plan]) -> Sizes | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import Call, Expression, variables_in
-from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable, read_term
+from owlrewrite.logic.terms import Blank, Iri, Literal, Solution, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.plan.algebra import (
     Filter,
@@ -20,12 +20,11 @@ from owlrewrite.plan.algebra import (
     join,
     subplans,
 )
-from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.printers.sparql.printer import Dialect
 from owlrewrite.stores.remote.servers import Server
-from owlrewrite.stores.sparql.notation import Notation
-from owlrewrite.stores.sparql.printer import Dialect
-from owlrewrite.stores.store import Solution
+from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.notation import Notation
 
 SYSTEM_GRAPHS = (
     "<http://www.openlinksw.com/schemas/virtrdf#>",

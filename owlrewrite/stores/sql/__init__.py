@@ -1,4 +1,1 @@
-"""Plans and queries as SQL, and the engines that run it.
-
-The entry points are `printing.print_sql`, `duck.open_duckdb`, `spark.open_spark` and `parquet.export`.
-"""
+"""DuckDB and Spark as stores. The entry points are `duck.open_duckdb`, `spark.open_spark` and `parquet.export`."""

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
-from owlrewrite.stores.sql import nodes
-from owlrewrite.stores.sql.dialects import DUCKDB
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import DUCKDB
+from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Layout, Quad
 from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckSession, text_columns
-from owlrewrite.stores.sql.layout import COLUMNS, REST, TABLE, Kind, Layout, Quad
 from owlrewrite.stores.sql.ntriples import PLAIN_LINE, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.parquet import is_export
 from owlrewrite.stores.sql.sources import (

@@ -13,10 +13,9 @@ from itertools import count, islice
 from typing import TYPE_CHECKING, Any
 
 from owlrewrite.errors import InputError
-from owlrewrite.logic.terms import Row
-from owlrewrite.stores.sql.dialects import DUCKDB
+from owlrewrite.logic.terms import Row, Solution
+from owlrewrite.printers.sql.dialects import DUCKDB
 from owlrewrite.stores.sql.engine import Engine, Session, failure
-from owlrewrite.stores.store import Solution
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

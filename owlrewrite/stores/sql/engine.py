@@ -5,9 +5,8 @@ from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager
 
 from owlrewrite.errors import StoreError
-from owlrewrite.logic.terms import Row
-from owlrewrite.stores.sql.dialects import STOPPED, Dialect
-from owlrewrite.stores.store import Solution
+from owlrewrite.logic.terms import Row, Solution
+from owlrewrite.printers.sql.dialects import STOPPED, Dialect
 
 
 class Stopped(StoreError):

@@ -11,24 +11,24 @@ from functools import lru_cache
 
 from sqlglot import exp
 
+from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.logic.expressions import Expression, variables_in
-from owlrewrite.logic.gaps import Budget, OutOfBudget
+from owlrewrite.logic.gaps import Budget, OutOfBudget, report
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Plan, Values, Without
-from owlrewrite.stores.evaluation.evaluator import evaluate
-from owlrewrite.stores.oxigraph_terms import canonical
-from owlrewrite.stores.sql import nodes
-from owlrewrite.stores.sql.dialects import DUCKDB, STOPPED, Inexpressible
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import DUCKDB, STOPPED, Inexpressible
+from owlrewrite.printers.sql.expressions import extended, filtered
+from owlrewrite.printers.sql.plans import TableName, obstacle, plan_block, positional
+from owlrewrite.printers.sql.quads_table import Layout
+from owlrewrite.printers.sql.recursion import Stratum, rebuilt, relations_in, renamed, stratified, transformed
+from owlrewrite.printers.sql.statement import Block, Statement
+from owlrewrite.printers.sql.walks import without_walks
 from owlrewrite.stores.sql.engine import Engine, Session
-from owlrewrite.stores.sql.expressions import extended, filtered
-from owlrewrite.stores.sql.layout import Layout
-from owlrewrite.stores.sql.plans import TableName, obstacle, plan_block, positional
-from owlrewrite.stores.sql.recursion import Stratum, rebuilt, relations_in, renamed, stratified, transformed
-from owlrewrite.stores.sql.statement import Block, Statement
-from owlrewrite.stores.sql.walks import without_walks
-from owlrewrite.stores.store import Store, report_gap
+from owlrewrite.stores.store import Store
+from owlrewrite.syntax.oxigraph_terms import canonical
 
 MOST_WRITTEN_ROWS = 200
 """More given rows than this go to the engine as a table, and not in the text of a statement."""
@@ -83,7 +83,7 @@ class Evaluation:
             try:
                 self._saturate(stratum, tables)
             except OutOfBudget as stop:
-                report_gap(stop.gap)
+                report(stop.gap)
                 self._partial.update(tables.values())
         if any(self._partial.intersection(relations_in(definition.plan)) for definition in definitions):
             self._partial.update(tables.values())

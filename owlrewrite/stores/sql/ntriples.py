@@ -4,7 +4,7 @@ import pyoxigraph
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.stores.oxigraph_terms import canonical
+from owlrewrite.syntax.oxigraph_terms import canonical
 
 _IRI = r'<[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*>'
 _NODE = rf"{_IRI}|_:[A-Za-z0-9_]+"

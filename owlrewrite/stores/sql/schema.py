@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from owlrewrite.logic.terms import Row, Variable, read_term
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
 from owlrewrite.plan.algebra import Plan, Scan, Values, bind, join, union
-from owlrewrite.stores.sql.layout import Kind
+from owlrewrite.printers.sql.quads_table import Kind
 from owlrewrite.stores.store import Store
 
 MOST_KEPT = 1_000_000

@@ -12,13 +12,13 @@ import pyoxigraph
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
-from owlrewrite.stores.oxigraph_terms import canonical
-from owlrewrite.stores.sql import nodes
-from owlrewrite.stores.sql.dialects import Dialect
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import Dialect
+from owlrewrite.printers.sql.nodes import Node
+from owlrewrite.printers.sql.quads_table import COLUMNS, Quad
 from owlrewrite.stores.sql.engine import Session
-from owlrewrite.stores.sql.layout import COLUMNS, Quad
-from owlrewrite.stores.sql.nodes import Node
 from owlrewrite.stores.sql.ntriples import CANONICAL_LITERAL
+from owlrewrite.syntax.oxigraph_terms import canonical
 
 QuadReader: TypeAlias = Callable[[Path], Iterable[pyoxigraph.Quad]]
 """Streams an RDF file. No two files, nor the ontology, may be given the same label for different blank nodes."""

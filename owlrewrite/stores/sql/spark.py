@@ -12,14 +12,14 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from owlrewrite.errors import InputError
-from owlrewrite.logic.terms import Row, Triple
-from owlrewrite.stores.sql.dialects import SPARK
+from owlrewrite.logic.terms import Row, Solution, Triple
+from owlrewrite.printers.sql.dialects import SPARK
+from owlrewrite.printers.sql.quads_table import TABLE, Layout
 from owlrewrite.stores.sql.engine import Engine, Session, failure
-from owlrewrite.stores.sql.layout import TABLE, Layout
 from owlrewrite.stores.sql.sources import QuadReader
 from owlrewrite.stores.sql.spark_loading import Loader
 from owlrewrite.stores.sql.store import SqlStore, census
-from owlrewrite.stores.store import Solution, Store
+from owlrewrite.stores.store import Store
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
-from owlrewrite.stores.sql import nodes
-from owlrewrite.stores.sql.dialects import SPARK
-from owlrewrite.stores.sql.layout import COLUMNS, Quad
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import SPARK
+from owlrewrite.printers.sql.quads_table import COLUMNS, Quad
 from owlrewrite.stores.sql.ntriples import PLAIN_LINE, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.parquet import is_export
 from owlrewrite.stores.sql.sources import QuadReader, check_export, distinct_paths, export_rows, quad_rows, triple_rows

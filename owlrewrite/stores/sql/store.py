@@ -8,23 +8,23 @@ from functools import cached_property
 
 from sqlglot import exp
 
-from owlrewrite.logic.gaps import DEFAULT_BUDGET
+from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Plan, Scan, Values, join
-from owlrewrite.stores.oxigraph_terms import canonical
-from owlrewrite.stores.sql import nodes
-from owlrewrite.stores.sql.dialects import Inexpressible
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import Inexpressible
+from owlrewrite.printers.sql.patterns import plain_bag
+from owlrewrite.printers.sql.quads_table import TABLE, Kind, Layout
+from owlrewrite.printers.sql.queries import graph_layout, query_select
+from owlrewrite.printers.sql.recursion import stratified
+from owlrewrite.printers.sql.statement import Statement
 from owlrewrite.stores.sql.engine import Engine, Stopped
 from owlrewrite.stores.sql.evaluation import Evaluation
-from owlrewrite.stores.sql.layout import TABLE, Kind, Layout
-from owlrewrite.stores.sql.patterns import plain_bag
-from owlrewrite.stores.sql.queries import graph_layout, query_select
-from owlrewrite.stores.sql.recursion import stratified
 from owlrewrite.stores.sql.schema import Schema
-from owlrewrite.stores.sql.statement import Statement
 from owlrewrite.stores.store import Answer, Store
+from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 _S, _P, _O = (Variable(name) for name in "spo")

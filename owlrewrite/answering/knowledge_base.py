@@ -1,0 +1,150 @@
+"""An ontology, its rules and the options that shape reasoning, ready to compile queries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from owlrewrite.logic.axioms import Axiom, ClassAssertion, PropertyAssertion, SameIndividual
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
+from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
+from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.rewriting.extract_module import Theory
+from owlrewrite.rewriting.normal_form.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
+from owlrewrite.rewriting.normal_form.statements import Statement
+from owlrewrite.rewriting.normal_form.swrl import is_sqwrl_query
+from owlrewrite.rewriting.pipeline import Compiler
+
+if TYPE_CHECKING:
+    from owlrewrite.syntax.manchester import Manchester
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    sources: frozenset[Iri] | None = None
+    unique_names: bool = False
+    existential: bool = True
+    budget: int = DEFAULT_BUDGET
+
+
+@dataclass(frozen=True, eq=False)
+class KnowledgeBase:
+    ontology: Ontology
+    rules: tuple[ExistentialRule, ...] = ()
+    options: Options = Options()
+
+    @cached_property
+    def prefixes(self) -> Mapping[str, str]:
+        return {**STANDARD_PREFIXES, **self.ontology.prefixes}
+
+    @cached_property
+    def rules_as_axioms(self) -> dict[ExistentialRule, tuple[Axiom, ...] | None]:
+        """`None` for a rule that OWL cannot express."""
+        if not self.rules:
+            return {}
+        from owlrewrite.rewriting.normal_form.rules_to_axioms import as_axioms
+
+        return {rule: as_axioms(rule, self.ontology.signature.data_properties) for rule in self.rules}
+
+    @cached_property
+    def normaliser(self) -> Normaliser:
+        return Normaliser.of(self.ontology.axioms, unique_names=self.options.unique_names)
+
+    @cached_property
+    def compiler(self) -> Compiler:
+        annotations, options = self.ontology.signature.annotation_properties, self.options
+        return Compiler(Theory(self._statements()), annotations, options.unique_names, options.budget)
+
+    def _statements(self) -> Iterator[Statement]:
+        yield from BUILT_IN
+        for axiom in self.axioms_beyond_facts:
+            fact = asserted_fact(axiom)
+            yield from [fact] if fact else self.normaliser.statements(axiom)
+        for rule, axioms in self.rules_as_axioms.items():
+            if axioms is None or any(
+                isinstance(a, ClassAssertion | PropertyAssertion | SameIndividual) for a in axioms
+            ):
+                yield from rule_statements(rule, self.ontology.signature.data_properties)
+            else:
+                yield from (statement for axiom in axioms for statement in self.normaliser.statements(axiom, rule))
+        yield from (DatalogRule(TOP(name), ()) for name in sorted(self.unclassified))
+
+    @cached_property
+    def unclassified(self) -> frozenset[Iri]:
+        """The individuals that axioms or rules name, and that no stored triple shows to be individuals."""
+        triples = self.ontology.triples
+        typed = {
+            s
+            for s, verb, value in triples
+            if verb == RDF.type and (value == OWL.NamedIndividual or not is_reserved(value))
+        }
+        linked = {
+            term
+            for s, verb, value in triples
+            if verb in self.ontology.signature.object_properties
+            for term in (s, value)
+        }
+        ruled = {term for rule in self.rules for atom in (*rule.body, *rule.head) for term in atom.terms}
+        return self.ontology.signature.individuals.union(t for t in ruled if isinstance(t, Iri)) - typed - linked
+
+    @cached_property
+    def axioms_beyond_facts(self) -> tuple[Axiom, ...]:
+        """All but the plain assertions, which stores return as facts unless `sources` hides them."""
+        facts = ((axiom, asserted_fact(axiom)) for axiom in self.ontology.axioms if not is_sqwrl_query(axiom))
+        return tuple(axiom for axiom, fact in facts if fact is None or not self.may_be_stored(fact.head.predicate))
+
+    def may_be_stored(self, predicate: Predicate) -> bool:
+        sources, name, annotations = self.options.sources, predicate.name, self.ontology.signature.annotation_properties
+        return sources is None or name in sources or is_reserved(name) or name in annotations
+
+    @cached_property
+    def names(self) -> frozenset[Predicate]:
+        """The classes and properties that the ontology or the rules speak of."""
+        signature = self.ontology.signature
+        properties = signature.object_properties | signature.data_properties | signature.annotation_properties
+        ruled = (atom.predicate for rule in self.rules for atom in (*rule.body, *rule.head) if atom.predicate.storable)
+        return frozenset(
+            [*(Predicate(c, 1) for c in signature.classes), *(Predicate(p, 2) for p in properties), *ruled]
+        )
+
+    @cached_property
+    def without_unique_names(self) -> KnowledgeBase:
+        return replace(self, options=replace(self.options, unique_names=False)) if self.options.unique_names else self
+
+    def extended(self, more: Ontology) -> KnowledgeBase:
+        """With the axioms of another ontology, but not its triples."""
+        own = self.ontology
+        known = set(own.axioms)
+        new = tuple(axiom for axiom in more.axioms if axiom not in known)
+        gaps = tuple(gap for gap in more.gaps if gap not in own.gaps)
+        if not new and not gaps:
+            return self
+        kinds = {kind: getattr(own.signature, kind) | getattr(more.signature, kind) for kind in Signature.__slots__}
+        return replace(
+            self, ontology=replace(own, axioms=own.axioms + new, gaps=own.gaps + gaps, signature=Signature(**kinds))
+        )
+
+    @cached_property
+    def manchester(self) -> Manchester:
+        from owlrewrite.syntax.manchester import Manchester
+
+        return Manchester(self.prefixes, self.ontology.labels)
+
+    def show(self, origin: Origin) -> str:
+        """An axiom in Manchester syntax, or a rule in DLGP with its place."""
+        if not isinstance(origin, ExistentialRule):
+            return self.manchester.show(origin)
+        if not origin.place and not all(isinstance(a.predicate.name, Iri) for a in (*origin.body, *origin.head)):
+            return "a path or class expression"
+        from owlrewrite.syntax.dlgp_printer import show_rule
+
+        return show_rule(origin, self.prefixes) + (f" ({origin.place})" if origin.place else "")
+
+    def worded(self, gaps: Iterable[Gap]) -> tuple[Gap, ...]:
+        """Each gap once, with its axiom written out."""
+        return tuple(replace(gap, text=self.show(gap.axiom)) if gap.axiom else gap for gap in dict.fromkeys(gaps))

@@ -1,0 +1,1 @@
+"""Runs a query on a store, given the plans of its patterns."""

@@ -1,0 +1,163 @@
+"""Finishes a query whose patterns have been solved: their rows go into a scratch Oxigraph store, which does the rest.
+
+Row 7 of pattern 2 becomes a node with one triple for each column, and the pattern becomes `[ <c:2:0> ?x ; … ]`.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+import pyoxigraph as ox
+
+from owlrewrite.errors import InputError, StoreError
+from owlrewrite.logic.terms import Literal, Row, Variable, read_term
+from owlrewrite.stores.oxigraph import answer_of
+from owlrewrite.stores.store import Answer, Function
+from owlrewrite.syntax.oxigraph_terms import Node, canonical, graph_name, node, quads
+from owlrewrite.syntax.sparql import tree
+from owlrewrite.syntax.sparql.splice import splice
+
+_DISGUISE = "<urn:owlrewrite:as-written:"
+_ACCESSOR = "urn:owlrewrite:accessor"
+_TOKEN = re.compile(
+    r"(?i)(?<![\w:?$.-])(STR|DATATYPE)\s*\(\s*[?$](\w+)\s*\)"
+    r'''|"""(?:\\.|[^\\])*?"""|\'\'\'(?:\\.|[^\\])*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|<[^<>\s"]*>|\\.|#.*'''
+)
+
+
+class Solved(NamedTuple):
+    """The solutions of a pattern in each graph; `None` is the default graph. A row comes as often as it counts."""
+
+    columns: tuple[Variable, ...]
+    rows: Mapping[str | None, Sequence[Row]]
+
+
+_Spellings: TypeAlias = dict[Variable, dict[str, set[str]]]
+
+
+def finish(
+    query: tree.Query, solved: Mapping[tree.Pattern, Solved], graphs: Sequence[str], functions: Mapping[str, Function]
+) -> Answer:
+    """`graphs` are the named graphs of the query's dataset."""
+    literals = _Literals(query)
+    scratch = ox.Store()
+    for name in graphs:
+        scratch.add_graph(graph_name(name))
+    groups = {}
+    for number, (pattern, (columns, rows)) in enumerate(solved.items()):
+        verbs = [f"<c:{number}:{index}>" for index in range(len(columns) or 1)]
+        groups[pattern] = "{ [ " + " ; ".join(map(" ".join, zip(verbs, columns or ["true"], strict=True))) + " ] }"
+        for graph, own in rows.items():
+            cells = [literals.stored(column, [row[i] for row in own]) for i, column in enumerate(columns)]
+            for verb, values in zip(verbs, cells or [[_TRUE] * len(own)], strict=True):
+                scratch.extend(quads((f"<r:{n}>", verb, value, graph or "") for n, value in enumerate(values)))
+    custom: dict[Any, Any] = {node(iri): _over_nodes(function) for iri, function in functions.items()}
+    custom[ox.NamedNode(_ACCESSOR)] = _over_nodes(literals.access)
+    text = splice(query, groups, keep_dataset=False)
+    try:
+        result = scratch.query(text if query.has_service else literals.with_accessors(text), custom_functions=custom)
+        return literals.restored(answer_of(result, query.columns))
+    except SyntaxError as error:
+        raise InputError(f"Oxigraph, which finishes the query, refuses it: {error}", query.layout.source) from None
+    except (OSError, RuntimeError) as error:
+        raise StoreError(f"the query failed: {error}") from error
+
+
+_TRUE = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
+
+
+def _over_nodes(function: Function) -> Callable[..., Node | None]:
+    def called(*arguments: Node) -> Node | None:
+        value = function([str(argument) for argument in arguments])
+        return None if value is None else node(value)
+
+    return called
+
+
+class _Literals:
+    """Keeps literals as they were written, although Oxigraph stores numbers and dates by value.
+
+    Those of a variable that no expression reads get a datatype that Oxigraph does not know. The others have to keep
+    their value; each gets its spelling back, in the result and under STR and DATATYPE, if its variable had only one.
+    """
+
+    def __init__(self, query: tree.Query) -> None:
+        self._query = query
+        self._read = frozenset(_read_variables(query.select))
+        self._spellings: _Spellings = defaultdict(lambda: defaultdict(set))
+        self._disguised: dict[str, str] = {}
+
+    def stored(self, variable: Variable, cells: list[str]) -> list[str]:
+        typed = {cell: canonical(cell) for cell in set(cells) if cell[0] == '"' and cell[-1] == ">"}
+        if variable in self._read:
+            for cell, value in typed.items():
+                self._spellings[variable][value].add(cell)
+            return cells
+        disguises = {cell: _DISGUISE.join(cell.rsplit("<", 1)) for cell, value in typed.items() if cell != value}
+        self._disguised.update({disguise: cell for cell, disguise in disguises.items()})
+        return [disguises.get(cell, cell) for cell in cells] if disguises else cells
+
+    def with_accessors(self, text: str) -> str:
+        changed = {variable.name for variable in self._spellings if self._originals(variable)}
+
+        def replaced(token: re.Match[str]) -> str:
+            if token[2] not in changed:
+                return token[0]
+            return f'COALESCE(<{_ACCESSOR}>("{token[1].upper()}", "{token[2]}", ?{token[2]}), {token[0]})'
+
+        return _TOKEN.sub(replaced, text) if changed else text
+
+    def access(self, arguments: Sequence[str]) -> str | None:
+        function, name, value = arguments
+        spellings = self._spellings[Variable(name[1:-1])].get(value, ())
+        literal = read_term(*spellings) if len(spellings) == 1 else None
+        if not isinstance(literal, Literal):
+            return None
+        return Literal(literal.lexical) if function == '"STR"' else literal.datatype
+
+    def restored(self, answer: Answer) -> Answer:
+        originals = [self._disguised | self._originals(column) for column in self._query.columns]
+        if not any(originals):
+            return answer
+        if answer.triples is not None:
+            constants: dict[str, str] = {canonical(o): o for _, _, o in self._query.template if isinstance(o, Literal)}
+            back = {value: cell for own in (*originals, constants) for value, cell in own.items()}
+            return replace(answer, triples=[(s, p, back.get(o, o)) for s, p, o in answer.triples])
+        rows = (zip(row, originals, strict=True) for row in answer.rows)
+        return replace(answer, rows=[tuple([cell and own.get(cell, cell) for cell, own in row]) for row in rows])
+
+    def _originals(self, variable: Variable) -> dict[str, str]:
+        spellings = self._spellings.get(variable, {})
+        return {value: min(cells) for value, cells in spellings.items() if len(cells) == 1 and value not in cells}
+
+
+def _read_variables(root: tree.Element) -> Iterator[Variable]:
+    """The variables whose values meet anything but the rows of patterns."""
+    pending = [root]
+    while pending:
+        expressions: Sequence[Any] = ()
+        match pending.pop():
+            case tree.Group(parts) | tree.Union(parts):
+                pending += parts
+            case tree.Optional(group) | tree.Minus(group) | tree.Graph(_, group):
+                pending.append(group)
+            case tree.Filter(expression):
+                expressions = (expression,)
+            case tree.Bind(expression, variable):
+                expressions = (expression, variable)
+            case tree.Values() | tree.Service() as element:
+                expressions = tree.in_scope(element)
+            case tree.Select() as select:
+                pending += filter(None, (select.where, select.values))
+                keys = [key.expression for key in select.group_by if key.expression != key.variable]
+                assigned = [item.variable for item in select.items if item.expression is not None]
+                expressions = (*select.expressions, *keys, *assigned)
+        for part in (part for expression in expressions for part in tree.subexpressions(expression)):
+            if isinstance(part, Variable):
+                yield part
+            elif isinstance(part, tree.Exists):
+                pending.append(part.group)

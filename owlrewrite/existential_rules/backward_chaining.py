@@ -1,0 +1,118 @@
+"""Backward chaining: breadth-first rewriting with piece unifiers, keeping only the most general queries.
+
+Every piece unifier is used, not only those of one piece. That is what makes it safe to drop a subsumed query: each of
+its rewritings is subsumed by the query that subsumes it, or by one rewriting of that query. For the same reason the
+search ends whenever the query has any finite rewriting at all.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from owlrewrite.existential_rules.piece_unifiers import Conclusion, Unifier
+from owlrewrite.existential_rules.simplify import Inclusions
+from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.homomorphisms import Substitution, core, maps_into, matching, table
+from owlrewrite.logic.rule_parts import merged, origins_of, predicates_of
+from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.terms import Variable
+
+
+@dataclass(frozen=True, slots=True)
+class Rewritten:
+    """Queries for facts that are closed under the hierarchy. If there is no `gap`, they give every answer."""
+
+    queries: tuple[ConjunctiveQuery, ...]
+    gap: Gap | None = None
+
+
+def rewrite_backward(
+    query: ConjunctiveQuery, rules: Sequence[ExistentialRule], inclusions: Inclusions, budget: int
+) -> Rewritten:
+    rewriter = _Rewriter(rules, inclusions, Budget(budget, "backward chaining"))
+    cover = _Cover(query, inclusions, rewriter.budget)
+    try:
+        for current in cover.unexplored():
+            for rewriting in rewriter.rewritings(current):
+                cover.add(rewriting)
+    except OutOfBudget as stop:
+        return Rewritten(cover.queries(), stop.gap)
+    return Rewritten(cover.queries())
+
+
+class _Rewriter:
+    def __init__(self, rules: Sequence[ExistentialRule], inclusions: Inclusions, budget: Budget) -> None:
+        self.rules, self.inclusions, self.budget = rules, inclusions, budget
+        self.conclusions: dict[int, Conclusion] = {}
+        self.producers: dict[Predicate, list[int]] = {}
+        for index, rule in enumerate(rules):
+            for predicate in {wide for atom in rule.head for wide in inclusions.predicates_above(atom.predicate)}:
+                self.producers.setdefault(predicate, []).append(index)
+
+    def rewritings(self, query: ConjunctiveQuery) -> Iterator[ConjunctiveQuery]:
+        for index in sorted({index for atom in query.atoms for index in self.producers.get(atom.predicate, ())}):
+            if index not in self.conclusions:
+                self.conclusions[index] = Conclusion(self.rules[index], self.inclusions)
+            for unifier in self.conclusions[index].unifiers(query.atoms, query.answer, self.budget):
+                yield self.rewriting(query, self.conclusions[index], unifier)
+
+    def rewriting(self, query: ConjunctiveQuery, conclusion: Conclusion, unifier: Unifier) -> ConjunctiveQuery:
+        """The query with the rule's body in place of the unified atoms."""
+        self.budget.spend(15 + 2 * len(query.atoms))
+        kept = [atom for index, atom in enumerate(query.atoms) if index not in unifier.unified]
+        atoms = [atom.substituted(unifier.substitution) for atom in (*kept, *conclusion.body)]
+        new = (variable for variable in variables_of(atoms) if variable in conclusion.variables)
+        renaming: Substitution = dict(zip(new, _fresh(variables_of(query.atoms)), strict=False))
+        atoms = [atom.substituted(renaming) for atom in atoms]
+        answer = tuple(unifier.substitution.get(term, term) for term in query.answer)
+        smallest = core(atoms, answer, self.inclusions, self.budget)
+        inclusions = [
+            *self.inclusions.used(conclusion.head, (query.atoms[index] for index in sorted(unifier.unified))),
+            *self.inclusions.used(smallest, (atom for atom in atoms if atom not in smallest)),
+        ]
+        return ConjunctiveQuery(answer, smallest, merged(query.origins, origins_of(conclusion.rule, *inclusions)))
+
+
+def _fresh(taken: Iterable[Variable]) -> Iterator[Variable]:
+    used = set(taken)
+    return (variable for number in count(1) if (variable := Variable(f"_r{number}")) not in used)
+
+
+class _Member:
+    def __init__(self, query: ConjunctiveQuery, inclusions: Inclusions) -> None:
+        self.query = query
+        self.table = table(query.atoms, inclusions)
+        self.asks, self.gives = frozenset(predicates_of(query.atoms)), frozenset(self.table)
+
+
+class _Cover:
+    """Queries of which none subsumes another."""
+
+    def __init__(self, query: ConjunctiveQuery, inclusions: Inclusions, budget: Budget) -> None:
+        self.inclusions, self.budget = inclusions, budget
+        self.members = {_Member(query, inclusions): None}
+        self.pending = deque(self.members)
+
+    def queries(self) -> tuple[ConjunctiveQuery, ...]:
+        return tuple(member.query for member in self.members)
+
+    def unexplored(self) -> Iterator[ConjunctiveQuery]:
+        while self.pending:
+            if (member := self.pending.popleft()) in self.members:
+                yield member.query
+
+    def add(self, query: ConjunctiveQuery) -> None:
+        new = _Member(query, self.inclusions)
+        self.budget.spend(len(new.gives) // 2 + len(self.members) // 16)
+        if any(old.asks <= new.gives and self.subsumes(old, new) for old in self.members):
+            return
+        for old in [old for old in self.members if new.asks <= old.gives and self.subsumes(new, old)]:
+            del self.members[old]
+        self.members[new] = None
+        self.pending.append(new)
+
+    def subsumes(self, general: _Member, specific: _Member) -> bool:
+        self.budget.spend(2 + len(general.query.atoms))
+        given = matching(general.query.answer, specific.query.answer)
+        return given is not None and maps_into(general.query.atoms, specific.table, given, self.budget)

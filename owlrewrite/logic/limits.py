@@ -1,0 +1,67 @@
+"""The limits that can change an answer. Work that meets one reports a gap.
+
+Limits on input, which refuse it with an error, stand beside their readers; those on speed alone, beside their code.
+"""
+
+DEFAULT_BUDGET = 1_000_000
+"""Steps, of a few microseconds, for each piece of work that need not end."""
+
+# Rewriting
+
+MOST_COUNTED_FILLERS = 4
+"""Named fillers that one rule counts; a rule for n of them is an n-way self-join."""
+MOST_WEAKER_BOUNDS = 64
+"""For `max n` on the left, the smaller bounds that are each taken to imply it."""
+MOST_AUTOMATON_MOVES = 400
+"""Moves of the automaton that carries a composite property through unnamed individuals."""
+MOST_COMBINED_RANGES = 6
+"""Data ranges of one unnamed value that are tried in every combination."""
+PLENTY_OF_VALUES = 1_000
+"""A range with this many values is taken to have one to spare, whatever the query joins it with."""
+MOST_DISJOINT_PAIRS = 50_000
+"""Pairs of classes that one pattern on `owl:disjointWith` tests."""
+
+# A rewriting that has to be one query
+
+DEEPEST_UNFOLDING = 64
+"""Definitions that are written out inside one another."""
+LARGEST_UNFOLDING = 20_000
+"""Operators in the plan of one predicate."""
+MOST_UNROLLED_TURNS = 4
+"""Turns of a recursion that no property path expresses."""
+MOST_PATH_TURNS = 6
+"""How often an unrolled path may turn from stored edges to those of the ontology."""
+MOST_CLOSURE_PAIRS = 20_000
+"""The largest closure of the ontology's edges that is written out."""
+
+# Existential rules
+
+MOST_PARTIAL_QUERIES = 100
+MOST_PARTIAL_GROWTH = 8
+"""Backward chaining that did not end keeps only so many queries, each at most so many atoms longer than the first."""
+CHASE_STEPS_PER_FACT = 50
+"""What each fact that is known before the first invention adds to the budget, so that large data does not spend it."""
+MOST_CHASE_ROUNDS = 50
+"""How often the chase and the Datalog rules may hand each other new facts."""
+
+# The tableau
+
+TABLEAU_STEPS_PER_FACT = 25
+"""Hardly a fact costs less, so more facts than the budget divided by this are refused at once."""
+
+# Data values
+
+MOST_DATATYPE_UNFOLDINGS = 64
+"""Datatype definitions that are expanded in one data range."""
+MOST_DIGITS = 4_000
+"""Characters of a number whose value is read. Python refuses much longer ones."""
+DEEPEST_PATTERN = 8
+"""Groups inside one another in an `xsd:pattern`."""
+MOST_EXPONENT = 16
+MOST_BUILTIN_ARGUMENTS = 64
+"""Of SWRL's `pow`, which is written as a product, and of its built-ins with any number of arguments."""
+
+# Containment
+
+MOST_DISJUNCTS = 256
+"""Conjunctive queries that the unions and paths of one query may spell out."""

@@ -1,0 +1,1 @@
+"""Plans and queries as SQL."""

@@ -1,0 +1,260 @@
+"""Plans as SQL."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from types import MappingProxyType
+from typing import TypeAlias
+
+from sqlglot import exp
+
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import (
+    Bag,
+    Bind,
+    Definition,
+    Derived,
+    Filter,
+    Join,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    Without,
+    is_empty,
+    operands,
+    subplans,
+)
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.dialects import Dialect, Inexpressible
+from owlrewrite.printers.sql.expressions import extended, filtered
+from owlrewrite.printers.sql.joins import is_anchored, size, split
+from owlrewrite.printers.sql.nodes import Node, Test
+from owlrewrite.printers.sql.quads_table import Layout, term
+from owlrewrite.printers.sql.recursion import Stratum, relations_in, stratified
+from owlrewrite.printers.sql.statement import Block, Statement, compatible, joined
+from owlrewrite.printers.sql.walks import without_walks
+from owlrewrite.syntax.oxigraph_terms import canonical
+
+_SMALL = 12
+"""A subplan of at most this many operators is written out at each use, where constants can be pushed into it."""
+
+Seeds: TypeAlias = Mapping[Variable, Callable[[], Block]]
+"""For some variables, rows that hold every value that the enclosing join can use."""
+
+_NO_SEEDS: Seeds = MappingProxyType({})
+
+
+class TableName(str):
+    """As the name of a predicate: a scratch table that holds its rows, each once, in the columns `c0`, `c1`, …"""
+
+
+def obstacle(stratum: Stratum, dialect: Dialect) -> str | None:
+    """Why one statement cannot compute the stratum."""
+    if stratum.invents:
+        return "recursion that computes new values"
+    if stratum.degree > 1:
+        return "non-linear recursion"
+    if stratum.degree and not dialect.recursive:
+        return f"recursion (a repeated property path, or a recursive rule) in the {dialect.name} dialect"
+    return None
+
+
+def positional(block: Block, columns: Sequence[Variable], distinct: bool = True) -> exp.Select:
+    """The SELECT for a relation, whose columns go by position."""
+    block = block.cut(columns)
+    named = {f"c{index}": block.columns[column] for index, column in enumerate(columns)}
+    return nodes.select(named, block.sources, block.conditions, distinct=distinct and not block.unique)
+
+
+def bag_block(statement: Statement, layout: Layout, bag: Bag) -> Block:
+    blocks = [plan_block(statement, layout, part) for part in bag.parts or [Values(bag.columns, ())]]
+    return statement.union([(statement.distinct(b) if bag.counted else b).cut(bag.columns) for b in blocks])
+
+
+def plan_block(statement: Statement, layout: Layout, plan: Plan) -> Block:
+    """The rows of the plan. One may come twice, unless the block says that it is unique."""
+    plan = without_walks(plan)
+    strata, part = stratified(plan)
+    translator = _Translator(statement, layout, plan)
+    for stratum in strata:
+        translator.define(stratum)
+    return translator.block(part)
+
+
+class _Translator:
+    def __init__(self, statement: Statement, layout: Layout, root: Plan) -> None:
+        self.statement, self.layout = statement, layout
+        self._tables: dict[Predicate, str] = {}
+        self._uses = Counter(id(part) for plan in subplans(root) for part in operands(plan))
+        self._shared: dict[int, Callable[[], Block]] = {}
+        self._open: Predicate | None = None  # the relation whose recursive step is being written
+        self._anchored: set[Predicate] = set()
+
+    def define(self, stratum: Stratum) -> None:
+        if reason := obstacle(stratum, self.statement.dialect):
+            raise Inexpressible(reason)
+        if len(stratum.definitions) > 1:
+            whole, views = stratum.merged()
+            for definition in (whole, *views):
+                self.define(Stratum((definition,)))
+            return
+        (definition,) = stratum.definitions
+        name = self.statement.fresh("derived")
+        query: Node = positional(self.block(base := stratum.base(definition.plan)), definition.columns)
+        if is_anchored(base, self._anchored):
+            self._anchored.add(definition.predicate)
+        if stratum.degree and (step := self._step(stratum, definition, name)):
+            self.statement.define(name, exp.Union(this=query, expression=step, distinct=True), recursive=True)
+        else:
+            self.statement.define(name, query)
+        self._tables[definition.predicate] = name
+
+    def _step(self, stratum: Stratum, definition: Definition, name: str) -> Node | None:
+        predicate = definition.predicate
+        plan = stratum.step(definition.plan, {predicate: predicate})
+        if is_empty(plan):
+            return None
+        once = self.statement.dialect.recurses_once
+        self._tables[predicate] = last = self.statement.fresh("last") if once else name
+        self._open = predicate
+        step = positional(self.block(plan), definition.columns, distinct=False)
+        self._open = None
+        if not once:
+            return step
+        reading = exp.CTE(
+            this=nodes.select({}, [nodes.table(name)], star=True), alias=exp.TableAlias(this=nodes.name(last))
+        )
+        step.set("with_", exp.With(expressions=[reading]))
+        return nodes.subquery(step)
+
+    def block(self, plan: Plan, seeds: Seeds = _NO_SEEDS) -> Block:
+        """The plan's rows. Those that give a variable a value which its seed lacks may be left out."""
+        if id(plan) in self._shared:
+            return self._shared[id(plan)]()
+        if self._uses[id(plan)] > 1 and size(plan, _SMALL) > _SMALL and self._open not in relations_in(plan):
+            self._shared[id(plan)] = self.statement.shared(self.statement.distinct(self._block(plan, {})))
+            return self._shared[id(plan)]()
+        return self._block(plan, {variable: seed for variable, seed in seeds.items() if variable in plan.variables})
+
+    def _block(self, plan: Plan, seeds: Seeds) -> Block:
+        statement = self.statement
+        match plan:
+            case Scan(subject, Variable() as predicate, object_):
+                alias = statement.fresh("t")
+                places = {"s": subject, "p": predicate, "o": object_}
+                return _matching(*self.layout.triples(alias), alias, places, not self.layout.repeats)
+            case Scan(subject, predicate, object_):
+                if predicate == RDF.type and not isinstance(object_, Variable):
+                    return self._members(subject, [object_])
+                return self._facts(subject, [predicate], object_)
+            case Members(subject, classes):
+                return self._members(subject, classes)
+            case Values(columns, rows):
+                distinct = dict.fromkeys(tuple(map(canonical, row)) for row in rows)
+                return replace(statement.values(columns, [list(map(nodes.text, row)) for row in distinct]), unique=True)
+            case Derived(predicate, terms):
+                alias = statement.fresh("t")
+                name = predicate.name if isinstance(predicate.name, TableName) else self._tables[predicate]
+                return _matching(nodes.table(name, alias), [], alias, {f"c{i}": t for i, t in enumerate(terms)}, True)
+            case Join(parts):
+                return self._join(parts, seeds)
+            case Union(parts):
+                return statement.union(self._arms(parts, sorted(plan.variables), seeds))
+            case Project(part, variables):
+                return self.block(part, seeds).cut(sorted(variables))
+            case Filter(part, condition):
+                return filtered(statement, self.block(part, seeds), condition)
+            case Bind(part, variable, expression):
+                block = extended(statement, self.block(part, seeds), variable, expression)
+                defined = [nodes.negated(nodes.is_null(block.columns[v])) for v in block.optional]
+                return replace(block.where(*defined), optional=frozenset())
+            case Without(part, other):
+                block = self.block(part, seeds)
+                return block.where(nodes.negated(exists(block, self.block(other))))
+        raise AssertionError(f"{type(plan).__name__} inside a plan")
+
+    def _facts(self, subject: Term, properties: Sequence[str], object_: Term) -> Block:
+        alias, unique = self.statement.fresh("t"), len(properties) == 1 and not self.layout.repeats
+        return _matching(*self.layout.facts(alias, properties), alias, {"s": subject, "o": object_}, unique)
+
+    def _members(self, subject: Term, classes: Sequence[str]) -> Block:
+        if not classes:
+            return self.statement.values([subject] if isinstance(subject, Variable) else [], [])
+        alias, unique = self.statement.fresh("t"), len(classes) == 1 and not self.layout.repeats
+        return _matching(*self.layout.members(alias, classes), alias, {"s": subject}, unique)
+
+    def _arms(self, parts: Sequence[Plan], variables: Sequence[Variable], seeds: Seeds) -> list[Block]:
+        """Scans that differ in the property alone become one, so a wide hierarchy is one pass over the table."""
+        hidden = self.statement.variable("other")
+        scans: dict[tuple[Term, Term], list[str]] = {}
+        arms = []
+        for part in parts:
+            match part.part if isinstance(part, Project) else part:
+                case Scan(subject, predicate, object_) if _is_property(predicate) and subject != object_:
+                    ends = [hidden if isinstance(t, Variable) and t not in variables else t for t in (subject, object_)]
+                    if ends[0] != ends[1]:
+                        scans.setdefault((ends[0], ends[1]), []).append(predicate)
+                        continue
+            arms.append(self.block(part, seeds))
+        arms += [self._facts(subject, properties, object_) for (subject, object_), properties in scans.items()]
+        return [arm.cut(variables) for arm in arms]
+
+    def _join(self, parts: Sequence[Plan], seeds: Seeds) -> Block:
+        """A union that only tests a variable is a semi-join, so nothing has to remove its duplicates.
+
+        If the other parts promise few rows, joins inside the tests start from those rows, and not from all the data.
+        """
+        statement = self.statement
+        kept, tests = (list(parts), []) if self._open else split(parts, self._anchored)
+        whole = reduce(joined, _connected([statement.distinct(self.block(part, seeds)) for part in kept]))
+        whole = whole.where(*(self._among(whole, seeds[v]().cut([v])) for v in whole.columns if v in seeds))
+        narrow = not seeds.keys().isdisjoint(whole.columns) or any(is_anchored(p, self._anchored) for p in kept)
+        inner: Seeds = {}
+        if narrow and any(isinstance(part, Join) for test in tests for part in subplans(test)):
+            inner = dict.fromkeys(whole.columns, rows := statement.shared(whole))
+            whole = rows()
+        return whole.where(*(self._among(whole, self.block(test, inner)) for test in tests))
+
+    def _among(self, block: Block, test: Block) -> Node:
+        (variable,) = test.columns
+        return exp.In(this=block.columns[variable], query=nodes.subquery(self.statement.select(test)))
+
+
+def exists(outer: Block, inner: Block, *conditions: Test) -> Node:
+    """Has the inner block a row that is compatible with the outer one's?"""
+    tests = (*inner.conditions, *compatible(outer, inner), *conditions)
+    return exp.Exists(this=nodes.select({}, inner.sources, tests))
+
+
+def _matching(source: Node, conditions: list[Test], alias: str, places: Mapping[str, Term], unique: bool) -> Block:
+    columns: dict[Variable, Node] = {}
+    for name, value in places.items():
+        column = nodes.column(name, alias)
+        if not isinstance(value, Variable):
+            conditions.append(nodes.equal(column, term(value)))
+        elif value in columns:
+            conditions.append(nodes.equal(column, columns[value]))
+        else:
+            columns[value] = column
+    return Block((source,), tuple(conditions), columns, unique)
+
+
+def _connected(blocks: list[Block]) -> Iterable[Block]:
+    """Each block shares a variable with an earlier one if any can, for engines that join in the written order."""
+    bound: set[Variable] = set()
+    while blocks:
+        block = blocks.pop(next((i for i, b in enumerate(blocks) if not bound.isdisjoint(b.columns)), 0))
+        bound.update(block.columns)
+        yield block
+
+
+def _is_property(predicate: Term) -> bool:
+    return not isinstance(predicate, Variable) and predicate != RDF.type

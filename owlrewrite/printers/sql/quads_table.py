@@ -1,0 +1,73 @@
+"""The table that holds the data: `quads(s, p, o, g)`, with terms in their spelling and no row twice."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.printers.sql import nodes
+from owlrewrite.printers.sql.nodes import Node, Test
+from owlrewrite.syntax.oxigraph_terms import canonical
+
+TABLE, REST = "quads", "rest"
+COLUMNS = ("s", "p", "o", "g")
+
+Quad: TypeAlias = tuple[str, str, str, str | None]
+Kind: TypeAlias = tuple[str, str | None]
+"""A property and `None`, or `rdf:type` and a class: the paper's one table for each role and concept."""
+
+
+def term(spelling: str) -> Node:
+    return nodes.text(canonical(spelling))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the triples of the active graph are."""
+
+    graphs: tuple[str, ...] | None = None
+    """The named graphs whose merge is active, or `None` for the default graph."""
+    has_named_graphs: bool = True
+    tables: Mapping[Kind, str] | None = None
+    """The default graph's commonest kinds of fact, if each has a table of its own. `REST` then holds all other rows."""
+
+    def within(self, graphs: Sequence[str]) -> Layout:
+        return replace(self, graphs=tuple(dict.fromkeys(graphs)))
+
+    @property
+    def repeats(self) -> bool:
+        """May a triple come twice?"""
+        return self.graphs is not None and len(self.graphs) > 1
+
+    def triples(self, alias: str, table: str = TABLE) -> tuple[Node, list[Test]]:
+        """A table with the columns `s`, `p` and `o`, and the conditions on its rows."""
+        graph = nodes.column("g", alias)
+        if self.graphs is not None:
+            names = [nodes.text(name) for name in self.graphs]
+            return nodes.table(REST if self.tables else table, alias), [nodes.among(graph, names)]
+        return nodes.table(table, alias), [nodes.is_null(graph)] if self.has_named_graphs else []
+
+    def facts(self, alias: str, properties: Sequence[str]) -> tuple[Node, list[Test]]:
+        """Like `triples`, for the `s` and `o` of some properties."""
+        return self._kinds(alias, [(name, None) for name in properties], ("s", "o"))
+
+    def members(self, alias: str, classes: Sequence[str]) -> tuple[Node, list[Test]]:
+        """Like `triples`, for the `s` that have one of these classes."""
+        return self._kinds(alias, [(RDF.type, canonical(name)) for name in classes], ("s",))
+
+    def _kinds(self, alias: str, kinds: Sequence[Kind], columns: Sequence[str]) -> tuple[Node, list[Test]]:
+        tables = self.tables if self.tables and self.graphs is None and (RDF.type, None) not in kinds else {}
+        parts: list[tuple[Node, list[Test]]] = [(nodes.table(tables[k], alias), []) for k in kinds if k in tables]
+        if others := [kind for kind in kinds if kind not in tables]:
+            source, conditions = self.triples(alias, REST if tables else TABLE)
+            for column, values in zip("po", zip(*others, strict=True), strict=True):
+                if values[0] is not None:
+                    options = [nodes.text(value) for value in dict.fromkeys(values)]
+                    conditions.append(nodes.among(nodes.column(column, alias), options))
+            parts.append((source, conditions))
+        if len(parts) == 1:
+            return parts[0]
+        read = {column: nodes.column(column, alias) for column in columns}
+        return nodes.subquery(nodes.union_all([nodes.select(read, [s], tests) for s, tests in parts]), alias), []

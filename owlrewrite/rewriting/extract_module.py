@@ -1,0 +1,250 @@
+"""The statements that can matter to a query: those that lead to its predicates, from predicates that have facts.
+
+This is the first of the three ways to simplify the graph of rule dependencies, taken predicate by predicate.
+docs/completeness.md argues why the rest cannot change an answer on consistent data.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import TypeVar
+
+from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.terms import Blank, Iri
+from owlrewrite.rewriting.normal_form.statements import (
+    CONSTRAINED,
+    IN_RANGE,
+    Clause,
+    DirectedRole,
+    Direction,
+    EdgeRule,
+    EdgeTo,
+    ExistentialAxiom,
+    LeftNegation,
+    LeftUniversal,
+    RoleChain,
+    Statement,
+    UpperBound,
+    count_of,
+    reads,
+    writes,
+)
+from owlrewrite.rewriting.normal_form.structural_transformation import data_range_of
+
+S = TypeVar("S", bound=Statement)
+
+
+@dataclass(frozen=True)
+class Module:
+    statements: tuple[Statement, ...]
+    predicates: frozenset[Predicate]
+    """Every predicate that can lead to a goal."""
+
+
+class Theory:
+    """Statements, indexed by what they conclude. A query extends it without copying it."""
+
+    def __init__(self, statements: Iterable[Statement], base: "Theory | None" = None) -> None:
+        self.statements = tuple(dict.fromkeys(statements))
+        self._layers: tuple[Theory, ...] = (*base._layers, self) if base else (self,)
+        self._writers: dict[Predicate, list[Statement]] = defaultdict(list)
+        self._by_filler: dict[Predicate, list[ExistentialAxiom]] = defaultdict(list)
+        self._bounds: dict[Predicate, list[UpperBound]] = defaultdict(list)
+        self._supers: dict[Predicate, list[Predicate]] = defaultdict(list)
+        for statement in self.statements:
+            self._index(statement)
+
+    def _index(self, statement: Statement) -> None:
+        if isinstance(statement, ExistentialAxiom):
+            self._writers[statement.link.predicate].append(statement)
+            self._by_filler[statement.filler].append(statement)
+            return
+        for predicate in writes(statement):
+            self._writers[predicate].append(statement)
+        if isinstance(statement, UpperBound):
+            self._bounds[statement.link.predicate].append(statement)
+        elif isinstance(statement, EdgeRule) and isinstance(statement.head, DirectedRole):
+            for link in statement.links:
+                self._supers[link.predicate].append(statement.head.predicate)
+
+    def extended(self, statements: Collection[Statement]) -> "Theory":
+        return Theory(statements, self) if statements else self
+
+    def writers(self, predicate: Predicate) -> Iterator[Statement]:
+        return (statement for layer in self._layers for statement in layer._writers.get(predicate, ()))
+
+    def generators_into(self, filler: Predicate) -> Iterator[ExistentialAxiom]:
+        return (generator for layer in self._layers for generator in layer._by_filler.get(filler, ()))
+
+    def generators(self) -> list[ExistentialAxiom]:
+        return [generator for layer in self._layers for found in layer._by_filler.values() for generator in found]
+
+    def concluded(self) -> set[Predicate]:
+        """Every predicate that some statement can add facts about."""
+        return {predicate for layer in self._layers for predicate in (*layer._writers, *layer._by_filler)}
+
+    @cached_property
+    def constants(self) -> frozenset[str]:
+        """The individuals that statements name."""
+        rules = (s for s in self.statements if isinstance(s, DatalogRule | ExistentialRule))
+        atoms = (atom for r in rules for atom in (*r.body, *([r.head] if isinstance(r, DatalogRule) else r.head)))
+        values = (s.head.constant for s in self.statements if isinstance(s, Clause) and isinstance(s.head, EdgeTo))
+        terms = (*values, *(term for atom in atoms if atom.predicate != TOP for term in atom.terms))
+        return frozenset(term for term in terms if isinstance(term, Iri | Blank))
+
+    @cached_property
+    def has_rules(self) -> bool:
+        """Are there rules that OWL cannot express, other than ground facts?"""
+        rules = (statement for statement in self.statements if isinstance(statement, ExistentialRule))
+        return any(rule.body or variables_of(rule.head) for rule in rules)
+
+    def supers(self, role: Predicate) -> set[Predicate]:
+        return reachable([role], lambda sub: self._layers[0]._supers.get(sub, ()))
+
+    def is_composite(self, role: Predicate) -> bool:
+        """Can a chain of several edges imply it? OWL calls the other properties simple."""
+        return any(role in layer._composite for layer in self._layers)
+
+    @cached_property
+    def _composite(self) -> frozenset[Predicate]:
+        heads = {statement.head.predicate for statement in self.statements if isinstance(statement, RoleChain)}
+        return frozenset().union(*map(self.supers, heads))
+
+    def bounds_near(self, role: Predicate) -> Sequence[UpperBound]:
+        """The upper bounds that can merge a filler of this role with another, at once or after other merges."""
+        layers = [layer for layer in self._layers if layer._bounds]
+        kin = self._layers[0]._kin.get(role, (role,)) if layers else ()
+        return [bound for layer in layers for related in kin for bound in layer._bounds.get(related, ())]
+
+    @cached_property
+    def _kin(self) -> dict[Predicate, tuple[Predicate, ...]]:
+        """Roles that are connected in the hierarchy without passing above every upper bound."""
+        below_bound = {role for role in (*self._supers, *self._bounds) if self.supers(role) & self._bounds.keys()}
+        neighbours = defaultdict(list)
+        for sub in below_bound:
+            for sup in below_bound.intersection(self._supers.get(sub, ())):
+                neighbours[sub].append(sup)
+                neighbours[sup].append(sub)
+        kin: dict[Predicate, tuple[Predicate, ...]] = {}
+        for role in below_bound:
+            if role not in kin:
+                family = tuple(sorted(reachable([role], neighbours.__getitem__)))
+                kin.update(dict.fromkeys(family, family))
+        return kin
+
+    @cached_property
+    def constrained(self) -> frozenset[Predicate]:
+        """The predicates that can lead to a contradiction or an equality."""
+        return _Search(self, lambda _: False).run(CONSTRAINED, anywhere=True).predicates
+
+    def module(self, goals: Iterable[Predicate], *, anywhere: bool = False) -> Module:
+        """With `anywhere`, the goals matter even on unnamed individuals that no relevant link leads to."""
+        return _Search(self, lambda concept: concept in self.constrained).run(goals, anywhere=anywhere)
+
+
+class _Search:
+    """Backward reachability. A defined class that is read only by its own definition is never derived from it."""
+
+    def __init__(self, theory: Theory, constrained: Callable[[Predicate], bool]) -> None:
+        self.theory, self.constrained = theory, constrained
+        self.found: dict[int, Statement] = {}
+        self.reached: dict[Predicate, bool] = {}
+        self.pending: list[tuple[Predicate, bool]] = []
+        self.waiting: list[ExistentialAxiom] = []
+        self.anywhere = False
+        self.universal = False
+        """Something is said of every individual, so every unnamed one can matter."""
+        self.bounded: dict[Predicate, bool] = {}
+
+    def run(self, goals: Iterable[Predicate], *, anywhere: bool) -> Module:
+        self.anywhere = anywhere
+        self.pending += [(goal, True) for goal in sorted(goals)]
+        while self.pending or (self.anywhere and self.waiting):
+            if self.pending:
+                self._reach(*self.pending.pop())
+            else:
+                self._take(self.waiting.pop())
+        return Module(tuple(self.found.values()), frozenset(self.reached))
+
+    def _reach(self, predicate: Predicate, needed: bool) -> None:
+        if predicate in self.reached and (self.reached[predicate] or not needed):
+            return
+        self.reached[predicate] = needed
+        self.anywhere |= predicate == BOTTOM
+        for statement in self.theory.writers(predicate):
+            if predicate == TOP and any(reads(statement)):
+                continue
+            if isinstance(statement, Clause) and statement.direction is Direction.SUFFICIENT and not needed:
+                continue
+            if isinstance(statement, LeftUniversal):
+                if statement.concept == predicate:
+                    self.pending += [(statement.filler, True), (BOTTOM, True)]
+                elif not self.constrained(statement.concept):
+                    continue
+            self._take(statement)
+        for generator in self.theory.generators_into(predicate) if predicate != TOP else ():
+            if self._is_bounded(generator.link.predicate):
+                self._take(generator)
+            else:
+                self.waiting.append(generator)
+
+    def _take(self, statement: Statement) -> None:
+        if id(statement) in self.found:
+            return
+        self.found[id(statement)] = statement
+        if isinstance(statement, Clause) and statement.sub:
+            self.pending.append((statement.sub, statement.direction is not Direction.NECESSARY))
+            return
+        needed = not (isinstance(statement, Clause) and statement.direction is Direction.NECESSARY)
+        self.pending += [(predicate, needed) for predicate in sorted(reads(statement))]
+        if isinstance(statement, LeftUniversal) or (isinstance(statement, Clause) and not statement.body):
+            self.pending.append((TOP, True))
+        if isinstance(statement, Clause) and not statement.body and not self.universal:
+            self.universal = True
+            self.waiting += self.theory.generators()
+        match statement:
+            case ExistentialAxiom() | LeftUniversal():
+                if self._is_bounded(statement.link.predicate) or isinstance(statement, LeftUniversal):
+                    self.pending.append((statement.link.predicate, True))
+                if statement.data:
+                    self.pending += [(IN_RANGE, True), (BOTTOM, True)]
+                for bound in self._new_bounds(statement.link.predicate):
+                    self._take(bound)
+            case LeftNegation():
+                self.pending.append((BOTTOM, True))
+            case Clause(_, EdgeTo()) | ExistentialRule():
+                self.anywhere = True
+
+    def _is_bounded(self, role: Predicate) -> bool:
+        return role in self.bounded or bool(self.theory.bounds_near(role))
+
+    def _new_bounds(self, role: Predicate) -> Sequence[UpperBound]:
+        bounds = () if role in self.bounded else self.theory.bounds_near(role)
+        if bounds:
+            self.bounded[role] = True
+        return bounds
+
+
+def live(statements: Sequence[S], given: Callable[[Predicate], bool]) -> tuple[S, ...]:
+    """The statements that can ever apply, when only the `given` predicates have facts to begin with."""
+    waiting: dict[Predicate, list[int]] = defaultdict(list)
+    lacking, has_facts = [0] * len(statements), cache(lambda predicate: given(predicate) or needs_no_facts(predicate))
+    for index, statement in enumerate(statements):
+        for predicate in reads(statement):
+            if not has_facts(predicate):
+                waiting[predicate].append(index)
+                lacking[index] += 1
+    ready = [index for index, count in enumerate(lacking) if not count]
+    while ready and waiting:
+        for predicate in writes(statements[ready.pop()]):
+            for index in waiting.pop(predicate, ()):
+                lacking[index] -= 1
+                if not lacking[index]:
+                    ready.append(index)
+    return tuple(statement for statement, count in zip(statements, lacking, strict=True) if not count)
+
+
+def needs_no_facts(predicate: Predicate) -> bool:
+    return predicate == TOP or bool(count_of(predicate)) or data_range_of(predicate, asserted=False) is not None

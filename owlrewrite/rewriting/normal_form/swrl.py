@@ -1,0 +1,108 @@
+"""SWRL rules as Datalog. They are DL-safe, as in Protégé's reasoners: their variables range over named individuals."""
+
+from collections.abc import Iterator, Sequence
+
+from owlrewrite.logic.axioms import Axiom, SwrlAtom, SwrlBuiltin, SwrlRule
+from owlrewrite.logic.builtins import translate
+from owlrewrite.logic.concepts import DataOneOf, Role
+from owlrewrite.logic.expressions import Expression, different
+from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, variables_of
+from owlrewrite.logic.terms import Literal, Term, Variable
+from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.rewriting.normal_form.data_values import keyed
+from owlrewrite.rewriting.normal_form.structural_transformation import StructuralTransformation, data_range_of, edge
+
+_PROTEGE = ("http://sqwrl.stanford.edu/", "http://swrl.stanford.edu/ontologies/built-ins/3.3/query.owl#")
+
+
+def is_sqwrl_query(axiom: Axiom) -> bool:
+    """Protégé saves a query as a rule whose head has only built-ins such as `sqwrl:select`. It states nothing."""
+    if not isinstance(axiom, SwrlRule) or not axiom.head:
+        return False
+    return all(isinstance(atom, SwrlBuiltin) and atom.builtin.value.startswith(_PROTEGE) for atom in axiom.head)
+
+
+def swrl_rules(namer: StructuralTransformation, rule: SwrlRule) -> None:
+    body = list(_by_value(namer, [atom for atom in rule.body if isinstance(atom, SwrlAtom)]))
+    heads = [_atom(namer, atom, asserted=True) for atom in rule.head if isinstance(atom, SwrlAtom)]
+    builtins = [atom for atom in rule.body if isinstance(atom, SwrlBuiltin)]
+    if len(heads) < len(rule.head):
+        namer.unusable("a built-in in the head of a rule is not supported", [BOTTOM], [a.predicate for a in body])
+    if not rule.head:
+        heads = [BOTTOM(next(iter(variables_of(body)), OWL.Thing))]
+    same = _identified(body)
+    body = [TOP(same.get(a.terms[0], a.terms[0])) if _identifies(a) else a.substituted(same) for a in body]
+    builtins = [SwrlBuiltin(b.builtin, tuple(same.get(term, term) for term in b.terms)) for b in builtins]
+    conditions: list[Expression] = []
+    if namer.unique_names:
+        conditions += [different(*atom.terms) for atom in body if atom.predicate == DIFFERENT]
+        body = [
+            a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
+        ]
+    elif any(atom.predicate == DIFFERENT for atom in body):
+        reason = "individuals may differ because of the axioms, which needs case analysis"
+        trigger = [BOTTOM, *(atom.predicate for atom in body if atom.predicate != DIFFERENT)]
+        namer.unusable(reason, [head.predicate for head in heads], trigger)
+    bound = set(variables_of(a for a in body if data_range_of(a.predicate, asserted=False) is None))
+    bindings = _evaluate(builtins, bound, conditions)
+    for head in (atom.substituted(same) for atom in heads):
+        if builtins:
+            reason = f"the built-in {builtins[0].builtin.local_name} is not supported with these arguments"
+        elif not bound.issuperset(variables_of([head, *body])):
+            reason = "a variable of the rule has nothing to range over"
+        else:
+            namer.statements.append(DatalogRule(head, tuple(body), tuple(conditions), tuple(bindings), namer.origins))
+            continue
+        namer.unusable(reason, [head.predicate], [atom.predicate for atom in body])
+
+
+def _by_value(namer: StructuralTransformation, atoms: Sequence[SwrlAtom]) -> Iterator[Atom]:
+    """The body, in which a literal matches any spelling of its value, and so does a variable that joins on one."""
+    values = [a.terms[1] if isinstance(a.predicate, Role) and a.predicate.data else None for a in atoms]
+    for index, (written, value) in enumerate(zip(atoms, values, strict=True)):
+        atom, other = _atom(namer, written, asserted=False), Variable(f"value {index}")
+        if isinstance(value, Literal):
+            yield from (atom.predicate(atom.terms[0], other), namer.tested(DataOneOf((value,)))(other))
+        elif isinstance(value, Variable) and values.count(value) > 1:
+            spelling = value if values.index(value) == index else other
+            yield keyed(namer, atom.predicate)(atom.terms[0], spelling, Variable(f"key of {value.name}"))
+        else:
+            yield atom
+
+
+def _atom(namer: StructuralTransformation, atom: SwrlAtom, *, asserted: bool) -> Atom:
+    if isinstance(atom.predicate, Role):
+        return edge(namer.link(atom.predicate, tested=not asserted), *atom.terms)
+    return (namer.asserted if asserted else namer.tested)(atom.predicate)(*atom.terms)
+
+
+def _identifies(atom: Atom) -> bool:
+    return atom.predicate == SAME and any(isinstance(term, Variable) for term in atom.terms)
+
+
+def _identified(body: list[Atom]) -> dict[Term, Term]:
+    """Stores see equal individuals as one, so `sameAs(x, y)` in a body is one variable."""
+    same: dict[Term, Term] = {}
+    for atom in filter(_identifies, body):
+        kept, dropped = sorted(atom.substituted(same).terms, key=lambda term: isinstance(term, Variable))
+        if isinstance(dropped, Variable):
+            same = {term: kept if image == dropped else image for term, image in same.items()} | {dropped: kept}
+        else:
+            body.append(SAME(kept, dropped))
+    return same
+
+
+def _evaluate(
+    builtins: list[SwrlBuiltin], bound: set[Variable], conditions: list[Expression]
+) -> list[tuple[Variable, Expression]]:
+    """Moves each built-in, once its inputs are bound, to the bindings or the conditions. What is left is unusable."""
+    bindings = []
+    while ready := next(((b, t) for b in builtins if (t := translate(b, bound)) is not None), None):
+        builtin, translated = ready
+        builtins.remove(builtin)
+        if isinstance(translated, tuple):
+            bindings.append(translated)
+            bound.add(translated[0])
+        else:
+            conditions.append(translated)
+    return bindings

@@ -1,0 +1,1 @@
+"""Saturation: what unnamed individuals imply for named ones, as rules that invent nothing."""

@@ -1,0 +1,74 @@
+"""Labels: the least sets of assumptions under which something holds, each with one reason why."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.rules import Origin
+from owlrewrite.rewriting.normal_form.statements import NONE, UnaryAtom
+
+Why: TypeAlias = tuple["Why | Origin", ...]
+"""Axioms, nested as they were combined. Flattening is put off, since most derivations are never reported."""
+Label: TypeAlias = dict[frozenset[UnaryAtom], Why]
+"""A disjunction of conjunctions, none of which contains another."""
+
+
+def always(why: Why = ()) -> Label:
+    return {NONE: why}
+
+
+def covers(label: Label, assumed: frozenset[UnaryAtom]) -> bool:
+    if assumed in label or NONE in label:
+        return True
+    if len(assumed) <= 2:
+        return len(assumed) == 2 and any(frozenset([feature]) in label for feature in assumed)
+    return any(known <= assumed for known in label)
+
+
+def add(label: Label, assumed: frozenset[UnaryAtom], why: Why) -> bool:
+    """Adds a way to hold, unless a weaker one is known."""
+    if label:
+        if covers(label, assumed):
+            return False
+        for stronger in [known for known in label if assumed < known]:
+            del label[stronger]
+    label[assumed] = why
+    return True
+
+
+def either(labels: Iterable[Label], budget: Budget) -> Label:
+    ways = sorted((way for label in labels for way in label.items()), key=lambda way: len(way[0]))
+    result: Label = {}
+    for assumed, why in ways:
+        budget.spend(1 + (len(result) >> 6 if len(assumed) > 2 else 0))
+        if not covers(result, assumed):
+            result[assumed] = why
+    return result
+
+
+def both(labels: Iterable[Label], budget: Budget) -> Label:
+    result = always()
+    for label in labels:
+        if not label:
+            return {}
+        budget.spend(len(result) * len(label))
+        ways: Label = {a | b: (why, also) for a, why in result.items() for b, also in label.items()}
+        result = either([ways], budget) if len(ways) > 1 else ways
+    return result
+
+
+def origins_in(why: Why) -> tuple[Origin, ...]:
+    return tuple(_leaves(why))
+
+
+def _leaves(why: Why) -> Iterator[Origin]:
+    seen = set[int]()
+    pending: list[Why | Origin] = [why]
+    while pending:
+        item = pending.pop()
+        if id(item) not in seen:
+            seen.add(id(item))
+            if isinstance(item, tuple):
+                pending.extend(item)
+            else:
+                yield item

@@ -1,0 +1,71 @@
+"""Unnamed data values: what the ranges that one is said to lie in imply."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from owlrewrite.logic import datatypes
+from owlrewrite.logic.concepts import DataRange
+from owlrewrite.logic.limits import MOST_COMBINED_RANGES, PLENTY_OF_VALUES
+from owlrewrite.logic.rules import BOTTOM, Predicate
+from owlrewrite.rewriting.normal_form.statements import EdgeRule, ExistentialAxiom, Statement
+from owlrewrite.rewriting.normal_form.structural_transformation import data_range_of
+from owlrewrite.rewriting.saturation import assumptions as labels
+from owlrewrite.rewriting.saturation.saturate import Context, Saturation
+
+
+class UnnamedValues:
+    def __init__(self, saturation: Saturation, statements: Sequence[Statement]) -> None:
+        self.saturation = saturation
+        self.undecided: dict[Context, None] = {}
+        """Values that must pass one test or another, though no one test for sure."""
+        self.scarce: dict[Context, None] = {}
+        """Values from a range so small that two of them may have to coincide."""
+        self._tests = [
+            (rule.links, feature, data_range)
+            for rule in statements
+            if isinstance(rule, EdgeRule)
+            for feature in sorted(rule.far, key=repr)
+            if isinstance(feature, Predicate) and (data_range := data_range_of(feature, asserted=False))
+        ]
+
+    def run(self) -> None:
+        contexts = [context for context in self.saturation.contexts if context.source.data]
+        before = None
+        while before != (size := [len(label) for context in contexts for label in context.facts.values()]):
+            before = size
+            for context in contexts:
+                self._examine(context)
+            self.saturation.resume()
+
+    def _examine(self, context: Context) -> None:
+        ranges = {f: r for f in context.facts if isinstance(f, Predicate) and (r := data_range_of(f, asserted=True))}
+        tests = {test: data_range for links, test, data_range in self._tests if links <= context.facts.keys()}
+        if not isinstance(context.source, ExistentialAxiom) and (
+            goal := data_range_of(context.source.filler, asserted=False)
+        ):
+            tests[context.source.filler] = goal
+        if len(ranges) > MOST_COMBINED_RANGES:
+            self.undecided[context] = None
+        for size in range(min(len(ranges), MOST_COMBINED_RANGES) + 1):
+            for chosen in combinations(list(ranges)[:MOST_COMBINED_RANGES], size):
+                self.saturation.budget.spend(20 * (1 + len(tests)))
+                label = labels.both([context.facts[fact] for fact in chosen], self.saturation.budget)
+                self._conclude(context, [ranges[fact] for fact in chosen], tests, label)
+
+    def _conclude(
+        self, context: Context, inside: list[DataRange], tests: dict[Predicate, DataRange], label: labels.Label
+    ) -> None:
+        count = context.source.count if isinstance(context.source, ExistentialAxiom) else 1
+        possible = datatypes.has_values(inside, count=count)
+        passed = [test for test, data_range in tests.items() if datatypes.has_values(inside, [data_range]) is False]
+        only = datatypes.only_value(inside) if inside and isinstance(context.source, ExistentialAxiom) else None
+        for assumed, why in label.items():
+            for fact in [BOTTOM] if possible is False else passed:
+                self.saturation.derive(context, fact, assumed, why)
+            if only:
+                self.saturation.identify(context, only, assumed, why)
+        avoided = [data_range for test, data_range in tests.items() if test not in passed]
+        if possible is not False and avoided and not datatypes.has_values(inside, avoided):
+            self.undecided[context] = None
+        elif possible is not False and not only and datatypes.has_values(inside, avoided, PLENTY_OF_VALUES) is False:
+            self.scarce[context] = None

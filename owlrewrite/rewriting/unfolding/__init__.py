@@ -1,0 +1,1 @@
+"""Unfolding: from Datalog to a plan over stored triples."""

@@ -1,0 +1,57 @@
+"""Keeps a definition from running in a circle.
+
+Whatever is in a defined class because it meets the definition already has all that the definition would give it. So
+only the members that are told, by the data or by other axioms, need to be given that. Without this step each
+definition makes the program recursive.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Self
+
+from owlrewrite.logic.rules import Atom, DatalogRule, Predicate
+from owlrewrite.rewriting.normal_form.structural_transformation import X
+
+
+class Necessary(DatalogRule):
+    """From a defined class to a part of its definition."""
+
+
+class Sufficient(DatalogRule):
+    """From a definition to the class that it defines."""
+
+
+class Told(str):
+    """The name of the members of a defined class that do not come from its definition."""
+
+    concept: Predicate
+
+    def __new__(cls, concept: Predicate) -> Self:
+        name = str.__new__(cls, f"told {concept.name}")
+        name.concept = concept
+        return name
+
+
+def told(concept: Predicate) -> Predicate:
+    return Predicate(Told(concept), 1)
+
+
+def uncircled(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+    defined = {
+        r.head.predicate: told(r.head.predicate) for r in rules if isinstance(r, Sufficient) and len(r.head.terms) == 1
+    }
+
+    def as_told(atom: Atom) -> Atom:
+        return Atom(defined.get(atom.predicate, atom.predicate), atom.terms)
+
+    yield from (DatalogRule(concept(X), (part(X),)) for concept, part in defined.items())
+    for rule in rules:
+        if not defined or isinstance(rule, Sufficient):
+            yield rule
+        else:
+            body = (
+                tuple(map(as_told, rule.body))
+                if isinstance(rule, Necessary) and len(rule.head.terms) == 1
+                else rule.body
+            )
+            yield replace(rule, head=as_told(rule.head), body=body)

@@ -1,0 +1,285 @@
+"""Unfolding: a Datalog program becomes a plan over stored triples.
+
+A predicate is a union of its sources where it is not recursive, and a property path where its recursion is regular.
+Other recursion is left to a fixpoint or, for a target that has none, unrolled a few turns and reported as a gap.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+from owlrewrite.logic import paths
+from owlrewrite.logic.expressions import call, substituted
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.limits import DEEPEST_UNFOLDING, LARGEST_UNFOLDING, MOST_UNROLLED_TURNS
+from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path
+from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import (
+    Definition,
+    Derived,
+    Fixpoint,
+    Members,
+    Plan,
+    Project,
+    Scan,
+    Union,
+    Values,
+    empty,
+    join,
+    union,
+)
+from owlrewrite.plan.measures import Sizes
+from owlrewrite.rewriting.unfolding.program import Program
+from owlrewrite.rewriting.unfolding.regular import SMALL_COMPONENT, Recursion
+from owlrewrite.rewriting.unfolding.stored import members, stored, walk
+
+LARGEST_INLINED = 1_500
+"""Operators in one predicate's plan, beyond which an engine computes it once, as a derived relation."""
+_WORTH_UNROLLING, _MOST_BLAMED = 300, 10
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """What the plan is for."""
+
+    fixpoints: bool
+    representative: Callable[[str], str] = str
+    """One name for all the names of an individual."""
+    annotations: Collection[Iri] = ()
+    turns: int = MOST_UNROLLED_TURNS
+    """How far other recursion is unrolled, where there are no fixpoints."""
+
+
+class _Place(NamedTuple):
+    """Where an atom stands: how deep, with how many turns of recursion left, and inside which classes of its term."""
+
+    depth: int
+    turns: int
+    inside: frozenset[Predicate] = frozenset()
+
+
+def unfold(program: Program, goal: Atom, target: Target) -> tuple[Plan, list[Gap]]:
+    recursion = Recursion(program)
+    recursion.analyse(goal.predicate)
+    best = _Unfolding(recursion, target, goal, 0)
+    for turns in range(1, target.turns + 1):
+        if not best.unrolled or best.size(best.plan) > _WORTH_UNROLLING:
+            break
+        deeper = _Unfolding(recursion, target, goal, turns)
+        if turns > 1 and deeper.size(deeper.plan) > 4 * _WORTH_UNROLLING:
+            break
+        best = deeper
+    return best.plan, list(best.gaps)
+
+
+class _Unfolding:
+    def __init__(self, recursion: Recursion, target: Target, goal: Atom, turns: int) -> None:
+        self.recursion, self.program, self.target = recursion, recursion.program, target
+        self.size, self.unrolled = Sizes(), set[frozenset[Predicate]]()
+        self.gaps: dict[Gap, None] = {}
+        self._plans: dict[tuple[Atom, int, frozenset[Predicate]], Plan] = {}
+        self._derived: dict[Predicate, None] = {}
+        self._pending: list[Predicate] = []
+        plan = self._written_out(goal, _Place(0, turns))
+        definitions = []
+        while self._pending:
+            predicate = self._pending.pop()
+            columns = tuple(Variable(f"c{i}") for i in range(predicate.arity))
+            definitions.append(Definition(predicate, columns, self._written_out(predicate(*columns), _Place(0, 0))))
+        self.plan: Plan = Fixpoint(tuple(definitions), plan) if definitions else plan
+
+    def _atom(self, atom: Atom, place: _Place) -> Plan:
+        key = (atom, place.turns, place.inside)
+        if key not in self._plans:
+            self._plans[key] = self._planned(atom, place)
+        return self._plans[key]
+
+    def _planned(self, atom: Atom, place: _Place) -> Plan:
+        predicate, recursion = atom.predicate, self.recursion
+        recursive = predicate in recursion.component
+        if predicate in recursion.paths and (recursive or self._repeats(predicate)):
+            return self._walk(atom.terms[0], recursion.paths[predicate], atom.terms[1])
+        if predicate in recursion.routes and place.depth < DEEPEST_UNFOLDING:
+            return self._routed(atom.terms[0], EMPTY_PATH, predicate, place)
+        if self.target.fixpoints:
+            if (
+                predicate in self._derived
+                or place.depth >= DEEPEST_UNFOLDING
+                or (recursive and not self.recursion.is_bounded(predicate))
+            ):
+                return self._derive(atom)
+            plan = self._written_out(atom, place)
+            return plan if self.size(plan) <= LARGEST_INLINED or place.inside else self._derive(atom)
+        return self._written_out(atom, place)
+
+    def _repeats(self, predicate: Predicate) -> bool:
+        """A path that may be empty is best left whole: written out, the empty walk would scan every node."""
+        return paths.matches_empty(self.recursion.paths[predicate])
+
+    def _derive(self, atom: Atom) -> Plan:
+        if atom.predicate not in self._derived:
+            self._derived[atom.predicate] = None
+            self._pending.append(atom.predicate)
+        return Derived(atom.predicate, atom.terms)
+
+    def _written_out(self, atom: Atom, place: _Place, *, recursive_rules: bool = True) -> Plan:
+        predicate, terms = atom
+        sources = self.program.sources(predicate)
+        facts = [rule for rule in sources.rules if not (rule.body or rule.conditions or rule.bindings)]
+        rules = [rule for rule in sources.rules if rule.body or rule.conditions or rule.bindings]
+        rules = [rule for rule in rules if not any(self.program.presupposes(rule, outer) for outer in place.inside)]
+        if not recursive_rules:
+            rules = [rule for rule in rules if not self.recursion.recursive_atoms(rule)]
+        derived = [plan for rule in rules if (plan := self._rule(rule, terms, place)) is not None]
+        parts = [*self._stored(atom), self._facts(facts, atom), *self._fitting(derived)]
+        plan = union(parts, variables_of([atom]))
+        return _merged(plan, terms[0]) if derived and len(terms) == 1 and isinstance(plan, Union) else plan
+
+    def _stored(self, atom: Atom) -> Iterator[Plan]:
+        sources, annotations = self.program.sources(atom.predicate), self.target.annotations
+        named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != OWL.Thing]
+        if named:
+            yield members(atom.terms[0], named)
+        yield from (
+            stored(c, atom.terms, annotations) for c in sources.classes if not c.storable or c.name == OWL.Thing
+        )
+        ends = atom.terms if len(atom.terms) == 2 else (*atom.terms, next(_locals(atom.terms)))
+        for link in sources.links:
+            yield stored(link.predicate, ends[::-1] if link.inverse else ends, annotations)
+
+    def _facts(self, facts: Sequence[DatalogRule], atom: Atom) -> Plan:
+        columns = variables_of([atom])
+        images = (self._unify(fact.head.terms, atom.terms, {}) for fact in facts)
+        return Values(columns, tuple({tuple(image[c] for c in columns): 0 for image in images if image is not None}))
+
+    def _fitting(self, plans: list[Plan]) -> list[Plan]:
+        if self.target.fixpoints or sum(map(self.size, plans)) <= LARGEST_UNFOLDING:
+            return plans
+        self._limit(f"would pass {LARGEST_UNFOLDING:,} operators")
+        room = LARGEST_UNFOLDING // 4
+        return [plan for plan in sorted(plans, key=self.size) if (room := room - self.size(plan)) >= 0]
+
+    def _limit(self, what: str) -> None:
+        self.gaps[Gap(f"as one query, the rewriting {what}; `graph.query` has no such limit")] = None
+
+    def _rule(self, rule: DatalogRule, terms: Sequence[Term], place: _Place) -> Plan | None:
+        names = _locals(terms)
+        own = dict.fromkeys([*variables_of([rule.head, *rule.body]), *(variable for variable, _ in rule.bindings)])
+        local: dict[Term, Term] = {variable: next(names) for variable in own}
+        image = self._unify(rule.head.substituted(local).terms, terms, {})
+        if image is None:
+            return None
+        renamed = {variable: image.get(name, name) for variable, name in local.items()}
+        parts = self._body(rule, renamed, place)
+        if parts is None:
+            return None
+        plan = join(parts)
+        for variable, expression in rule.bindings:
+            result, value = renamed[variable], substituted(expression, renamed)
+            if isinstance(result, Variable) and result not in plan.variables:
+                plan = algebra.bind(plan, result, value)
+            else:
+                plan = algebra.where(plan, call("=", result, value))
+        plan = algebra.where(plan, *(substituted(condition, renamed) for condition in rule.conditions))
+        for term in terms:
+            if isinstance(term, Variable) and term not in plan.variables:
+                plan = algebra.bind(plan, term, image[term])
+        return plan
+
+    def _unify(self, head: Sequence[Term], terms: Sequence[Term], image: dict[Term, Term]) -> dict[Term, Term] | None:
+        """A most general unifier that keeps constants, and the caller's variables before the head's."""
+        for pair in zip(terms, head, strict=True):
+            found = [image.get(term, term) for term in pair]
+            kept, dropped = sorted(found, key=lambda term: (isinstance(term, Variable), term not in terms))
+            if isinstance(dropped, Variable):
+                image = {term: kept if old == dropped else old for term, old in image.items()} | {dropped: kept}
+            elif self.target.representative(kept) != self.target.representative(dropped):
+                return None
+        return image
+
+    def _body(self, rule: DatalogRule, renamed: dict[Term, Term], place: _Place) -> list[Plan] | None:
+        if place.depth >= DEEPEST_UNFOLDING and not self.target.fixpoints:
+            self._limit(f"would nest more than {DEEPEST_UNFOLDING} definitions")
+            return None
+        if composed := self._composed(rule, place):
+            start, path, predicate = composed
+            return [self._routed(renamed.get(start, start), path, predicate, place)]
+        places = [self._place_of(atom, rule, place) for atom in rule.body]
+        if any(inner.turns < 0 for inner in places):
+            self._report_recursion(rule)
+            return None
+        return [self._atom(atom.substituted(renamed), inner) for atom, inner in zip(rule.body, places, strict=True)]
+
+    def _place_of(self, atom: Atom, rule: DatalogRule, place: _Place) -> _Place:
+        head = rule.head.predicate
+        component = self.recursion.component.get(head, frozenset())
+        if atom.predicate not in component:
+            return _Place(place.depth + 1, place.turns)
+        same = head.arity == 1 and atom.terms == rule.head.terms
+        if self.recursion.is_bounded(head) or (
+            same and len(component) <= SMALL_COMPONENT and not self.target.fixpoints
+        ):
+            return _Place(place.depth + 1, place.turns, place.inside | {head})
+        return _Place(place.depth + 1, place.turns - (not self.target.fixpoints))
+
+    def _report_recursion(self, rule: DatalogRule) -> None:
+        component = self.recursion.component[rule.head.predicate]
+        if component not in self.unrolled:
+            self.unrolled.add(component)
+            reason = "its recursion needs a fixpoint, which one query cannot express; `graph.query` computes it"
+            origins = self.program.cycle_through(rule.head.predicate)[:_MOST_BLAMED]
+            self.gaps.update(dict.fromkeys([Gap(reason, origin) for origin in origins] or [Gap(reason)]))
+
+    def _composed(self, rule: DatalogRule, place: _Place) -> tuple[Term, Path, Predicate] | None:
+        """A path into a class that is itself reached by a path makes one longer path."""
+        if len(rule.body) != 2 or len(rule.head.terms) != 1 or rule.conditions or rule.bindings:
+            return None
+        (predicate, middle), (role, ends) = sorted(rule.body, key=lambda atom: len(atom.terms))
+        (start,) = rule.head.terms
+        routed = predicate in self.recursion.routes and role in self.recursion.paths and place.depth < DEEPEST_UNFOLDING
+        if not routed or not isinstance(middle[0], Variable) or middle[0] == start or {*ends} != {start, *middle}:
+            return None
+        path = self.recursion.paths[role]
+        return start, path if ends[0] == start else paths.inverse(path), predicate
+
+    def _routed(self, term: Term, before: Path, predicate: Predicate, place: _Place) -> Plan:
+        """Whatever has the path `before` to a member of a linearly recursive class."""
+        parts, end, inner = [], next(_locals([term])), _Place(place.depth + 1, place.turns)
+        for goal, route in self.recursion.routes[predicate].items():
+            path = paths.sequence([before, route])
+            if paths.matches_empty(path):
+                parts.append(self._written_out(goal(term), inner, recursive_rules=False))
+            if (longer := paths.nonempty(path)) != NO_PATH:
+                parts.append(
+                    join([self._walk(term, longer, end), self._written_out(goal(end), inner, recursive_rules=False)])
+                )
+        return union(parts, variables_of([predicate(term)]))
+
+    def _walk(self, start: Term, path: Path, end: Term) -> Plan:
+        if path == NO_PATH:
+            return empty(term for term in (start, end) if isinstance(term, Variable))
+        return walk(start, paths.ZeroOrOne(OWL.bottomObjectProperty) if path == EMPTY_PATH else path, end)
+
+
+def _merged(choices: Union, term: Term) -> Plan:
+    """With one look-up for all stored classes, and each single pattern once."""
+    classes: set[Iri] = set()
+    others: dict[object, Plan] = {}
+    for part in choices.parts:
+        match part:
+            case Members(subject, names) if subject == term:
+                classes.update(names)
+            case Scan(subject, RDF.type, Iri() as name) if subject == term:
+                classes.add(name)
+            case _:
+                others.setdefault(part if isinstance(part, Project) and isinstance(part.part, Scan) else id(part), part)
+    return union([members(term, sorted(classes)), *others.values()], choices.variables)
+
+
+def _locals(taken: Collection[Term]) -> Iterator[Variable]:
+    """Names for a subplan's own variables. They repeat from subplan to subplan, so that equal ones can be shared."""
+    return (name for i in count() if (name := Variable(f"v{i}")) not in taken)

@@ -1,0 +1,63 @@
+"""Rules for a variable in class or property position. They add named classes and properties only."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Predicate
+from owlrewrite.logic.terms import Iri, Variable
+from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
+from owlrewrite.rewriting.unfolding.stored import NODE, STORED, TRIPLE, TYPE
+
+_C, _D = Variable("any class"), Variable("stored class")
+_ABOVE = Predicate("above", 2)
+
+
+def named(predicates: Iterable[Predicate], arity: int) -> list[Predicate]:
+    return sorted(p for p in predicates if p.storable and p.arity == arity and not is_reserved(p.name))
+
+
+def type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+    """The hierarchy is one table that is joined with the stored types; each other rule is joined with its classes."""
+    supers, others = defaultdict(list), []
+    for rule in rules:
+        if rule.head.predicate.arity == 1:
+            is_inclusion = [atom.terms for atom in rule.body] == [rule.head.terms] and not rule.conditions
+            if is_inclusion and isinstance(rule.head.terms[0], Variable) and rule.body[0].predicate != TOP:
+                supers[rule.body[0].predicate].append(rule.head.predicate)
+            else:
+                others.append(rule)
+
+    def above(predicate: Predicate) -> list[Iri]:
+        return [p.iri for p in named(reachable([predicate], lambda p: supers.get(p, ())), 1)]
+
+    yield DatalogRule(TYPE(X, _C), (STORED(X, RDF.type, _D), _ABOVE(_D, _C)))
+    for sub in named(supers, 1):
+        yield from (DatalogRule(_ABOVE(sub.iri, iri), ()) for iri in above(sub) if iri != sub.name)
+    for head in dict.fromkeys(rule.head.predicate for rule in others):
+        yield from (DatalogRule(_classes(head)(iri), ()) for iri in above(head))
+    for rule in others:
+        yield replace(rule, head=TYPE(rule.head.terms[0], _C), body=(*rule.body, _classes(rule.head.predicate)(_C)))
+
+
+def triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+    yield DatalogRule(TRIPLE(X, _C, Y), (STORED(X, _C, Y),))
+    yield DatalogRule(TRIPLE(X, RDF.type, Y), (TYPE(X, Y),))
+    for role in named({rule.head.predicate for rule in rules}, 2):
+        yield DatalogRule(TRIPLE(X, role.iri, Y), (role(X, Y),))
+
+
+def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
+    """For the method of existential rules: one rule for each name, and one that makes what is invented a node."""
+    if NODE in predicates:
+        yield ExistentialRule((TOP(X),), (NODE(X),))
+    for concept in named(predicates, 1) if TYPE in predicates else ():
+        yield ExistentialRule((concept(X),), (TYPE(X, concept.iri),))
+    for role in [TYPE, *named(predicates, 2)] if TRIPLE in predicates else ():
+        yield ExistentialRule((role(X, Y),), (TRIPLE(X, role.iri, Y),))
+
+
+def _classes(predicate: Predicate) -> Predicate:
+    return Predicate(f"classes above {predicate.name}", 1)

@@ -1,0 +1,104 @@
+"""Between spellings and pyoxigraph's terms and results. `str` of such a term is its spelling."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from operator import itemgetter
+from typing import TypeAlias, cast
+
+import pyoxigraph as ox
+
+from owlrewrite.errors import LimitError, StoreError
+from owlrewrite.logic.terms import Literal, Solution
+from owlrewrite.logic.vocabulary import XSD
+
+Node: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
+Result: TypeAlias = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
+
+LONGEST_TRIPLE = 16_000_000
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
+_TYPED = '"^^<' + XSD.prefix
+
+
+def node(spelling: str) -> Node:
+    """The term that is spelled so, even an IRI that only a lenient parser lets through."""
+    try:
+        if spelling[0] == "<":
+            return ox.NamedNode(spelling[1:-1])
+    except ValueError:
+        pass
+    return next(quads([("<x:s>", "<x:p>", spelling)])).object
+
+
+def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
+    """Triples, or quads with the graph last. Blank nodes keep their labels."""
+    lines = [(" ".join(statement) + " .\n").encode(errors="replace") for statement in statements]
+    if max(map(len, lines), default=0) > LONGEST_TRIPLE:
+        raise LimitError(f"a triple is past Oxigraph's limit of {LONGEST_TRIPLE:,} bytes")
+    try:
+        yield from ox.parse(b"".join(lines), ox.RdfFormat.N_QUADS, lenient=True)
+    except SyntaxError as error:
+        raise StoreError(f"Oxigraph cannot hold a term of the data: {error.msg}") from None
+
+
+def spelled(term: Node) -> str:
+    return f"<<( {term} )>>" if type(term) is ox.Triple else str(term)
+
+
+def canonical(constant: str) -> str:
+    """Oxigraph stores numbers, booleans and dates by value, so `"01"^^xsd:int` comes back as `"1"^^xsd:integer`."""
+    return _stored(constant) if constant[0] == '"' and _TYPED in constant else constant
+
+
+@lru_cache(maxsize=1 << 16)
+def _stored(literal: str) -> str:
+    store = ox.Store()
+    store.extend(quads([("<x:s>", "<x:p>", literal)]))
+    return str(next(iter(store)).object)
+
+
+def rows_of(solutions: ox.QuerySolutions) -> list[Solution]:
+    """Oxigraph's TSV spells most terms as N-Triples does, and is much faster to get than one object for each term."""
+    width = len(solutions.variables)
+    text = cast(bytes, solutions.serialize(format=ox.QueryResultsFormat.TSV)).decode()
+    cells = text[text.index("\n") + 1 :].replace("\n", "\t").split("\t")[:-1]
+    if not width:
+        return [()] * len(cells)
+    columns = (cells[index::width] for index in range(width))
+    return list(
+        zip(
+            *(column if _is_plain(column) else map(_Respelled().__getitem__, column) for column in columns), strict=True
+        )
+    )
+
+
+def _is_plain(cells: list[str]) -> bool:
+    return all(cells) and set(map(itemgetter(0), cells)) <= {"<", "_", '"'} and not _CONTROL.search("".join(cells))
+
+
+class _Respelled(dict[str, str | None]):
+    """TSV leaves an unbound cell empty, numbers and booleans bare, and some control characters unescaped."""
+
+    def __missing__(self, cell: str) -> str | None:
+        spelling: str | None = cell or None
+        if _CONTROL.search(cell):
+            spelling = _CONTROL.sub(lambda character: Literal(character[0])[1:-1], cell)
+        elif cell and cell[0] not in '<_"':
+            kind = (
+                "boolean"
+                if cell[0] in "tf"
+                else "double"
+                if "e" in cell.lower()
+                else "decimal"
+                if "." in cell
+                else "integer"
+            )
+            spelling = f'"{cell}"^^{XSD[kind]}'
+        self[cell] = spelling
+        return spelling
+
+
+def graph_name(spelling: str) -> ox.NamedNode | ox.BlankNode:
+    return cast(ox.NamedNode | ox.BlankNode, node(spelling))

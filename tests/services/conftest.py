@@ -1,3 +1,0 @@
-from tests.written import world
-
-__all__ = ["world"]
