@@ -17,7 +17,6 @@ from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
 from owlrewrite.stores.request import collecting_gaps
 
-_SERVERS_OWN = ("<http://www.openlinksw.com/",)
 _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
 
 
@@ -63,7 +62,7 @@ class CurrentSession:
             rows = self.store.solve(plan, [s, p, o])
         own = self._knowledge.ontology
         known = {_unlabelled(triple) for triple in own.triples}
-        foreign = sorted(row for row in rows if _is_users(row) and _unlabelled(row) not in known)
+        foreign = sorted(r for r in rows if _is_users(r, self.store.own_namespaces) and _unlabelled(r) not in known)
         if not foreign:
             return self._knowledge
         message = (
@@ -77,6 +76,6 @@ def _unlabelled(triple: tuple[str, ...]) -> tuple[str, ...]:
     return tuple("_" if term[0] == "_" else term for term in triple)
 
 
-def _is_users(triple: tuple[str, ...]) -> bool:
+def _is_users(triple: tuple[str, ...], servers_own: tuple[str, ...]) -> bool:
     names = [term for term in triple if term[0] == "<" and not is_reserved(term)]
-    return bool(names) and not is_reserved(triple[0]) and not any(name.startswith(_SERVERS_OWN) for name in names)
+    return bool(names) and not is_reserved(triple[0]) and not any(name[1:].startswith(servers_own) for name in names)

@@ -58,6 +58,9 @@ class Store(ABC):
     remote: bool = False
     """Each call is a request to a server."""
 
+    own_namespaces: tuple[str, ...] = ()
+    """Triples with a name in one of these came with the server, and are no axioms of the user's."""
+
     probe_cost: float = 4.0
     """What looking up one given subject or object costs, in triples read by a scan."""
 

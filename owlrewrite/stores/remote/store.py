@@ -24,6 +24,7 @@ from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Refused
 from owlrewrite.stores.remote.results import is_iri
 from owlrewrite.stores.remote.sizes import RemoteSizes
+from owlrewrite.stores.remote.virtuoso import VIRTUOSO_NAMESPACE
 from owlrewrite.stores.remote.vocabulary import RemoteVocabulary
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.oxigraph_terms import canonical
@@ -35,7 +36,7 @@ _FEW = 16
 
 class EndpointStore(Store):
     remote = True
-    probe_cost = 4.0
+    own_namespaces = (VIRTUOSO_NAMESPACE,)  # on any server, since a proxy may hide which one it is
     largest_values = 1_000
     canonicalises = True
 

@@ -26,6 +26,7 @@ from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.notation import Notation
 
+VIRTUOSO_NAMESPACE = "http://www.openlinksw.com/"
 SYSTEM_GRAPHS = (
     "<http://www.openlinksw.com/schemas/virtrdf#>",
     "<http://www.w3.org/ns/ldp#>",
