@@ -13,7 +13,7 @@ import pyoxigraph
 from owlrewrite.errors import InputError
 from owlrewrite.execution.execution import Execution
 from owlrewrite.ontology.data import load_into, read_quads
-from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.store import Store

@@ -13,7 +13,7 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
-from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
+from owlrewrite.ontology.stored_axioms import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
 from owlrewrite.stores.request import collecting_gaps
 

@@ -13,7 +13,7 @@ from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
-from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.rewriting.extract_module import Theory
 from owlrewrite.rewriting.normal_form.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
 from owlrewrite.rewriting.normal_form.statements import Statement

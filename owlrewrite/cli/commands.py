@@ -74,7 +74,7 @@ def query_command(output: str | None, check: bool, strict: bool, **options: Any)
 
 def _write(result: ReasonedResult, query: Query, output: str) -> None:
     if output == "table" and result.type == "SELECT":
-        from owlrewrite.cli.tables import show_rows
+        from owlrewrite.cli.display import show_rows
 
         show_rows(result.answer, query.prefixes)
         return
@@ -131,7 +131,7 @@ def classify(as_json: bool, dot: bool, everything: bool, **options: Any) -> None
     owlrewrite classify -o pizza.owl
     owlrewrite classify -o uni.ttl --rules more.dlgp --dot | dot -Tsvg > rules.svg
     """
-    from owlrewrite.cli.tables import show_classification
+    from owlrewrite.cli.display import show_classification
 
     if as_json and dot:
         raise click.UsageError("give --json or --dot, not both")
@@ -153,7 +153,7 @@ def check_command(as_json: bool, **options: Any) -> Status:
 
     Each violation comes with its axioms and stored facts. Classes that can have no member are listed too.
     """
-    from owlrewrite.cli.tables import consistency_report
+    from owlrewrite.cli.display import consistency_report
 
     with shared.open_graph(shared.open_reasoner(options), options) as graph:
         with activity("Checking"):

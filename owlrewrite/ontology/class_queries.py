@@ -1,12 +1,8 @@
-"""Class expressions in queries: typed in Manchester syntax, or spelled out as the triples of a pattern."""
+"""Class expressions that are typed in Manchester syntax, as in Protégé's DL Query tab."""
 
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.ontology.labels import all_labels
-from owlrewrite.ontology.model import Ontology
-from owlrewrite.ontology.rdf_expressions import concept_from_triples
-from owlrewrite.ontology.to_triples import concept_to_triples
-
-__all__ = ["concept_from_triples", "concept_to_triples", "read_concept"]
+from owlrewrite.ontology.ontology import Ontology
 
 
 def read_concept(text: str, ontology: Ontology) -> Concept:

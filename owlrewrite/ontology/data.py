@@ -9,12 +9,9 @@ import pyoxigraph as ox
 
 from owlrewrite.ontology import rdf_files
 from owlrewrite.ontology.documents import read_document
-from owlrewrite.ontology.loading import assemble, ontology_from_triples
-from owlrewrite.ontology.schema import AXIOM_PATTERNS, schema_triples
-from owlrewrite.ontology.sources import Source, Syntax
+from owlrewrite.ontology.loading import assemble
+from owlrewrite.ontology.source_text import Source, Syntax
 from owlrewrite.syntax.files import Path, Progress, issue_warning
-
-__all__ = ["AXIOM_PATTERNS", "load_into", "ontology_from_triples", "read_quads", "schema_triples"]
 
 
 def read_quads(path: Path, *, allow_network: bool = False) -> Iterator[ox.Quad]:

@@ -12,9 +12,9 @@ from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.ontology import quadstore, rdf_files
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.sources import Source, Syntax
+from owlrewrite.ontology.source_text import Source, Syntax
 from owlrewrite.syntax import iris
-from owlrewrite.syntax.owl import Node, ParsedOntology
+from owlrewrite.syntax.owl import Construct, ParsedOntology
 
 
 @dataclass(slots=True)
@@ -23,7 +23,7 @@ class Document:
 
     name: str | None
     triples: list[Statement]
-    statements: list[Node] = field(default_factory=list)
+    statements: list[Construct] = field(default_factory=list)
     prefixes: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     path: Path | None = None

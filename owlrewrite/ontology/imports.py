@@ -8,7 +8,7 @@ from pathlib import Path
 from owlrewrite.errors import InputError
 from owlrewrite.logic.vocabulary import RESERVED_NAMESPACES
 from owlrewrite.ontology.documents import Document, read_document
-from owlrewrite.ontology.sources import Source, local_path
+from owlrewrite.ontology.source_text import Source, local_path
 from owlrewrite.syntax import iris
 
 CATALOG = "catalog-v001.xml"

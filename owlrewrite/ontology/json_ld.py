@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from owlrewrite.errors import InputError, LimitError
-from owlrewrite.ontology.sources import Source, local_path
+from owlrewrite.ontology.source_text import Source, local_path
 from owlrewrite.syntax import iris
 
 MAX_JSON_NESTING = 500

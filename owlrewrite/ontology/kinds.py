@@ -12,8 +12,8 @@ from owlrewrite.logic.axioms import Trait
 from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
 from owlrewrite.ontology import mapping
-from owlrewrite.ontology.model import Signature
-from owlrewrite.ontology.structure import Malformed, Structure
+from owlrewrite.ontology.ontology import Signature
+from owlrewrite.ontology.rdf_structure import Malformed, Structure
 from owlrewrite.syntax.owl import MAX_NESTING, is_builtin_datatype
 
 

@@ -20,12 +20,12 @@ from owlrewrite.ontology.imports import Closure, import_key, is_builtin
 from owlrewrite.ontology.kinds import Kinds
 from owlrewrite.ontology.labels import preferred_labels
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.ontology.rdf_axioms import AxiomReader
 from owlrewrite.ontology.rdf_expressions import as_statements
+from owlrewrite.ontology.rdf_structure import Structure
 from owlrewrite.ontology.report import Report
-from owlrewrite.ontology.sources import Source
-from owlrewrite.ontology.structure import Structure
+from owlrewrite.ontology.source_text import Source
 from owlrewrite.syntax import iris
 
 
@@ -59,7 +59,7 @@ def assemble(
     structural = [document for document in documents if document.statements]
     declarations: list[Statement] = []
     if structural:
-        from owlrewrite.ontology.structural import StructuralReader, declarations_in
+        from owlrewrite.ontology.construct_axioms import ConstructReader, declarations_in
 
         declarations = [triple for document in structural for triple in declarations_in(document)]
     structure = Structure(rdf + declarations, documents[0].name if documents else None)
@@ -68,7 +68,7 @@ def assemble(
     annotation_axioms: dict[Axiom, None] = {}
     written = [rdf]
     for document in structural:
-        direct = StructuralReader(document, kinds)
+        direct = ConstructReader(document, kinds)
         direct.read()
         axioms |= direct.axioms
         annotation_axioms |= direct.annotation_axioms

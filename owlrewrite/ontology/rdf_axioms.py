@@ -11,10 +11,10 @@ from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, SWRL, is_reserved
 from owlrewrite.ontology import mapping
 from owlrewrite.ontology.kinds import Kinds
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.rdf_expressions import ExpressionReader
+from owlrewrite.ontology.rdf_expressions import RdfExpressionReader
 from owlrewrite.ontology.rdf_rules import RuleReader
+from owlrewrite.ontology.rdf_structure import Malformed, Structure, short
 from owlrewrite.ontology.report import Report
-from owlrewrite.ontology.structure import Malformed, Structure, short
 
 _LOGICAL_PREDICATES = mapping.CLASS_AXIOMS | mapping.PROPERTY_AXIOMS | mapping.PARTS | {RDF.type}
 _AXIOM_STARTS = mapping.names(OWL, "members distinctMembers sourceIndividual assertionProperty") | {SWRL.head}
@@ -26,7 +26,7 @@ class AxiomReader:
 
     def __init__(self, structure: Structure, kinds: Kinds, report: Report) -> None:
         self.structure, self.kinds, self.report = structure, kinds, report
-        self.expressions = ExpressionReader(structure, kinds)
+        self.expressions = RdfExpressionReader(structure, kinds)
         self.rules = RuleReader(self.expressions)
         self.axioms: dict[ax.Axiom, None] = {}
         self.annotation_axioms: dict[ax.Axiom, None] = {}

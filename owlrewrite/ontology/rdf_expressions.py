@@ -10,8 +10,8 @@ from owlrewrite.logic.vocabulary import OWL, RDF, RDFS
 from owlrewrite.ontology import mapping
 from owlrewrite.ontology.kinds import Kinds
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.model import Signature
-from owlrewrite.ontology.structure import Malformed, Structure, short
+from owlrewrite.ontology.ontology import Signature
+from owlrewrite.ontology.rdf_structure import Malformed, Structure, short
 from owlrewrite.syntax.owl import MAX_NESTING, combined, too_deep
 
 _F = TypeVar("_F", bound=c.Filler)
@@ -29,7 +29,7 @@ def concept_from_triples(
     kinds = Kinds(structure, signature)
     structure.used.clear()
     try:
-        concept = ExpressionReader(structure, kinds).concept(cast(Constant, read_term(node)))
+        concept = RdfExpressionReader(structure, kinds).concept(cast(Constant, read_term(node)))
     except Malformed:
         return None
     used: set[Triple] = {
@@ -50,7 +50,7 @@ def as_statements(triples: Iterable[Triple]) -> list[Statement]:
     return cast(list[Statement], [tuple(map(read_term, triple)) for triple in dict.fromkeys(triples)])
 
 
-class ExpressionReader:
+class RdfExpressionReader:
     """Each method raises `Malformed` if its node is not what it reads, and records the names that it meets."""
 
     def __init__(self, structure: Structure, kinds: Kinds) -> None:

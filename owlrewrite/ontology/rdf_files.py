@@ -14,7 +14,7 @@ import pyoxigraph as ox
 
 from owlrewrite.errors import InputError, LimitError
 from owlrewrite.ontology import rdf_xml
-from owlrewrite.ontology.sources import Source, Syntax
+from owlrewrite.ontology.source_text import Source, Syntax
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.owl import MAX_NESTING, too_deep
 

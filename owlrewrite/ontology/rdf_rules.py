@@ -5,13 +5,13 @@ from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Constant, Iri, Term
 from owlrewrite.logic.vocabulary import OWL, RDF, SWRL
 from owlrewrite.ontology import mapping
-from owlrewrite.ontology.rdf_expressions import ExpressionReader
-from owlrewrite.ontology.structure import Malformed
+from owlrewrite.ontology.rdf_expressions import RdfExpressionReader
+from owlrewrite.ontology.rdf_structure import Malformed
 from owlrewrite.syntax.owl import RuleVariables
 
 
 class RuleReader:
-    def __init__(self, expressions: ExpressionReader) -> None:
+    def __init__(self, expressions: RdfExpressionReader) -> None:
         self.expressions, self.structure = expressions, expressions.structure
         self.variables: set[Constant] = set()
         self.atom_types: dict[Constant, Constant] = {}

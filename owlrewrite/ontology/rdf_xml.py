@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from owlrewrite.errors import LimitError
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.ontology.sources import Source
+from owlrewrite.ontology.source_text import Source
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.xml import XmlParser, without_declaration
 

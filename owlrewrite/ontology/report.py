@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.structure import short
+from owlrewrite.ontology.rdf_structure import short
 from owlrewrite.syntax.manchester import Manchester, Shown
 
 MAX_MESSAGES = 20

@@ -15,11 +15,9 @@ from owlrewrite.errors import InputError, LimitError
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
-from owlrewrite.syntax.dlgp_printer import DEFAULT_BASE, print_dlgp, show_rule
+from owlrewrite.syntax.dlgp_printer import DEFAULT_BASE
 from owlrewrite.syntax.files import Path, read_text
 from owlrewrite.syntax.grammars import error_at, parser, syntax_error
-
-__all__ = ["RuleFile", "parse_rules", "print_dlgp", "read_rules", "show_rule"]
 
 MAX_ATOMS = 200
 """Atoms with variables in one statement."""

@@ -8,7 +8,7 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Iri
 from owlrewrite.syntax import grammars
 from owlrewrite.syntax.files import Warn
-from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Node, ParsedOntology, too_deep
+from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Construct, ParsedOntology, too_deep
 from owlrewrite.syntax.owl_names import Names, TextReader
 
 
@@ -27,9 +27,9 @@ def parse_ontology(text: str, source: str, base: str, warn: Warn) -> ParsedOntol
                 ontology.iri = part
             case Iri() if position == 1 and ontology.iri:
                 ontology.version = part
-            case Node("Import", [Iri() as imported]):
+            case Construct("Import", [Iri() as imported]):
                 ontology.imports.append(imported)
-            case Node():
+            case Construct():
                 ontology.statements.append(part)
             case _:
                 line = ontology.statements[-1].line if ontology.statements else root.line
@@ -38,7 +38,7 @@ def parse_ontology(text: str, source: str, base: str, warn: Warn) -> ParsedOntol
 
 
 class _Reader(TextReader):
-    def node(self, tree: Any, depth: int, line: int) -> Node:
+    def node(self, tree: Any, depth: int, line: int) -> Construct:
         """The lists of `HasKey` are nodes without a kind."""
         children, kind = tree.children, ""
         if children and isinstance(children[0], lark.Token) and children[0].type == "KEYWORD":
@@ -57,4 +57,4 @@ class _Reader(TextReader):
                 raise self.error("this number is too long", child)
             else:
                 arguments.append(int(child))
-        return Node(kind, arguments, line)
+        return Construct(kind, arguments, line)

@@ -12,7 +12,7 @@ from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.syntax import grammars
 from owlrewrite.syntax.files import Warn
 from owlrewrite.syntax.manchester import FACET_SIGNS
-from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Node, ParsedOntology, too_deep
+from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Construct, ParsedOntology, too_deep
 from owlrewrite.syntax.owl_names import Names, TextReader
 
 _RESTRICTIONS = {
@@ -56,7 +56,7 @@ def manchester_parser() -> lark.Lark:
     return grammars.parser("manchester", ("document", "description"))
 
 
-class ExpressionReader(TextReader):
+class ManchesterReader(TextReader):
     """From the parse tree of an expression to the constructs of the functional syntax."""
 
     def expression(self, tree: Any, depth: int = 0) -> Argument:
@@ -68,25 +68,25 @@ class ExpressionReader(TextReader):
         first, *rest = tree.children
         match tree.data:
             case "description" | "conjunction":
-                return Node(_OPERATORS[tree.data], [self.expression(c, depth + 1) for c in tree.children], line)
+                return Construct(_OPERATORS[tree.data], [self.expression(c, depth + 1) for c in tree.children], line)
             case "negation":
-                return Node("ComplementOf", [self.expression(rest[0], depth + 1)], line)
+                return Construct("ComplementOf", [self.expression(rest[0], depth + 1)], line)
             case "enumeration":
-                return Node("OneOf", list(map(self.value, tree.children)), line)
+                return Construct("OneOf", list(map(self.value, tree.children)), line)
             case "inverse":
                 return self.role(tree)
             case "datatype":
                 facets = [part for facet in rest for part in self._facet(*facet.children)]
-                return Node("DatatypeRestriction", [self.name(first, "datatype"), *facets], line)
+                return Construct("DatatypeRestriction", [self.name(first, "datatype"), *facets], line)
         keyword, *rest = rest
         arguments: list[Argument] = [self.role(first)]
         if keyword.type == "VALUE":
-            return Node("HasValue", [*arguments, self.value(rest[0])], line)
+            return Construct("HasValue", [*arguments, self.value(rest[0])], line)
         if keyword.type in ("MIN", "MAX", "EXACTLY"):
             if not re.fullmatch(r"\+?[0-9]{1,100}", count := rest.pop(0)):
                 raise self.error("a cardinality is a whole number", count)
             arguments.insert(0, int(count))
-        return Node(_RESTRICTIONS[keyword.type], arguments + [self.expression(c, depth + 1) for c in rest], line)
+        return Construct(_RESTRICTIONS[keyword.type], arguments + [self.expression(c, depth + 1) for c in rest], line)
 
     def name(self, token: lark.Token, place: str) -> Iri | Blank:
         """`place` says what the name stands for there, for readers that look names up."""
@@ -95,7 +95,7 @@ class ExpressionReader(TextReader):
     def role(self, tree: Any) -> Argument:
         if isinstance(tree, lark.Token):
             return self.name(tree, "property")
-        return Node("ObjectInverseOf", [self.name(tree.children[0], "property")], self.line(tree))
+        return Construct("ObjectInverseOf", [self.name(tree.children[0], "property")], self.line(tree))
 
     def value(self, tree: Any) -> Argument:
         if isinstance(tree, lark.Token):
@@ -103,7 +103,7 @@ class ExpressionReader(TextReader):
         if tree.data == "variable":
             name = tree.children[0]
             plain = re.fullmatch(r"[\w-]+", name)
-            return Node("Variable", [Iri(f"urn:swrl:var#{name}") if plain else self.iri(name)], name.line)
+            return Construct("Variable", [Iri(f"urn:swrl:var#{name}") if plain else self.iri(name)], name.line)
         first = tree.children[0]
         if first.type == "STRING":
             return self.string(*tree.children)
@@ -122,7 +122,7 @@ class ExpressionReader(TextReader):
         return _FACETS.get(name) or self.iri(name), self.value(value)
 
 
-class _DocumentReader(ExpressionReader):
+class _DocumentReader(ManchesterReader):
     def document(self, tree: Any) -> ParsedOntology:
         ontology = ParsedOntology(prefixes=self.names.prefixes)
         frames = [part.children for part in tree.children if part.data == "frame" and part.children[0] != "Datatype:"]
@@ -159,18 +159,18 @@ class _DocumentReader(ExpressionReader):
                 else:
                     ontology.statements += self._annotations(part)
 
-    def _frame(self, keyword: lark.Token, about: Any, *sections: Any) -> Iterator[Node]:
+    def _frame(self, keyword: lark.Token, about: Any, *sections: Any) -> Iterator[Construct]:
         frame, subject, line = keyword[:-1], self.expression(about), self.line(keyword)
         if isinstance(subject, Iri):
-            entity = Node("NamedIndividual" if frame == "Individual" else frame, [subject], line)
-            yield Node("Declaration", [entity], line)
+            entity = Construct("NamedIndividual" if frame == "Individual" else frame, [subject], line)
+            yield Construct("Declaration", [entity], line)
         for section in sections:
             if _ONLY_IN.get(section.data, frame) != frame:
                 cause = f"this {frame} frame has a section that belongs under `{_ONLY_IN[section.data]}:`"
                 raise self.error(cause, keyword)
             if section.data == "annotations":
                 for _, (*notes, name, value), at in self._annotations(section):
-                    yield Node("AnnotationAssertion", [*notes, name, subject, value], at)
+                    yield Construct("AnnotationAssertion", [*notes, name, subject, value], at)
             elif section.data == "facts":
                 yield from (self._fact(fact, subject) for fact in section.children)
             elif section.data == "clause":
@@ -179,15 +179,17 @@ class _DocumentReader(ExpressionReader):
                 notes, rest = self._annotated(section)
                 roles, line = list(map(self.role, rest)), self.line(section)
                 if section.data == "key":
-                    yield Node("HasKey", [*notes, subject, *roles], line)
+                    yield Construct("HasKey", [*notes, subject, *roles], line)
                 else:
-                    yield Node("SubObjectPropertyOf", [*notes, Node("ObjectPropertyChain", roles, line), subject], line)
+                    yield Construct(
+                        "SubObjectPropertyOf", [*notes, Construct("ObjectPropertyChain", roles, line), subject], line
+                    )
 
-    def _clause(self, frame: str, subject: Argument, keyword: lark.Token, *items: Any) -> Iterator[Node]:
+    def _clause(self, frame: str, subject: Argument, keyword: lark.Token, *items: Any) -> Iterator[Construct]:
         name, family = keyword[:-1].replace("Super", "Sub"), frame.removesuffix("Property")
         if (frame, name) == ("Class", "DisjointUnionOf"):
             notes, operands = self._items(items)
-            yield Node("DisjointUnion", [*notes, subject, *operands], self.line(keyword))
+            yield Construct("DisjointUnion", [*notes, subject, *operands], self.line(keyword))
             return
         for item in items:
             notes, (operand,) = self._annotated(item)
@@ -195,46 +197,47 @@ class _DocumentReader(ExpressionReader):
                 traits = [trait.value for trait in Trait] if family == "Object" else ["Functional"]
                 if not isinstance(operand, lark.Token) or operand not in traits:
                     raise self.error(f"the characteristics here are {', '.join(traits)}", keyword)
-                yield Node(f"{operand}{family}Property", [*notes, subject], self.line(item))
+                yield Construct(f"{operand}{family}Property", [*notes, subject], self.line(item))
             elif name in _CLAUSES[frame]:
                 pair = [subject, self.expression(operand)]
                 backward = name == "Types" or keyword.startswith("Super")
-                yield Node(
+                yield Construct(
                     _CLAUSES[frame][name].format(family), notes + pair[:: -1 if backward else 1], self.line(item)
                 )
             else:
                 raise self.error(f"`{keyword}` cannot stand under `{frame}:`", keyword)
 
-    def _fact(self, fact: Any, subject: Argument) -> Node:
+    def _fact(self, fact: Any, subject: Argument) -> Construct:
         notes, (*negated, role, written) = self._annotated(fact)
         value = self.value(written)
         kind = f"{'Negative' if negated else ''}{'Data' if isinstance(value, Literal) else 'Object'}PropertyAssertion"
-        return Node(kind, [*notes, self.role(role), subject, value], self.line(fact))
+        return Construct(kind, [*notes, self.role(role), subject, value], self.line(fact))
 
-    def _listing(self, keyword: lark.Token, *items: Any) -> Node:
+    def _listing(self, keyword: lark.Token, *items: Any) -> Construct:
         notes, operands = self._items(items)
-        return Node(keyword[:-1], notes + operands, self.line(keyword))
+        return Construct(keyword[:-1], notes + operands, self.line(keyword))
 
     def _items(self, items: Iterable[Any]) -> tuple[list[Argument], list[Argument]]:
         """The annotations and operands of one n-ary axiom."""
         pairs = list(map(self._annotated, items))
         return [note for notes, _ in pairs for note in notes], [self.expression(rest[0]) for _, rest in pairs]
 
-    def _rule(self, tree: Any) -> Node:
+    def _rule(self, tree: Any) -> Construct:
         notes, (body, head) = self._annotated(tree)
         line = max(self.line(body), self.line(head))
         sides = [
-            Node(kind, list(map(self._atom, side.children)), line) for kind, side in (("Body", body), ("Head", head))
+            Construct(kind, list(map(self._atom, side.children)), line)
+            for kind, side in (("Body", body), ("Head", head))
         ]
-        return Node("DLSafeRule", [*notes, *sides], line)
+        return Construct("DLSafeRule", [*notes, *sides], line)
 
-    def _atom(self, tree: Any) -> Node:
+    def _atom(self, tree: Any) -> Construct:
         predicate, terms = tree.children[0], list(map(self.value, tree.children[1:]))
         if isinstance(predicate, lark.Token) and predicate in ("SameAs", "sameAs", "DifferentFrom", "differentFrom"):
-            return Node(
+            return Construct(
                 "SameIndividualAtom" if "ame" in predicate else "DifferentIndividualsAtom", terms, self.line(tree)
             )
-        return Node("Atom", [self.expression(predicate), *terms], self.line(tree))
+        return Construct("Atom", [self.expression(predicate), *terms], self.line(tree))
 
     def _annotated(self, tree: Any, depth: int = 0) -> tuple[list[Argument], list[Any]]:
         """The annotations that a tree starts with, and its other children."""
@@ -243,11 +246,11 @@ class _DocumentReader(ExpressionReader):
             return [], tree.children
         return list(self._annotations(first, depth)), tree.children[1:]
 
-    def _annotations(self, tree: Any, depth: int = 0) -> list[Node]:
+    def _annotations(self, tree: Any, depth: int = 0) -> list[Construct]:
         if depth > MAX_TREE_DEPTH:
             raise too_deep(self.source, self.line(tree))
         nodes = []
         for annotation in tree.children:
             notes, (name, value) = self._annotated(annotation, depth + 1)
-            nodes.append(Node("Annotation", [*notes, self.iri(name), self.value(value)], name.line))
+            nodes.append(Construct("Annotation", [*notes, self.iri(name), self.value(value)], name.line))
         return nodes

@@ -13,7 +13,7 @@ from owlrewrite.logic.concepts import NOTHING, THING, Concept
 from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.logic.vocabulary import OWL, RDFS, XSD, is_reserved
 from owlrewrite.syntax.manchester import Manchester
-from owlrewrite.syntax.manchester_parser import ExpressionReader, manchester_parser
+from owlrewrite.syntax.manchester_parser import ManchesterReader, manchester_parser
 from owlrewrite.syntax.owl_builder import ExpressionBuilder, Vocabulary
 from owlrewrite.syntax.owl_names import Names, unquoted
 
@@ -71,7 +71,7 @@ def parse_concept(
     return ExpressionBuilder(_SOURCE, vocabulary).concept(reader.expression(tree))
 
 
-class _QueryReader(ExpressionReader):
+class _QueryReader(ManchesterReader):
     def __init__(self, text: str, names: Names, known: dict[str, set[Iri]], labels: list[tuple[Iri, str]]) -> None:
         super().__init__(text, _SOURCE, names)
         self.known, self.labels = known, labels

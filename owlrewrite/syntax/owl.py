@@ -21,7 +21,7 @@ _DATATYPES = frozenset(
 _F = TypeVar("_F", bound=c.Filler)
 
 
-class Node(NamedTuple):
+class Construct(NamedTuple):
     """A construct of the functional syntax, such as `SubClassOf(A B)`. OWL/XML and Manchester are read into it too.
 
     Manchester does not say whether a restriction is on an object or a data property, so its kinds have neither word.
@@ -32,7 +32,7 @@ class Node(NamedTuple):
     line: int
 
 
-Argument: TypeAlias = Node | Constant | int
+Argument: TypeAlias = Construct | Constant | int
 
 
 @dataclass(slots=True)
@@ -43,7 +43,7 @@ class ParsedOntology:
     version: Iri | None = None
     imports: list[Iri] = field(default_factory=list)
     prefixes: dict[str, str] = field(default_factory=dict)
-    statements: list[Node] = field(default_factory=list)
+    statements: list[Construct] = field(default_factory=list)
 
 
 def too_deep(source: str | None, line: int | None = None) -> LimitError:

@@ -10,7 +10,15 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Blank, Constant, Individual, Iri, Literal, Term
 from owlrewrite.logic.vocabulary import OWL, SWRLB
-from owlrewrite.syntax.owl import MAX_NESTING, Argument, Node, RuleVariables, combined, is_builtin_datatype, too_deep
+from owlrewrite.syntax.owl import (
+    MAX_NESTING,
+    Argument,
+    Construct,
+    RuleVariables,
+    combined,
+    is_builtin_datatype,
+    too_deep,
+)
 
 _QUANTIFIERS: dict[str, type[c.Some | c.Only]] = {"SomeValuesFrom": c.Some, "AllValuesFrom": c.Only}
 _BOUNDS: dict[str, type[c.AtLeast | c.AtMost | c.Exactly]] = {
@@ -40,7 +48,7 @@ class ExpressionBuilder:
         return InputError(cause, self.source, self.line)
 
     def concept(self, argument: Argument, depth: int = 0) -> c.Concept:
-        if not isinstance(argument, Node) or argument.kind == "Class":
+        if not isinstance(argument, Construct) or argument.kind == "Class":
             return self.entity(argument, "Class")
         kind, data = self._entered(argument, depth)
         match kind, argument.arguments:
@@ -65,7 +73,7 @@ class ExpressionBuilder:
         raise self._misplaced(argument, "a class expression")
 
     def data_range(self, argument: Argument, depth: int = 0) -> c.DataRange:
-        if not isinstance(argument, Node) or argument.kind == "Datatype":
+        if not isinstance(argument, Construct) or argument.kind == "Datatype":
             return c.Datatype(self.entity(argument, "Datatype"))
         kind, data = self._entered(argument, depth)
         match kind if data is not False else None, argument.arguments:
@@ -83,9 +91,9 @@ class ExpressionBuilder:
 
     def role(self, argument: Argument, data: bool | None) -> c.Role:
         match argument:
-            case Node("ObjectInverseOf", [inverted]) if not data:
+            case Construct("ObjectInverseOf", [inverted]) if not data:
                 return c.Role(self.entity(inverted, "ObjectProperty"), inverse=True)
-            case Node("ObjectProperty" | "DataProperty" as kind) if data is None:
+            case Construct("ObjectProperty" | "DataProperty" as kind) if data is None:
                 data = kind == "DataProperty"
             case Iri() if data is None:
                 data = self.vocabulary.is_data_property(argument)
@@ -93,7 +101,7 @@ class ExpressionBuilder:
 
     def entity(self, argument: Argument, kind: str) -> Iri:
         """OWL/XML says the kind of a name each time that it is used."""
-        if isinstance(argument, Node) and argument.kind == kind and len(argument.arguments) == 1:
+        if isinstance(argument, Construct) and argument.kind == kind and len(argument.arguments) == 1:
             argument = argument.arguments[0]
         if not isinstance(argument, Iri):
             raise self._misplaced(argument, f"the name of {'an' if kind[0] in 'AO' else 'a'} {kind}")
@@ -117,13 +125,20 @@ class ExpressionBuilder:
         return argument
 
     def is_data_range(self, argument: Argument) -> bool:
-        while isinstance(argument, Node) and argument.kind in ("UnionOf", "IntersectionOf", "ComplementOf", "OneOf"):
+        while isinstance(argument, Construct) and argument.kind in (
+            "UnionOf",
+            "IntersectionOf",
+            "ComplementOf",
+            "OneOf",
+        ):
             if not argument.arguments:
                 return False
             argument = argument.arguments[0]
         if isinstance(argument, Iri):
             return is_builtin_datatype(argument) or self.vocabulary.is_datatype(argument)
-        return isinstance(argument, Literal) or (isinstance(argument, Node) and argument.kind == "DatatypeRestriction")
+        return isinstance(argument, Literal) or (
+            isinstance(argument, Construct) and argument.kind == "DatatypeRestriction"
+        )
 
     def _role_and_filler(
         self, written: Argument, filler: Argument, data: bool | None, depth: int = -1
@@ -135,21 +150,21 @@ class ExpressionBuilder:
         data = isinstance(value, Literal) if data is None else data
         return self.role(role, data), self.literal(value) if data else self.individual(value)
 
-    def _entered(self, node: Node, depth: int) -> tuple[str, bool | None]:
+    def _entered(self, node: Construct, depth: int) -> tuple[str, bool | None]:
         self.line = node.line
         if depth >= MAX_NESTING:
             raise too_deep(self.source, node.line)
         return _generic(node.kind)
 
     def _misplaced(self, argument: Argument, needed: str) -> InputError:
-        if not isinstance(argument, Node):
+        if not isinstance(argument, Construct):
             return self.error(f"{needed} is needed, not {str(argument)[:200]}")
         self.line, count = argument.line, len(argument.arguments)
         return self.error(f"{argument.kind}(…) with {count} argument{'s' * (count != 1)} is not {needed}")
 
 
 class AxiomBuilder(ExpressionBuilder):
-    def axiom(self, node: Node) -> ax.Axiom:
+    def axiom(self, node: Construct) -> ax.Axiom:
         """The logical axiom of a node that has no annotations left."""
         kind, data = self._entered(node, 0)
         concept, individual = self.concept, self.individual
@@ -162,7 +177,7 @@ class AxiomBuilder(ExpressionBuilder):
                 return ax.DisjointClasses(tuple(map(concept, operands)))
             case "DisjointUnion", [union, *parts] if parts:
                 return ax.DisjointUnion(self.entity(union, "Class"), tuple(map(concept, parts)))
-            case "SubPropertyOf", [Node("ObjectPropertyChain", [_, _, *_] as chain), sup] if not data:
+            case "SubPropertyOf", [Construct("ObjectPropertyChain", [_, _, *_] as chain), sup] if not data:
                 return ax.SubPropertyChain(self._roles(chain, False), self.role(sup, False))
             case "SubPropertyOf", [_, _] as pair:
                 return ax.SubPropertyOf(*self._roles(pair, data))
@@ -180,7 +195,7 @@ class AxiomBuilder(ExpressionBuilder):
                 return ax.Characteristic(_TRAITS[kind], self.role(role, bool(data)))
             case "DatatypeDefinition", [datatype, definition]:
                 return ax.DatatypeDefinition(self.entity(datatype, "Datatype"), self.data_range(definition))
-            case "HasKey", [keyed, Node("", objects), Node("", values)]:
+            case "HasKey", [keyed, Construct("", objects), Construct("", values)]:
                 return ax.HasKey(concept(keyed), self._roles(objects, False) + self._roles(values, True))
             case "HasKey", [keyed, *roles]:
                 return ax.HasKey(concept(keyed), tuple(self.role(role, None) for role in roles))
@@ -194,7 +209,7 @@ class AxiomBuilder(ExpressionBuilder):
                 stated, value = self._role_and_value(role, written, data)
                 assertion = ax.PropertyAssertion if kind == "PropertyAssertion" else ax.NegativePropertyAssertion
                 return assertion(stated, individual(subject), value)
-            case "DLSafeRule", [Node("Body", body), Node("Head", head)]:
+            case "DLSafeRule", [Construct("Body", body), Construct("Head", head)]:
                 names = RuleVariables()
                 return ax.SwrlRule(*(tuple(self._atom(atom, names) for atom in side) for side in (body, head)))
         raise self._misplaced(node, "an axiom")
@@ -209,18 +224,18 @@ class AxiomBuilder(ExpressionBuilder):
             return tuple(self._term(argument, names) for argument in arguments)
 
         match atom:
-            case Node("Atom", [predicate, *arguments], line):
-                return self._atom(Node(self._kind_of_atom(predicate, arguments), atom.arguments, line), names)
-            case Node("ClassAtom", [concept, term]):
+            case Construct("Atom", [predicate, *arguments], line):
+                return self._atom(Construct(self._kind_of_atom(predicate, arguments), atom.arguments, line), names)
+            case Construct("ClassAtom", [concept, term]):
                 return ax.SwrlAtom(self.concept(concept), terms(term))
-            case Node("DataRangeAtom", [data_range, term]):
+            case Construct("DataRangeAtom", [data_range, term]):
                 return ax.SwrlAtom(self.data_range(data_range), terms(term))
-            case Node("ObjectPropertyAtom" | "DataPropertyAtom" as kind, [role, one, other]):
+            case Construct("ObjectPropertyAtom" | "DataPropertyAtom" as kind, [role, one, other]):
                 return ax.SwrlAtom(self.role(role, kind == "DataPropertyAtom"), terms(one, other))
-            case Node("SameIndividualAtom" | "DifferentIndividualsAtom" as kind, [one, other]):
+            case Construct("SameIndividualAtom" | "DifferentIndividualsAtom" as kind, [one, other]):
                 relation = OWL.sameAs if kind == "SameIndividualAtom" else OWL.differentFrom
                 return ax.SwrlAtom(c.Role(relation), terms(one, other))
-            case Node("BuiltInAtom", [builtin, *arguments]):
+            case Construct("BuiltInAtom", [builtin, *arguments]):
                 return ax.SwrlBuiltin(self.iri(builtin), terms(*arguments))
         raise self._misplaced(atom, "an atom of a rule")
 
@@ -235,7 +250,7 @@ class AxiomBuilder(ExpressionBuilder):
 
     def _term(self, argument: Argument, names: RuleVariables) -> Term:
         match argument:
-            case Node("Variable", [Iri() as name]):
+            case Construct("Variable", [Iri() as name]):
                 return names[name]
         return argument if isinstance(argument, Literal) else self.individual(argument)
 

@@ -8,7 +8,7 @@ from owlrewrite.logic.terms import Blank, Iri, Literal
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.files import Warn
-from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Node, ParsedOntology, too_deep
+from owlrewrite.syntax.owl import MAX_TREE_DEPTH, Argument, Construct, ParsedOntology, too_deep
 from owlrewrite.syntax.owl_names import BadName, Names, tagged
 from owlrewrite.syntax.xml import XmlParser
 
@@ -63,7 +63,7 @@ class _Reader:
         self.ontology.iri = self._iri(iri) if iri else None
         self.ontology.version = self._iri(version) if version else None
         for child in root.children:
-            if not isinstance(child, Node):
+            if not isinstance(child, Construct):
                 raise BadName(f"{child} stands outside any axiom")
             self.ontology.statements.append(child)
 
@@ -87,7 +87,7 @@ class _Reader:
         children = element.children
         if kind == "DatatypeRestriction":
             children = [part for child in children for part in _without_facet_element(child)]
-        return Node(kind, leading + children, element.line)
+        return Construct(kind, leading + children, element.line)
 
     def _term(self, kind: str, element: _Element, text: str) -> Argument:
         if kind == "AnonymousIndividual":
@@ -116,4 +116,4 @@ def _required(element: _Element, attribute: str) -> str:
 
 
 def _without_facet_element(child: Argument) -> list[Argument]:
-    return list(child.arguments) if isinstance(child, Node) and child.kind == "FacetRestriction" else [child]
+    return list(child.arguments) if isinstance(child, Construct) and child.kind == "FacetRestriction" else [child]

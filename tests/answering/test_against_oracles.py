@@ -12,7 +12,7 @@ from owlrewrite.answering.rewriter import Rewriter
 from owlrewrite.logic.rules import SAME, TOP, ConjunctiveQuery, ExistentialRule, Predicate, as_triple
 from owlrewrite.logic.terms import Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
-from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.services.consistency import check
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.verification.answers import verify

@@ -4,7 +4,7 @@ from owlrewrite.existential_rules.analysis import analyse
 from owlrewrite.existential_rules.rule_classes import RuleClass
 from owlrewrite.existential_rules.simplify import applicable, compiled, relevant, single_pieces
 from owlrewrite.logic.limits import DEFAULT_BUDGET
-from owlrewrite.syntax.dlgp import show_rule
+from owlrewrite.syntax.dlgp_printer import show_rule
 from tests.oracles.written_rules import PREFIXES, facts, name, rules
 
 TBOX = "tt1(X) :- pr(X). ht1(X) :- st(X). st(X) :- tt2(X). pr(X) :- ht2(X). ! :- pr(X), st(X)."

@@ -5,8 +5,10 @@ from hypothesis import strategies as st
 from owlrewrite.errors import InputError
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.vocabulary import OWL, RDF
-from owlrewrite.ontology.class_queries import concept_from_triples, concept_to_triples, read_concept
-from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.ontology.class_queries import read_concept
+from owlrewrite.ontology.ontology import Ontology, Signature
+from owlrewrite.ontology.rdf_expressions import concept_from_triples
+from owlrewrite.ontology.to_triples import concept_to_triples
 from owlrewrite.syntax.manchester import Manchester
 from tests.ontology import strategies
 from tests.ontology.samples import EX, show

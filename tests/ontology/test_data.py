@@ -9,7 +9,9 @@ from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import OWL
-from owlrewrite.ontology.data import load_into, ontology_from_triples, read_quads, schema_triples
+from owlrewrite.ontology.data import load_into, read_quads
+from owlrewrite.ontology.loading import ontology_from_triples
+from owlrewrite.ontology.stored_axioms import schema_triples
 from tests.ontology import strategies
 from tests.ontology.samples import EX, PREFIXES, ZOO, ZOO_AXIOMS, functional, rdf_xml, shown
 

@@ -9,7 +9,7 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.ontology.fragments import classify_axioms
 from owlrewrite.ontology.fragments.horn import horn_fault
-from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.ontology import Ontology
 from tests.ontology import strategies
 from tests.ontology.samples import functional, manchester, shown
 

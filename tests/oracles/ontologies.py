@@ -10,7 +10,7 @@ from owlrewrite.logic import concepts as c
 from owlrewrite.logic import paths
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
-from owlrewrite.ontology.model import Ontology, Signature
+from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.syntax.sparql.notation import Notation
 from owlrewrite.syntax.sparql.parser import parse_query

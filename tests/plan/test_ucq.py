@@ -12,7 +12,8 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan import algebra as op
 from owlrewrite.plan.to_rules import as_datalog
 from owlrewrite.plan.ucq import minimal_ucq
-from owlrewrite.syntax.dlgp import parse_rules, print_dlgp
+from owlrewrite.syntax.dlgp import parse_rules
+from owlrewrite.syntax.dlgp_printer import print_dlgp
 from tests.oracles.naive_chase import NAMES, matches, naive_answers, naive_chase
 from tests.oracles.written_rules import name
 from tests.plan.random_plans import CLASSES, PROPERTIES, VARIABLES, evaluate, random_plan, random_triples

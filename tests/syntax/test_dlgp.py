@@ -8,7 +8,8 @@ from owlrewrite.errors import InputError, LimitError
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.syntax.dlgp import parse_rules, print_dlgp, read_rules, show_rule
+from owlrewrite.syntax.dlgp import parse_rules, read_rules
+from owlrewrite.syntax.dlgp_printer import print_dlgp, show_rule
 
 T = "http://example.org/t#"
 X, Y, Z = map(Variable, "XYZ")

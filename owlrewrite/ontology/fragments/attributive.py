@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri
-from owlrewrite.ontology.fragments.parts import Fault, anywhere, first, inclusions, no_such_axiom, parts, top
+from owlrewrite.ontology.fragments.faults import Fault, anywhere, first, inclusions, no_such_axiom, parts, top
 
 
 @dataclass(frozen=True, slots=True)

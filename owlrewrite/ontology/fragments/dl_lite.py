@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri
-from owlrewrite.ontology.fragments.parts import Fault, first, inclusions, no_such_axiom, on_the_left, on_the_right, top
+from owlrewrite.ontology.fragments.faults import Fault, first, inclusions, no_such_axiom, on_the_left, on_the_right, top
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from heapq import nlargest
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri
-from owlrewrite.ontology.fragments.parts import Fault, inclusions
+from owlrewrite.ontology.fragments.faults import Fault, inclusions
 
 _MANY = 2
 

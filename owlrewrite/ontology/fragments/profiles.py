@@ -7,7 +7,7 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Blank, Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
-from owlrewrite.ontology.fragments.parts import (
+from owlrewrite.ontology.fragments.faults import (
     Fault,
     anywhere,
     first,

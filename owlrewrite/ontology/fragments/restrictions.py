@@ -9,9 +9,9 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import OWL, is_reserved
-from owlrewrite.ontology.fragments.parts import Fault
+from owlrewrite.ontology.fragments.faults import Fault
 from owlrewrite.ontology.fragments.profiles import BUILTIN_PROPERTIES
-from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.ontology import Ontology
 
 _USABLE = BUILTIN_PROPERTIES | {c.THING, c.NOTHING}
 _NEED_SIMPLE = (ax.Trait.FUNCTIONAL, ax.Trait.INVERSE_FUNCTIONAL, ax.Trait.IRREFLEXIVE, ax.Trait.ASYMMETRIC)

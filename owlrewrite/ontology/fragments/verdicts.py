@@ -8,9 +8,9 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.ontology.fragments import profiles
 from owlrewrite.ontology.fragments.attributive import Attributive, terminology
 from owlrewrite.ontology.fragments.dl_lite import DlLite
+from owlrewrite.ontology.fragments.faults import Fault, parts
 from owlrewrite.ontology.fragments.horn import horn_fault
-from owlrewrite.ontology.fragments.parts import Fault, parts
-from owlrewrite.ontology.model import Ontology
+from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.syntax.manchester import Manchester
 
 _DL_LITE = {
@@ -46,7 +46,7 @@ class Breach:
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class Membership:
     name: str
     covered: int
     """How many axioms are in the fragment."""
@@ -68,13 +68,13 @@ class Fragments:
     """A verdict for each of `FRAGMENTS`, about the axioms that could be read. `fragments["Horn"]` is one of them."""
 
     total: int
-    verdicts: tuple[Verdict, ...]
+    verdicts: tuple[Membership, ...]
     _printer: Manchester = field(repr=False, compare=False)
 
-    def __getitem__(self, name: str) -> Verdict:
+    def __getitem__(self, name: str) -> Membership:
         return {verdict.name: verdict for verdict in self.verdicts}[name]
 
-    def __iter__(self) -> Iterator[Verdict]:
+    def __iter__(self) -> Iterator[Membership]:
         return iter(self.verdicts)
 
     @property
@@ -89,7 +89,7 @@ class Fragments:
     def as_json(self) -> dict[str, Any]:
         return {"axioms": self.total, "fragments": {verdict.name: self._json(verdict) for verdict in self}}
 
-    def _json(self, verdict: Verdict) -> dict[str, Any]:
+    def _json(self, verdict: Membership) -> dict[str, Any]:
         breaches = [{"axiom": breach.text, "reason": breach.reason} for breach in verdict.breaches]
         found: dict[str, Any] = {"holds": verdict.holds, "covered": verdict.covered, "breaches": breaches}
         if verdict.acyclic is not None:
@@ -114,7 +114,7 @@ def classify_axioms(ontology: Ontology) -> Fragments:
     for name in FRAGMENTS:
         cyclic, general = terminology(covered[name]) if name in _ATTRIBUTIVE else ((), ())
         acyclic = not cyclic if name in _ATTRIBUTIVE else None
-        verdicts.append(Verdict(name, len(covered[name]), tuple(breaches[name]), acyclic, cyclic, general))
+        verdicts.append(Membership(name, len(covered[name]), tuple(breaches[name]), acyclic, cyclic, general))
     return Fragments(len(ontology.axioms), tuple(verdicts), printer)
 
 

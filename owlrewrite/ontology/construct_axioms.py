@@ -14,7 +14,7 @@ from owlrewrite.ontology.documents import Document
 from owlrewrite.ontology.kinds import Kinds
 from owlrewrite.ontology.mapping import Statement
 from owlrewrite.ontology.to_triples import TripleWriter
-from owlrewrite.syntax.owl import Argument, Node
+from owlrewrite.syntax.owl import Argument, Construct
 from owlrewrite.syntax.owl_builder import AxiomBuilder, Vocabulary
 
 _ENTITIES = {
@@ -30,11 +30,11 @@ _ENTITIES = {
 def declarations_in(document: Document) -> Iterator[Statement]:
     for statement in document.statements:
         match statement:
-            case Node("Declaration", [*_, Node(kind, [Iri() as name])]) if kind in _ENTITIES:
+            case Construct("Declaration", [*_, Construct(kind, [Iri() as name])]) if kind in _ENTITIES:
                 yield name, RDF.type, _ENTITIES[kind]
 
 
-class StructuralReader:
+class ConstructReader:
     def __init__(self, document: Document, kinds: Kinds) -> None:
         self._document, self._kinds = document, kinds
         self._writer = TripleWriter(document.label)
@@ -58,15 +58,15 @@ class StructuralReader:
                 self._annotate(ontology, [statement])
                 continue
             notes, arguments = _split(statement.arguments)
-            main = self._write(Node(statement.kind, arguments, statement.line))
+            main = self._write(Construct(statement.kind, arguments, statement.line))
             if notes:
                 for node in [main] if isinstance(main, Blank) else [self._reified(OWL.Axiom, t) for t in main]:
                     self._annotate(node, notes)
 
-    def _write(self, statement: Node) -> list[Statement] | Blank:
+    def _write(self, statement: Construct) -> list[Statement] | Blank:
         triple: Statement
         match statement.kind, statement.arguments:
-            case "Declaration", [Node(kind) as entity] if kind in _ENTITIES:
+            case "Declaration", [Construct(kind) as entity] if kind in _ENTITIES:
                 triple = self._builder.entity(entity, kind), RDF.type, _ENTITIES[kind]
             case "AnnotationAssertion", [name, Iri() | Blank() as subject, value]:
                 triple = self._value(subject), self._role(name).iri, self._value(value)
@@ -79,7 +79,7 @@ class StructuralReader:
         self.triples.append(triple)
         return [triple]
 
-    def _annotation_axiom(self, statement: Node) -> ax.Axiom | None:
+    def _annotation_axiom(self, statement: Construct) -> ax.Axiom | None:
         match statement.kind, statement.arguments:
             case "SubAnnotationPropertyOf", [sub, sup]:
                 return ax.SubPropertyOf(self._role(sub), self._role(sup))
@@ -91,7 +91,7 @@ class StructuralReader:
                 return ax.Range(self._role(name), self._builder.concept(filler))
         return None
 
-    def _annotate(self, subject: Constant, annotations: Sequence[Node]) -> None:
+    def _annotate(self, subject: Constant, annotations: Sequence[Construct]) -> None:
         for annotation in annotations:
             notes, arguments = _split(annotation.arguments)
             if len(arguments) != 2:
@@ -119,11 +119,11 @@ class StructuralReader:
             self._kinds.declare_property(name, kind == "DataProperty")
 
 
-def _split(arguments: Sequence[Argument]) -> tuple[list[Node], Sequence[Argument]]:
+def _split(arguments: Sequence[Argument]) -> tuple[list[Construct], Sequence[Argument]]:
     """The annotations that a construct starts with, and the rest of it."""
-    notes: list[Node] = []
+    notes: list[Construct] = []
     for argument in arguments:
-        if not isinstance(argument, Node) or argument.kind != "Annotation":
+        if not isinstance(argument, Construct) or argument.kind != "Annotation":
             break
         notes.append(argument)
     return notes, arguments[len(notes) :]
