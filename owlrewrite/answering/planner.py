@@ -9,7 +9,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.rules import SAME
 from owlrewrite.logic.terms import Row
 from owlrewrite.plan.algebra import Bag, Plan, Values, union, without
-from owlrewrite.plan.fixpoints import combined
+from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.horn import CompileOptions
 from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
 from owlrewrite.rewriting.pipeline import Derivation, MediatedQuery

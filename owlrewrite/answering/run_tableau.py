@@ -18,7 +18,7 @@ from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery,
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
 from owlrewrite.plan.algebra import Values, join
-from owlrewrite.plan.fixpoints import combined
+from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.normal_form.statements import CONSTRAINED, Clause, Described, Disjunction, EdgeTo, Statement
 from owlrewrite.rewriting.normal_form.structural_transformation import X
 from owlrewrite.rewriting.pipeline import MediatedQuery

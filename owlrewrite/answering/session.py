@@ -24,7 +24,7 @@ from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan, Values, is_empty, join
-from owlrewrite.plan.fixpoints import combined
+from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.horn import CompileOptions, Presence
 from owlrewrite.rewriting.pipeline import MediatedQuery
 from owlrewrite.stores.request import collecting_gaps

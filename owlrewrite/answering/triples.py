@@ -7,7 +7,7 @@ from owlrewrite.logic.gaps import report
 from owlrewrite.logic.terms import Iri, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Values, join
-from owlrewrite.plan.fixpoints import combined
+from owlrewrite.plan.transform import combined
 from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.parser import parse_query

@@ -14,7 +14,7 @@ from owlrewrite.existential_rules.chase_model import Model, Reason
 from owlrewrite.existential_rules.dependencies import Dependencies
 from owlrewrite.existential_rules.matching import Matcher, picker
 from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
-from owlrewrite.logic.homomorphisms import Hierarchy, Terms, components
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Terms, components
 from owlrewrite.logic.limits import CHASE_STEPS_PER_FACT
 from owlrewrite.logic.rule_parts import (
     blamed,
@@ -91,7 +91,7 @@ _Matches = list[tuple[Matcher, list[Terms]]]
 class _Chase:
     def __init__(self, rules: Sequence[ExistentialRule], model: Model, budget: int) -> None:
         self.rules, self.model, self.steps = [_Rule(rule) for rule in rules], model, budget
-        self.dependencies = Dependencies(rules, Hierarchy(), budget)
+        self.dependencies = Dependencies(rules, PredicateHierarchy(), budget)
         self.budget: Budget | None = None
         self.agendas: tuple[dict[int, _News | None], ...] = ({}, {})
         """The rules to check, without and with existential variables; with the new rows, or `None` for all rows."""

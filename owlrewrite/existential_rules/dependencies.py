@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from owlrewrite.existential_rules.piece_unifiers import Conclusion, Unifier
 from owlrewrite.existential_rules.simplify import consumers
 from owlrewrite.logic.gaps import Budget, OutOfBudget
-from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, maps_into, table
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, maps_into, table
 from owlrewrite.logic.rules import ExistentialRule, Predicate, variables_of
 
 
@@ -15,7 +15,7 @@ class Dependencies:
     Where there is no arc from one rule to another, facts that satisfy the other still do so after the one is applied.
     """
 
-    def __init__(self, rules: Sequence[ExistentialRule], hierarchy: Hierarchy, budget: int) -> None:
+    def __init__(self, rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy, budget: int) -> None:
         self.rules, self.hierarchy = rules, hierarchy
         self.consumers = consumers(rules)
         self._budget = Budget(budget, "finding dependencies")

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from owlrewrite.existential_rules.dependencies import Dependencies
 from owlrewrite.existential_rules.rule_classes import FINITE_EXPANSION, FINITE_UNIFICATION, RuleClass, classes_of
-from owlrewrite.logic.homomorphisms import Hierarchy
+from owlrewrite.logic.homomorphisms import PredicateHierarchy
 from owlrewrite.logic.rule_parts import equates
 from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate
 
@@ -41,7 +41,11 @@ class Component:
 
 class DependencyGraph:
     def __init__(
-        self, rules: Sequence[ExistentialRule], hierarchy: Hierarchy, budget: int, query: ConjunctiveQuery | None = None
+        self,
+        rules: Sequence[ExistentialRule],
+        hierarchy: PredicateHierarchy,
+        budget: int,
+        query: ConjunctiveQuery | None = None,
     ) -> None:
         """With a query, it keeps only the rules that have a path to the query, or to a rule that equates."""
         import networkx

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, Terms, table
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, Terms, table
 from owlrewrite.logic.rule_parts import existentials, frontier
 from owlrewrite.logic.rules import Atom, ExistentialRule, variables_of
 from owlrewrite.logic.terms import Term, Variable
@@ -21,7 +21,7 @@ class Unifier(NamedTuple):
 class Conclusion:
     """A rule that is ready to unify: its variables are apart from any other's, and its head holds what it implies."""
 
-    def __init__(self, rule: ExistentialRule, hierarchy: Hierarchy) -> None:
+    def __init__(self, rule: ExistentialRule, hierarchy: PredicateHierarchy) -> None:
         apart: Substitution = {v: Variable(_APART + v.name) for v in variables_of(rule.body + rule.head)}
         self.rule = rule
         self.variables = frozenset(apart.values())

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import TypeAlias
 
-from owlrewrite.logic.homomorphisms import Hierarchy
+from owlrewrite.logic.homomorphisms import PredicateHierarchy
 from owlrewrite.logic.rule_parts import existentials, frontier
 from owlrewrite.logic.rules import Atom, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Term
@@ -37,7 +37,9 @@ FINITE_EXPANSION = frozenset({*_EITHER, RuleClass.RANGE_RESTRICTED, RuleClass.WE
 FINITE_UNIFICATION = frozenset(_EITHER | (set(RuleClass) - FINITE_EXPANSION))
 
 
-def classes_of(rules: Sequence[ExistentialRule], hierarchy: Hierarchy, *, cyclic: bool) -> tuple[RuleClass, ...]:
+def classes_of(
+    rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy, *, cyclic: bool
+) -> tuple[RuleClass, ...]:
     """The classes of a strongly connected component, which is `cyclic` if it has an arc."""
     held = {_share_held(rule, atom) for rule in rules for atom in rule.head}
     tests = {
@@ -62,7 +64,7 @@ def _occurrences(atoms: Iterable[Atom]) -> Iterator[tuple[Position, Term]]:
     return (((atom.predicate, place), term) for atom in atoms for place, term in enumerate(atom.terms))
 
 
-def _passed_on(rules: Sequence[ExistentialRule], hierarchy: Hierarchy) -> Iterator[tuple[int, Position, Term]]:
+def _passed_on(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) -> Iterator[tuple[int, Position, Term]]:
     """Each rule's terms at the positions that its head fills and some body reads."""
     read = {atom.predicate for rule in rules for atom in rule.body}
     for index, rule in enumerate(rules):
@@ -72,7 +74,7 @@ def _passed_on(rules: Sequence[ExistentialRule], hierarchy: Hierarchy) -> Iterat
                 yield from ((index, position, term) for position, term in _occurrences(implied))
 
 
-def is_weakly_acyclic(rules: Sequence[ExistentialRule], hierarchy: Hierarchy) -> bool:
+def is_weakly_acyclic(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) -> bool:
     """Terms flow from positions through variables to positions. No cycle of that flow may pass an invention."""
     invented = [existentials(rule) for rule in rules]
     if not any(invented):
@@ -89,7 +91,7 @@ def is_weakly_acyclic(rules: Sequence[ExistentialRule], hierarchy: Hierarchy) ->
     return all(len(part) == 1 or inventions.isdisjoint(part) for part in networkx.strongly_connected_components(flow))
 
 
-def _is_sticky(rules: Sequence[ExistentialRule], hierarchy: Hierarchy) -> bool:
+def _is_sticky(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) -> bool:
     """Marks the body variables that some head atom, or some atom further on, loses. None of them may occur twice."""
     filling: dict[Position, list[tuple[int, Term]]] = {}
     for index, position, term in _passed_on(rules, hierarchy):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from owlrewrite.logic.gaps import Budget, OutOfBudget
-from owlrewrite.logic.homomorphisms import Hierarchy, core, homomorphisms, table
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, core, homomorphisms, table
 from owlrewrite.logic.rule_parts import (
     equates,
     existentials,
@@ -24,7 +24,7 @@ from owlrewrite.logic.rule_parts import (
 from owlrewrite.logic.rules import SAME, TOP, Atom, ExistentialRule, Predicate, variables_of
 
 
-class Inclusions(Hierarchy):
+class Inclusions(PredicateHierarchy):
     """The rules that only include one predicate in another, compiled into a hierarchy."""
 
     def __init__(self, rules: Iterable[ExistentialRule] = ()) -> None:

@@ -1,15 +1,18 @@
-"""Two graph searches over a successor function.
+"""Graph searches over functions that give the arcs.
 
 networkx wants the whole graph built first, and takes longer to import than most queries take to rewrite.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
+Rule = TypeVar("Rule")
 
 
 def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    """The starts, and all that they lead to."""
     seen = set(starts)
     pending = list(seen)
     while pending:
@@ -18,6 +21,30 @@ def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node
                 seen.add(node)
                 pending.append(node)
     return seen
+
+
+def applicable(
+    rules: Sequence[Rule],
+    reads: Callable[[Rule], Iterable[Node]],
+    writes: Callable[[Rule], Iterable[Node]],
+    has_facts: Callable[[Node], bool],
+) -> tuple[Rule, ...]:
+    """The rules that can ever fire when only some predicates have facts to begin with, in their order."""
+    waiting: dict[Node, list[int]] = {}
+    lacking, is_given = [0] * len(rules), cache(has_facts)
+    for index, rule in enumerate(rules):
+        for predicate in reads(rule):
+            if not is_given(predicate):
+                waiting.setdefault(predicate, []).append(index)
+                lacking[index] += 1
+    ready = [index for index, count in enumerate(lacking) if not count]
+    while ready and waiting:
+        for predicate in writes(rules[ready.pop()]):
+            for index in waiting.pop(predicate, ()):
+                lacking[index] -= 1
+                if not lacking[index]:
+                    ready.append(index)
+    return tuple(rule for rule, count in zip(rules, lacking, strict=True) if not count)
 
 
 def components(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> Iterator[list[Node]]:

@@ -16,7 +16,7 @@ Link: TypeAlias = tuple[Predicate, tuple[int, ...]]
 Table: TypeAlias = Mapping[Predicate, Sequence[Terms]]
 
 
-class Hierarchy:
+class PredicateHierarchy:
     """Inclusions between predicates of one arity, each of which may permute the terms, as an inverse does."""
 
     def __init__(self, inclusions: Iterable[tuple[Atom, Atom]] = ()) -> None:
@@ -53,7 +53,7 @@ def _reached(start: Predicate, links: Mapping[Predicate, list[Link]]) -> tuple[L
     return tuple(found)
 
 
-def table(atoms: Iterable[Atom], hierarchy: Hierarchy | None = None) -> dict[Predicate, list[Terms]]:
+def table(atoms: Iterable[Atom], hierarchy: PredicateHierarchy | None = None) -> dict[Predicate, list[Terms]]:
     """The atoms, and those that they imply, by predicate: the target of a homomorphism."""
     if hierarchy is not None:
         atoms = dict.fromkeys(implied for atom in atoms for implied in hierarchy.implied(atom))
@@ -139,7 +139,7 @@ def matching(answer: Terms, other: Terms) -> Substitution | None:
 def subsumes(
     general: ConjunctiveQuery,
     specific: ConjunctiveQuery,
-    hierarchy: Hierarchy | None = None,
+    hierarchy: PredicateHierarchy | None = None,
     budget: Budget | None = None,
 ) -> bool:
     """Is every answer of `specific` an answer of `general`, on any facts that are closed under the hierarchy?"""
@@ -150,7 +150,7 @@ def subsumes(
 def core(
     atoms: Iterable[Atom],
     fixed: Iterable[Term],
-    hierarchy: Hierarchy | None = None,
+    hierarchy: PredicateHierarchy | None = None,
     budget: Budget | None = None,
     context: Sequence[Atom] = (),
 ) -> tuple[Atom, ...]:

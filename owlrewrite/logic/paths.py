@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from itertools import chain, islice, product
+from typing import TypeAlias, TypeVar
 
-from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.terms import Iri, Term, Variable
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,6 +150,32 @@ def steps_in(path: Path) -> Iterator[Iri | NegatedSet]:
                 yield from steps_in(part)
         case _:
             yield from steps_in(path.path)
+
+
+def expansions(
+    triples: Iterable[tuple[Term, Variable | Path, Term]],
+    stops: Iterator[Term],
+    leaf: Callable[[Term, Variable | Path, Term], list[list[T]]],
+    most: int,
+) -> list[list[T]]:
+    """Spells out inverses, sequences and alternatives: the first `most` conjunctions whose union the triples are.
+
+    `stops` gives new terms for the middle of a sequence. `leaf` gives the alternatives for any other triple pattern:
+    one with a property, a variable, a negated set, a repetition or the empty path.
+    """
+
+    def ways(start: Term, path: Variable | Path, end: Term) -> list[list[T]]:
+        match path:
+            case Inverse(inner):
+                return ways(end, inner, start)
+            case Alternative(options):
+                return list(islice((way for option in options for way in ways(start, option, end)), most))
+            case Sequence(steps) if steps:
+                middle = list(islice(stops, len(steps) - 1))
+                return expansions(zip([start, *middle], steps, [*middle, end], strict=True), stops, leaf, most)
+        return leaf(start, path, end)
+
+    return [list(chain(*chosen)) for chosen in islice(product(*(ways(*triple) for triple in triples)), most)]
 
 
 def _options(path: Path) -> tuple[Path, ...]:

@@ -1,44 +1,91 @@
-"""Passes that rebuild a plan, and the one that changes its constants."""
+"""Rebuilding plans: with other operands, other names for their relations, or other constants."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from operator import is_
 
 from owlrewrite.logic.expressions import Call, Expression
+from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Term, Variable, read_term
-from owlrewrite.plan.algebra import (
-    Bind,
-    Derived,
-    Filter,
-    Fixpoint,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Walk,
-    Without,
-    operands,
-    subplans,
-)
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Members, Plan, Scan, Values, Walk
+
+
+def rebuilt(plan: Plan, parts: Sequence[Plan]) -> Plan:
+    """The same operator over other operands, flattened. If none differs, it is the same object."""
+    if all(map(is_, parts, algebra.operands(plan))):
+        return plan
+    match plan:
+        case algebra.Join():
+            return algebra.join(parts)
+        case algebra.Union():
+            return algebra.union(parts, plan.variables)
+        case algebra.Project():
+            return algebra.project(parts[0], plan.variables)
+        case Filter(_, condition):
+            return algebra.where(parts[0], condition)
+        case Bind(_, variable, expression):
+            return algebra.bind(parts[0], variable, expression)
+        case Fixpoint(definitions):
+            return Fixpoint(tuple(replace(d, plan=p) for d, p in zip(definitions, parts, strict=False)), parts[-1])
+    return algebra.without(*parts)
 
 
 def with_operands(plan: Plan, change: Callable[[Plan], Plan]) -> Plan:
-    """The plan with each operand changed to one with the same variables. If none changes, it is the same object."""
-    old = operands(plan)
-    new = tuple(map(change, old))
-    if all(map(is_, old, new)):
-        return plan
-    match plan:
-        case Join() | Union():
-            return type(plan)(new)
-        case Project() | Filter() | Bind():
-            return replace(plan, part=new[0])
-        case Fixpoint(definitions):
-            return Fixpoint(tuple(replace(d, plan=p) for d, p in zip(definitions, new, strict=False)), new[-1])
-    return Without(*new)
+    """The plan with each operand changed to one with the same variables."""
+    return rebuilt(plan, [change(part) for part in algebra.operands(plan)])
+
+
+def transformed(plan: Plan, change: Callable[[Plan], Plan]) -> Plan:
+    """The plan with each operator changed, from the leaves up. What was shared stays shared.
+
+    >>> p, q = Derived(Predicate("p", 0), ()), Derived(Predicate("q", 0), ())
+    >>> transformed(algebra.join([p, q]), lambda part: algebra.UNIT if part == p else part) is q
+    True
+    """
+    done: dict[int, Plan] = {}
+
+    def visit(part: Plan) -> Plan:
+        if id(part) not in done:
+            done[id(part)] = change(rebuilt(part, [visit(operand) for operand in algebra.operands(part)]))
+        return done[id(part)]
+
+    return visit(plan)
+
+
+def renamed(plan: Plan, names: Mapping[Predicate, Predicate]) -> Plan:
+    """The plan, reading other derived relations in place of these."""
+
+    def rename(part: Plan) -> Plan:
+        return Derived(names.get(part.predicate, part.predicate), part.terms) if isinstance(part, Derived) else part
+
+    return transformed(plan, rename)
+
+
+def combined(combine: Callable[..., Plan], plans: Sequence[Plan]) -> Plan:
+    """`combine(*plans)`, under one `Fixpoint` with the definitions of them all, which are renamed apart."""
+    definitions: list[Definition] = []
+    parts = []
+    for number, plan in enumerate(plans):
+        if isinstance(plan, Fixpoint):
+            apart = _renamed_apart(plan, f"{number} ") if definitions else plan
+            definitions += apart.definitions
+            plan = apart.part
+        parts.append(plan)
+    whole = combine(*parts)
+    return Fixpoint(tuple(definitions), whole) if definitions else whole
+
+
+def _renamed_apart(fixpoint: Fixpoint, mark: str) -> Fixpoint:
+    names = {d.predicate: Predicate(mark + d.predicate.name, d.predicate.arity) for d in fixpoint.definitions}
+    *plans, part = algebra.operands(renamed(fixpoint, names))
+    pairs = zip(fixpoint.definitions, plans, strict=True)
+    return Fixpoint(tuple(Definition(names[d.predicate], d.columns, plan) for d, plan in pairs), part)
+
+
+def with_constants(plan: Plan, change: Callable[[str], str]) -> Plan:
+    """The plan with `with_own_constants` applied throughout."""
+    return transformed(plan, lambda part: with_own_constants(part, change))
 
 
 def with_own_constants(plan: Plan, change: Callable[[str], str]) -> Plan:
@@ -68,19 +115,8 @@ def with_own_constants(plan: Plan, change: Callable[[str], str]) -> Plan:
     return plan
 
 
-def with_constants(plan: Plan, change: Callable[[str], str]) -> Plan:
-    """The plan with `with_own_constants` applied throughout. Shared subplans stay shared."""
-    done: dict[int, Plan] = {}
-
-    def changed(part: Plan) -> Plan:
-        if id(part) not in done:
-            done[id(part)] = with_own_constants(with_operands(part, changed), change)
-        return done[id(part)]
-
-    return changed(plan)
-
-
 def own_constants(plan: Plan) -> Iterator[str]:
+    """The constants that `with_own_constants` changes."""
     pending: list[Expression] = []
     match plan:
         case Scan() | Walk():
@@ -96,8 +132,3 @@ def own_constants(plan: Plan) -> Iterator[str]:
             pending += current.arguments
         elif not isinstance(current, Variable):
             yield current
-
-
-def holds_blank_nodes(plan: Plan) -> bool:
-    """Does it name a blank node, which SPARQL cannot do?"""
-    return any(constant[0] == "_" for part in subplans(plan) for constant in own_constants(part))

@@ -5,7 +5,7 @@ from owlrewrite.existential_rules.chase import chase
 from owlrewrite.existential_rules.piece_unifiers import Conclusion
 from owlrewrite.existential_rules.strategy import plan_rules
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.homomorphisms import Hierarchy, core, subsumes
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, core, subsumes
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from tests.oracles.written_rules import facts, name, query, rules
@@ -24,7 +24,7 @@ def answered(text, data, question, *, may_chase, budget=20_000):
 
 
 def test_containment_and_cores_modulo_a_hierarchy():
-    hierarchy = Hierarchy([tuple(facts("child(X,Y), parent(Y,X)."))])
+    hierarchy = PredicateHierarchy([tuple(facts("child(X,Y), parent(Y,X)."))])
     general, specific = query("?(X) :- parent(X,Y)."), query("?(X) :- child(k,X).")
     assert subsumes(general, specific, hierarchy) and not subsumes(general, specific)
     assert not subsumes(general, query("?(X) :- child(X,k)."), hierarchy)
@@ -43,7 +43,7 @@ def test_containment_and_cores_modulo_a_hierarchy():
     ],
 )
 def test_piece_unifiers(question, pieces):
-    asked, conclusion = query(question), Conclusion(rules(PARENTS)[0], Hierarchy())
+    asked, conclusion = query(question), Conclusion(rules(PARENTS)[0], PredicateHierarchy())
     found = conclusion.unifiers(asked.atoms, asked.answer, Budget(1000, "test"))
     assert sorted(sorted(unifier.unified) for unifier in found) == [sorted(piece) for piece in pieces]
 

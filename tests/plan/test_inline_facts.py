@@ -5,13 +5,18 @@ from owlrewrite.logic.limits import MOST_PATH_TURNS
 from owlrewrite.logic.terms import Blank
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan import algebra as a
+from owlrewrite.plan.algebra import subplans
 from owlrewrite.plan.inline_facts import Facts, could_match, skolemised, with_facts
-from owlrewrite.plan.transform import holds_blank_nodes
+from owlrewrite.plan.transform import own_constants
 from owlrewrite.stores.oxigraph import OxigraphStore
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, NODES, PROPERTIES, X, Y, iris, randoms
 
 P = PROPERTIES[0]
+
+
+def holds_blank_nodes(plan):
+    return any(constant[0] == "_" for part in subplans(plan) for constant in own_constants(part))
 
 
 @settings(max_examples=300)

@@ -17,8 +17,8 @@ from owlrewrite.plan.algebra import Filter, Plan, Project
 from owlrewrite.plan.to_rules import guarded
 from owlrewrite.plan.ucq.expansion import Expander
 from owlrewrite.plan.ucq.formula import Formula
+from owlrewrite.plan.ucq.redundancy import symmetries
 from owlrewrite.plan.ucq.result import Ucq
-from owlrewrite.plan.ucq.subsumption import symmetries
 
 __all__ = ["MAX_QUERIES", "Ucq", "minimal_ucq"]
 

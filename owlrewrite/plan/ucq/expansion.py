@@ -15,7 +15,7 @@ from owlrewrite.logic.homomorphisms import Substitution, Terms, maps_into, table
 from owlrewrite.logic.rules import Atom, variables_of
 from owlrewrite.logic.terms import Literal, Term, Variable
 from owlrewrite.plan.ucq.formula import EQUAL, GUARD, TRIPLE, Choice, Formula, scanned
-from owlrewrite.plan.ucq.subsumption import AsTriples, Conjunction, minimised, subjects
+from owlrewrite.plan.ucq.redundancy import AsTriples, Conjunction, minimised, subjects
 
 Columns = tuple[Variable, ...]
 

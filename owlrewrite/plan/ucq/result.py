@@ -30,7 +30,7 @@ from owlrewrite.plan.algebra import (
 )
 from owlrewrite.plan.to_rules import as_datalog, defining_rules, helper_atom
 from owlrewrite.plan.ucq.formula import TRIPLE, Formula, triple
-from owlrewrite.plan.ucq.subsumption import Conjunction
+from owlrewrite.plan.ucq.redundancy import Conjunction
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from owlrewrite.printers.sql.dialects import Inexpressible
 from owlrewrite.printers.sql.expressions import Translator
 from owlrewrite.printers.sql.nodes import Node, Test, case, number
 from owlrewrite.printers.sql.operands import Operand, quoted, typed
-from owlrewrite.printers.sql.statement import Block, Scope, Statement
+from owlrewrite.printers.sql.statement import Block, Scope, SqlStatement
 from owlrewrite.syntax.sparql.tree import Aggregate
 
 _WIDTHS = (("integer",), ("decimal",), ("double",), ("float", "opaque"))
@@ -19,7 +19,7 @@ _WIDTHS = (("integer",), ("decimal",), ("double",), ("float", "opaque"))
 
 
 def grouped(
-    statement: Statement, block: Block, keys: Sequence[Variable], wanted: Mapping[Aggregate, Variable]
+    statement: SqlStatement, block: Block, keys: Sequence[Variable], wanted: Mapping[Aggregate, Variable]
 ) -> Block:
     """One row for each group, with the keys and a column for each aggregate."""
     rows = Translator(Scope(statement, block))

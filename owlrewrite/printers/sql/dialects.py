@@ -24,7 +24,7 @@ class Inexpressible(InputError):
 
 
 @dataclass(frozen=True)
-class Dialect:
+class SqlDialect:
     name: str
     raises: str | None
     """The function that stops a statement with a message."""
@@ -80,15 +80,17 @@ class Dialect:
         return exp.Collate(this=exp.Paren(this=value), expression=nodes.name(self.collation, quoted=True))
 
 
-DUCKDB = Dialect("duckdb", "ERROR", wide_integer="INT128")
-SPARK = Dialect("spark", "RAISE_ERROR", recursive=False, double_digits=15, fence="SPARK_PARTITION_ID", substitutes=True)
-POSTGRES = Dialect(
+DUCKDB = SqlDialect("duckdb", "ERROR", wide_integer="INT128")
+SPARK = SqlDialect(
+    "spark", "RAISE_ERROR", recursive=False, double_digits=15, fence="SPARK_PARTITION_ID", substitutes=True
+)
+POSTGRES = SqlDialect(
     "postgres", None, quotient="DIV", recurses_once=True, double_digits=15, collation="C", fence="OFFSET"
 )
 DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}
 
 
-def dialect_named(name: str) -> Dialect:
+def dialect_named(name: str) -> SqlDialect:
     if name not in DIALECTS:
         raise InputError(f"unknown SQL dialect {name!r}; choose one of {', '.join(DIALECTS)}")
     return DIALECTS[name]

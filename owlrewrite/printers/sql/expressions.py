@@ -14,7 +14,7 @@ from owlrewrite.printers.sql import arithmetic, comparison, nodes, strings
 from owlrewrite.printers.sql.dialects import Inexpressible
 from owlrewrite.printers.sql.nodes import Node, Test, case
 from owlrewrite.printers.sql.operands import NUMBERS, TIMES, Constant, Operand, typed
-from owlrewrite.printers.sql.statement import Block, Scope, Statement
+from owlrewrite.printers.sql.statement import Block, Scope, SqlStatement
 
 TRUE, FALSE = Literal("true", XSD.boolean), Literal("false", XSD.boolean)
 _OPENERS = {"ISIRI": "<", "ISURI": "<", "ISBLANK": "_", "ISLITERAL": '"'}
@@ -32,12 +32,12 @@ _OF_ONE: dict[str, Callable[[Operand], Operand]] = {
 }
 
 
-def filtered(statement: Statement, block: Block, condition: Expression) -> Block:
+def filtered(statement: SqlStatement, block: Block, condition: Expression) -> Block:
     block, test = _computed(statement, block, lambda translator: nodes.node(translator.test(condition)))
     return block.where(test)
 
 
-def extended(statement: Statement, block: Block, variable: Variable, expression: Expression) -> Block:
+def extended(statement: SqlStatement, block: Block, variable: Variable, expression: Expression) -> Block:
     """The block with one more column, which is NULL where the expression is an error."""
     block, value = _computed(statement, block, lambda translator: translator.operand(expression).term)
     certain = not isinstance(expression, Call) and (
@@ -47,7 +47,7 @@ def extended(statement: Statement, block: Block, variable: Variable, expression:
     return replace(block, columns={**block.columns, variable: value}, optional=optional)
 
 
-def _computed(statement: Statement, block: Block, translate: Callable[[Translator], Node]) -> tuple[Block, Node]:
+def _computed(statement: SqlStatement, block: Block, translate: Callable[[Translator], Node]) -> tuple[Block, Node]:
     """The value, and the block in which it may be used: the same one, if the value needs no names."""
     value = translate(Translator(scope := Scope(statement, block, layered=False)))
     if not scope.used:

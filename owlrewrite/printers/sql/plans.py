@@ -33,13 +33,13 @@ from owlrewrite.plan.algebra import (
     subplans,
 )
 from owlrewrite.printers.sql import nodes
-from owlrewrite.printers.sql.dialects import Dialect, Inexpressible
+from owlrewrite.printers.sql.dialects import Inexpressible, SqlDialect
 from owlrewrite.printers.sql.expressions import extended, filtered
 from owlrewrite.printers.sql.joins import is_anchored, size, split
 from owlrewrite.printers.sql.nodes import Node, Test
-from owlrewrite.printers.sql.quads_table import Layout, term
+from owlrewrite.printers.sql.quads_table import QuadsLayout, term
 from owlrewrite.printers.sql.recursion import Stratum, relations_in, stratified
-from owlrewrite.printers.sql.statement import Block, Statement, compatible, joined
+from owlrewrite.printers.sql.statement import Block, SqlStatement, compatible, joined
 from owlrewrite.printers.sql.walks import without_walks
 from owlrewrite.syntax.oxigraph_terms import canonical
 
@@ -56,7 +56,7 @@ class TableName(str):
     """As the name of a predicate: a scratch table that holds its rows, each once, in the columns `c0`, `c1`, …"""
 
 
-def obstacle(stratum: Stratum, dialect: Dialect) -> str | None:
+def obstacle(stratum: Stratum, dialect: SqlDialect) -> str | None:
     """Why one statement cannot compute the stratum."""
     if stratum.invents:
         return "recursion that computes new values"
@@ -74,12 +74,12 @@ def positional(block: Block, columns: Sequence[Variable], distinct: bool = True)
     return nodes.select(named, block.sources, block.conditions, distinct=distinct and not block.unique)
 
 
-def bag_block(statement: Statement, layout: Layout, bag: Bag) -> Block:
+def bag_block(statement: SqlStatement, layout: QuadsLayout, bag: Bag) -> Block:
     blocks = [plan_block(statement, layout, part) for part in bag.parts or [Values(bag.columns, ())]]
     return statement.union([(statement.distinct(b) if bag.counted else b).cut(bag.columns) for b in blocks])
 
 
-def plan_block(statement: Statement, layout: Layout, plan: Plan) -> Block:
+def plan_block(statement: SqlStatement, layout: QuadsLayout, plan: Plan) -> Block:
     """The rows of the plan. One may come twice, unless the block says that it is unique."""
     plan = without_walks(plan)
     strata, part = stratified(plan)
@@ -90,7 +90,7 @@ def plan_block(statement: Statement, layout: Layout, plan: Plan) -> Block:
 
 
 class _Translator:
-    def __init__(self, statement: Statement, layout: Layout, root: Plan) -> None:
+    def __init__(self, statement: SqlStatement, layout: QuadsLayout, root: Plan) -> None:
         self.statement, self.layout = statement, layout
         self._tables: dict[Predicate, str] = {}
         self._uses = Counter(id(part) for plan in subplans(root) for part in operands(plan))

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from owlrewrite.errors import LimitError
 from owlrewrite.plan.algebra import Bag
 from owlrewrite.printers.sql.dialects import Inexpressible, dialect_named
-from owlrewrite.printers.sql.quads_table import Layout
+from owlrewrite.printers.sql.quads_table import QuadsLayout
 from owlrewrite.printers.sql.queries import query_select
-from owlrewrite.printers.sql.statement import Statement
+from owlrewrite.printers.sql.statement import SqlStatement
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
 def print_sql(query: Query, bags: Mapping[Pattern, Bag], dialect: str = "duckdb") -> str:
     """One statement, with these bags in place of their patterns. What SQL cannot express is an `InputError`."""
-    statement = Statement(dialect_named(dialect))
+    statement = SqlStatement(dialect_named(dialect))
     if query.form not in ("SELECT", "ASK"):
         raise Inexpressible(f"{query.form}, only SELECT and ASK")
     try:
-        return statement.write(query_select(statement, Layout(), query, bags), pretty=True)
+        return statement.write(query_select(statement, QuadsLayout(), query, bags), pretty=True)
     except RecursionError:
         raise LimitError("the query nests too deeply to be written as SQL") from None

@@ -24,7 +24,7 @@ def term(spelling: str) -> Node:
 
 
 @dataclass(frozen=True)
-class Layout:
+class QuadsLayout:
     """Where the triples of the active graph are."""
 
     graphs: tuple[str, ...] | None = None
@@ -33,7 +33,7 @@ class Layout:
     tables: Mapping[Kind, str] | None = None
     """The default graph's commonest kinds of fact, if each has a table of its own. `REST` then holds all other rows."""
 
-    def within(self, graphs: Sequence[str]) -> Layout:
+    def within(self, graphs: Sequence[str]) -> QuadsLayout:
         return replace(self, graphs=tuple(dict.fromkeys(graphs)))
 
     @property

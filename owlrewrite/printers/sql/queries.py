@@ -14,11 +14,11 @@ from owlrewrite.printers.sql import comparison, nodes
 from owlrewrite.printers.sql.aggregates import grouped, ordering, window
 from owlrewrite.printers.sql.dialects import Inexpressible
 from owlrewrite.printers.sql.expressions import TRUE, Translator, extended, filtered
+from owlrewrite.printers.sql.graph_patterns import plain_bag
 from owlrewrite.printers.sql.nodes import Node, Test
-from owlrewrite.printers.sql.patterns import plain_bag
 from owlrewrite.printers.sql.plans import bag_block, exists
-from owlrewrite.printers.sql.quads_table import Layout, term
-from owlrewrite.printers.sql.statement import Block, Scope, Statement, compatible, joined, merged_columns
+from owlrewrite.printers.sql.quads_table import QuadsLayout, term
+from owlrewrite.printers.sql.statement import Block, Scope, SqlStatement, compatible, joined, merged_columns
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.tree import Aggregate, Exists, Group, Pattern, Query, Select
 
@@ -26,7 +26,7 @@ _MOST_ROWS = 2**31 - 1
 """The largest LIMIT or OFFSET that every engine takes."""
 
 
-def query_select(statement: Statement, layout: Layout, query: Query, bags: Mapping[Pattern, Bag]) -> Node:
+def query_select(statement: SqlStatement, layout: QuadsLayout, query: Query, bags: Mapping[Pattern, Bag]) -> Node:
     """The SELECT for the solutions of the query's body. For ASK it has one row or none."""
     translator = _Translator(statement, layout, query, bags)
     select, _ = translator.select(query.select, dict(zip(_headings(query.columns), query.columns, strict=True)))
@@ -35,7 +35,7 @@ def query_select(statement: Statement, layout: Layout, query: Query, bags: Mappi
     return select
 
 
-def graph_layout(layout: Layout, query: Query, graph: Iri | Variable | None) -> Layout:
+def graph_layout(layout: QuadsLayout, query: Query, graph: Iri | Variable | None) -> QuadsLayout:
     """The layout for a pattern inside this GRAPH, or outside any, given the query's FROM and FROM NAMED."""
     if isinstance(graph, Variable):
         raise Inexpressible("GRAPH with a variable")
@@ -57,7 +57,7 @@ def _headings(variables: Sequence[Variable]) -> list[str]:
 
 
 class _Translator:
-    def __init__(self, statement: Statement, layout: Layout, query: Query, bags: Mapping[Pattern, Bag]) -> None:
+    def __init__(self, statement: SqlStatement, layout: QuadsLayout, query: Query, bags: Mapping[Pattern, Bag]) -> None:
         self.statement, self.layout, self.query, self.bags = statement, layout, query, bags
 
     def select(self, select: Select, headings: Mapping[str, Variable] | None = None) -> tuple[Node, Block]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,52 +11,12 @@ from owlrewrite.logic.graphs import components
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Literal, Term, Variable
 from owlrewrite.plan import algebra
-from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Join, Plan, Project, Union, Without
-
-
-def rebuilt(plan: Plan, parts: Sequence[Plan]) -> Plan:
-    """The same operator over other operands."""
-    if all(new is old for new, old in zip(parts, algebra.operands(plan), strict=True)):
-        return plan
-    match plan:
-        case Join():
-            return algebra.join(parts)
-        case Union():
-            return algebra.union(parts, plan.variables)
-        case Project():
-            return algebra.project(parts[0], plan.variables)
-        case Filter(_, condition):
-            return algebra.where(parts[0], condition)
-        case Bind(_, variable, expression):
-            return algebra.bind(parts[0], variable, expression)
-        case Without():
-            return algebra.without(*parts)
-        case Fixpoint(definitions):
-            pairs = zip(definitions, parts, strict=False)
-            return Fixpoint(tuple(Definition(d.predicate, d.columns, part) for d, part in pairs), parts[-1])
-    return plan
-
-
-def transformed(plan: Plan, change: Callable[[Plan], Plan]) -> Plan:
-    """The plan with each operator changed, from the leaves up. What was shared stays shared."""
-    done: dict[int, Plan] = {}
-
-    def visit(current: Plan) -> Plan:
-        if id(current) not in done:
-            done[id(current)] = change(rebuilt(current, [visit(part) for part in algebra.operands(current)]))
-        return done[id(current)]
-
-    return visit(plan)
-
-
-def renamed(plan: Plan, names: Mapping[Predicate, Predicate]) -> Plan:
-    def rename(part: Plan) -> Plan:
-        return Derived(names.get(part.predicate, part.predicate), part.terms) if isinstance(part, Derived) else part
-
-    return transformed(plan, rename)
+from owlrewrite.plan.algebra import Bind, Definition, Derived, Fixpoint, Plan, Union
+from owlrewrite.plan.transform import rebuilt, transformed
 
 
 def relations_in(plan: Plan) -> list[Predicate]:
+    """The derived relations that the plan reads."""
     return list(dict.fromkeys(part.predicate for part in algebra.subplans(plan) if isinstance(part, Derived)))
 
 

@@ -11,7 +11,7 @@ from sqlglot import exp
 
 from owlrewrite.logic.terms import Variable
 from owlrewrite.printers.sql import nodes
-from owlrewrite.printers.sql.dialects import Dialect
+from owlrewrite.printers.sql.dialects import SqlDialect
 from owlrewrite.printers.sql.nodes import Node, Test
 
 
@@ -69,8 +69,8 @@ def joined(left: Block, right: Block) -> Block:
     )
 
 
-class Statement:
-    def __init__(self, dialect: Dialect) -> None:
+class SqlStatement:
+    def __init__(self, dialect: SqlDialect) -> None:
         self.dialect = dialect
         self._numbers = count(1)
         self._names: dict[Variable, str] = {}
@@ -154,7 +154,7 @@ class Statement:
 class Scope:
     """Names for values that are computed from the rows of a block. SQL has no `let`, so each depth is a subquery."""
 
-    def __init__(self, statement: Statement, block: Block, layered: bool = True) -> None:
+    def __init__(self, statement: SqlStatement, block: Block, layered: bool = True) -> None:
         self.statement, self.dialect = statement, statement.dialect
         self._inner, self._alias = block, statement.fresh("t")
         self._layers: list[dict[str, Node]] = []

@@ -34,7 +34,7 @@ from owlrewrite.plan.algebra import (
     union,
     where,
 )
-from owlrewrite.printers.sql.recursion import rebuilt
+from owlrewrite.plan.transform import rebuilt
 
 
 def without_walks(plan: Plan) -> Plan:

@@ -11,7 +11,7 @@ from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB
-from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Layout, Quad
+from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Quad, QuadsLayout
 from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckSession, text_columns
 from owlrewrite.stores.sql.ntriples import PLAIN_LINE, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.parquet import is_export
@@ -133,7 +133,7 @@ def _literally(path: Path) -> str:
     return re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute()))
 
 
-def _arranged(session: DuckSession) -> tuple[Layout, dict[Kind, int]]:
+def _arranged(session: DuckSession) -> tuple[QuadsLayout, dict[Kind, int]]:
     """Moves the staged rows to their tables, each row once. With a table for each kind, DuckDB knows their sizes."""
     run = session.connection.execute
     counted = run(DUCKDB.write(census(STAGED))).fetchall()
@@ -157,4 +157,4 @@ def _arranged(session: DuckSession) -> tuple[Layout, dict[Kind, int]]:
     if tables:
         whole.append(nodes.select({}, [nodes.table(REST)], star=True))
         run(f"CREATE VIEW {TABLE} AS {DUCKDB.write(nodes.union_all(whole))}")
-    return Layout(None, any(total > in_default for *_, total, in_default in counted), tables), sizes
+    return QuadsLayout(None, any(total > in_default for *_, total, in_default in counted), tables), sizes

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 
 from owlrewrite.errors import StoreError
 from owlrewrite.logic.terms import Row, Solution
-from owlrewrite.printers.sql.dialects import STOPPED, Dialect
+from owlrewrite.printers.sql.dialects import STOPPED, SqlDialect
 
 
 class Stopped(StoreError):
@@ -41,7 +41,7 @@ class Session(ABC):
 
 
 class Engine(ABC):
-    dialect: Dialect
+    dialect: SqlDialect
     steps_per_statement: int
     """What a statement that reads next to nothing costs, in steps of the budget."""
 

@@ -18,13 +18,14 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Plan, Values, Without
+from owlrewrite.plan.transform import rebuilt, renamed, transformed
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB, STOPPED, Inexpressible
 from owlrewrite.printers.sql.expressions import extended, filtered
 from owlrewrite.printers.sql.plans import TableName, obstacle, plan_block, positional
-from owlrewrite.printers.sql.quads_table import Layout
-from owlrewrite.printers.sql.recursion import Stratum, rebuilt, relations_in, renamed, stratified, transformed
-from owlrewrite.printers.sql.statement import Block, Statement
+from owlrewrite.printers.sql.quads_table import QuadsLayout
+from owlrewrite.printers.sql.recursion import Stratum, relations_in, stratified
+from owlrewrite.printers.sql.statement import Block, SqlStatement
 from owlrewrite.printers.sql.walks import without_walks
 from owlrewrite.stores.sql.engine import Engine, Session
 from owlrewrite.stores.store import Store
@@ -40,7 +41,7 @@ class Evaluation:
     """If it is `cautious`, expressions that could stop a statement are computed outside too."""
 
     def __init__(
-        self, store: Store, engine: Engine, session: Session, layout: Layout, budget: int, cautious: bool = False
+        self, store: Store, engine: Engine, session: Session, layout: QuadsLayout, budget: int, cautious: bool = False
     ) -> None:
         self.store, self.engine, self.session, self.layout, self.cautious = store, engine, session, layout, cautious
         self._budget = Budget(budget, "computing new values in recursive rules")
@@ -155,14 +156,14 @@ class Evaluation:
         return Predicate(TableName(name), len(definition.columns)), size
 
     def _sql(self, plan: Plan, columns: Sequence[Variable]) -> str:
-        statement = Statement(self.engine.dialect)
+        statement = SqlStatement(self.engine.dialect)
         return statement.write(positional(plan_block(statement, self.layout, plan), columns))
 
 
 @lru_cache(maxsize=4096)
 def _may_stop(expression: Expression, variables: frozenset[Variable], is_condition: bool) -> bool | None:
     """Can its SQL stop a statement? `None` if it has no SQL."""
-    statement = Statement(DUCKDB)
+    statement = SqlStatement(DUCKDB)
     block = Block(columns={variable: nodes.column(statement.name(variable)) for variable in variables})
     try:
         if is_condition:

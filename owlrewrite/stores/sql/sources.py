@@ -13,7 +13,7 @@ import pyoxigraph
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
-from owlrewrite.printers.sql.dialects import Dialect
+from owlrewrite.printers.sql.dialects import SqlDialect
 from owlrewrite.printers.sql.nodes import Node
 from owlrewrite.printers.sql.quads_table import COLUMNS, Quad
 from owlrewrite.stores.sql.engine import Session
@@ -51,7 +51,7 @@ def triple_rows(triples: Iterable[Triple]) -> Iterator[Quad]:
     return ((subject, predicate, canonical(value), None) for subject, predicate, value in triples)
 
 
-def check_export(path: str, columns: Sequence[str], view: str, session: Session, dialect: Dialect) -> None:
+def check_export(path: str, columns: Sequence[str], view: str, session: Session, dialect: SqlDialect) -> None:
     """Refuses Parquet that is not in the layout. A NULL or a bare string would be answered with, and not noticed."""
     if missing := [column for column in (*COLUMNS, VERSION_COLUMN) if column not in columns]:
         raise InputError(f"this Parquet file is no export: it lacks the column {', '.join(missing)}", path)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Row, Solution, Triple
 from owlrewrite.printers.sql.dialects import SPARK
-from owlrewrite.printers.sql.quads_table import TABLE, Layout
+from owlrewrite.printers.sql.quads_table import TABLE, QuadsLayout
 from owlrewrite.stores.sql.engine import Engine, Session, failure
 from owlrewrite.stores.sql.sources import QuadReader
 from owlrewrite.stores.sql.spark_loading import Loader
@@ -63,7 +63,7 @@ def open_spark(
     except BaseException:
         engine.close()
         raise
-    layout = Layout(has_named_graphs=any(total > in_default for *_, total, in_default in counted))
+    layout = QuadsLayout(has_named_graphs=any(total > in_default for *_, total, in_default in counted))
     return SqlStore(engine, layout, {(predicate, name): total for predicate, name, total, _ in counted})
 
 

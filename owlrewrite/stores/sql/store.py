@@ -15,11 +15,11 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Plan, Scan, Values, join
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import Inexpressible
-from owlrewrite.printers.sql.patterns import plain_bag
-from owlrewrite.printers.sql.quads_table import TABLE, Kind, Layout
+from owlrewrite.printers.sql.graph_patterns import plain_bag
+from owlrewrite.printers.sql.quads_table import TABLE, Kind, QuadsLayout
 from owlrewrite.printers.sql.queries import graph_layout, query_select
 from owlrewrite.printers.sql.recursion import stratified
-from owlrewrite.printers.sql.statement import Statement
+from owlrewrite.printers.sql.statement import SqlStatement
 from owlrewrite.stores.sql.engine import Engine, Stopped
 from owlrewrite.stores.sql.evaluation import Evaluation
 from owlrewrite.stores.sql.schema import Schema
@@ -45,7 +45,7 @@ class SqlStore(Store):
     frozen = True
     canonicalises = True
 
-    def __init__(self, engine: Engine, layout: Layout, sizes: Mapping[Kind, int], owner: bool = True) -> None:
+    def __init__(self, engine: Engine, layout: QuadsLayout, sizes: Mapping[Kind, int], owner: bool = True) -> None:
         self._engine, self._layout, self._sizes, self._owner = engine, layout, sizes, owner
 
     def canonical(self, constant: str) -> str:
@@ -104,7 +104,7 @@ class SqlStore(Store):
                     evaluation = Evaluation(self, self._engine, session, layout, DEFAULT_BUDGET)
                     bag = bags.get(pattern) or plain_bag(pattern)
                     prepared[pattern] = replace(bag, parts=tuple(map(evaluation.prepared, bag.parts)))
-                statement = Statement(self._engine.dialect)
+                statement = SqlStatement(self._engine.dialect)
                 rows = session.fetch(statement.write(query_select(statement, self._layout, query, prepared)))
         except (Inexpressible, Stopped, RecursionError):
             return None

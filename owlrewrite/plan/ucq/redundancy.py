@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.homomorphisms import Hierarchy, Substitution, Table, Terms, core, homomorphisms, table
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, Table, Terms, core, homomorphisms, table
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.plan.ucq.formula import GUARD, TRIPLE, triple
@@ -22,7 +22,7 @@ class Conjunction(NamedTuple):
     """Terms that must not be literals. They do not count towards subsumption."""
 
 
-class AsTriples(Hierarchy):
+class AsTriples(PredicateHierarchy):
     """Every class or property atom is also a triple, on which a variable in the predicate's place can land."""
 
     def predicates_above(self, predicate: Predicate) -> frozenset[Predicate]:
@@ -32,7 +32,9 @@ class AsTriples(Hierarchy):
         return [atom, TRIPLE(*terms)] if (terms := triple(atom)) else [atom]
 
 
-def minimised(queries: Iterable[Conjunction], hierarchy: Hierarchy | None, budget: Budget) -> list[Conjunction]:
+def minimised(
+    queries: Iterable[Conjunction], hierarchy: PredicateHierarchy | None, budget: Budget
+) -> list[Conjunction]:
     """The cores of the most general queries; of equivalent ones, the shortest and then the first."""
     listed = list(dict.fromkeys(queries))
     widths = [len({predicate for predicate, _ in query.atoms} - {TRIPLE}) for query in listed]
@@ -51,7 +53,7 @@ def minimised(queries: Iterable[Conjunction], hierarchy: Hierarchy | None, budge
     return [kept[index] for index in sorted(kept)]
 
 
-def _core(query: Conjunction, hierarchy: Hierarchy | None, budget: Budget) -> Conjunction:
+def _core(query: Conjunction, hierarchy: PredicateHierarchy | None, budget: Budget) -> Conjunction:
     """A guarded term may fold only onto another that is no literal."""
     if not query.guards:
         return Conjunction(query.answer, core(query.atoms, query.answer, hierarchy, budget))
