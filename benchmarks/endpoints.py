@@ -37,7 +37,7 @@ def measure(server, folder, passes, with_closure):
             if with_closure:
                 reply, seconds = timed(lambda t=text, c=expected.columns: client.reply(t, "SELECT", c, [CLOSURE]))
                 theirs.append(seconds)
-                right &= sorted(reply.answer.rows) == sorted(expected.rows)
+                right &= sorted(reply[0].rows) == sorted(expected.rows)
         yield min(ours), min(theirs, default=float("nan")), right
 
 

@@ -1,46 +1,87 @@
 """Opens the user's data as a store."""
 
-from __future__ import annotations
-
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import pyoxigraph
 
 from owlrewrite.errors import InputError
 from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.terms import Triple
 from owlrewrite.ontology.data import load_into, read_quads
 from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.remote.endpoint import Endpoint
+from owlrewrite.stores.sql.file_formats import is_export
 from owlrewrite.stores.store import Store
 
-ENGINES = ("auto", "oxigraph", "rdflib", "duckdb", "spark")
 Progress = Callable[[str, int, int], None]
 """Called with a file's name, the bytes read from it, and its size."""
+
+
+class _Files(NamedTuple):
+    """What an engine is to load, and how."""
+
+    paths: list[str]
+    triples: Collection[Triple]
+    allow_network: bool
+    progress: Progress | None
+    spark: Any
+
+    def quads(self, path: str | Path) -> Iterable[pyoxigraph.Quad]:
+        return read_quads(path, allow_network=self.allow_network)
+
+
+def _oxigraph(files: _Files) -> Execution:
+    loaded = pyoxigraph.Store()
+    for path in files.paths:
+        progress = files.progress and partial(files.progress, path)
+        load_into(loaded, path, allow_network=files.allow_network, progress=progress)
+    return Execution(OxigraphStore(loaded, frozen=True), files.triples)
+
+
+def _rdflib(files: _Files) -> Execution:
+    from owlrewrite.stores.rdflib_store import open_rdflib
+
+    return Execution(open_rdflib(quad for path in files.paths for quad in files.quads(path)), files.triples)
+
+
+def _duckdb(files: _Files) -> Execution:
+    from owlrewrite.stores.sql.duck import open_duckdb
+
+    return Execution(open_duckdb(files.paths, files.quads, files.triples))
+
+
+def _spark(files: _Files) -> Execution:
+    from owlrewrite.stores.sql.spark import open_spark
+
+    return Execution(open_spark(files.paths, files.quads, files.triples, files.spark))
+
+
+ENGINES = {"oxigraph": _oxigraph, "rdflib": _rdflib, "duckdb": _duckdb, "spark": _spark}
+"""The opener of each engine. It imports its store, so that nobody waits for an engine that is not used."""
+_READING_PARQUET = ("duckdb", "spark")
 
 
 def open_data(
     data: Any, ontology: Ontology, engine: str, *, allow_network: bool, progress: Progress | None, spark: Any
 ) -> Execution:
-    if engine not in ENGINES:
-        raise InputError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+    """Loads files into the engine, or takes a store of the user's where it is, and adds the ontology's triples."""
+    if engine not in ("auto", *ENGINES):
+        raise InputError(f"unknown engine {engine!r}; choose from auto, {', '.join(ENGINES)}")
     if (store := _live_store(data, engine)) is not None:
         return Execution(store, ontology.triples)
     paths = _paths(data, ontology)
-    engine = _engine_for(paths, engine)
-    if engine in ("duckdb", "spark"):
-        return Execution(_sql_store(paths, ontology, engine, allow_network, spark))
-    if engine == "rdflib":
-        return Execution(_rdflib_store(paths, allow_network), ontology.triples)
-    loaded = pyoxigraph.Store()
-    for path in paths:
-        report = progress and partial(progress, path)
-        load_into(loaded, path, allow_network=allow_network, progress=report)
-    return Execution(OxigraphStore(loaded, frozen=True), ontology.triples)
+    exported = next(filter(is_export, paths), None)
+    if engine == "auto":
+        engine = "duckdb" if exported else "oxigraph"
+    if exported and engine not in _READING_PARQUET:
+        raise InputError(f"Parquet is read by the engines {' and '.join(_READING_PARQUET)}", exported)
+    return ENGINES[engine](_Files(paths, ontology.triples, allow_network, progress, spark))
 
 
 def _live_store(data: Any, engine: str) -> Store | None:
@@ -65,13 +106,9 @@ def _live_store(data: Any, engine: str) -> Store | None:
 
 def _paths(data: Any, ontology: Ontology) -> list[str]:
     """Each file once. Those of the ontology count as data already."""
-    given = (
-        []
-        if data is None
-        else list(data)
-        if isinstance(data, Iterable) and not isinstance(data, str | bytes)
-        else [data]
-    )
+    if data is None:
+        return []
+    given = data if isinstance(data, Iterable) and not isinstance(data, str | bytes) else [data]
     paths: dict[str, str] = {}
     for path in given:
         if not isinstance(path, str | bytes | os.PathLike):
@@ -82,41 +119,3 @@ def _paths(data: Any, ontology: Ontology) -> list[str]:
             raise InputError("this is an address; for a SPARQL endpoint, use `Endpoint(url)` or --endpoint", name)
         paths.setdefault(os.path.realpath(name), name)
     return [name for real, name in paths.items() if real not in ontology.files]
-
-
-def _engine_for(paths: list[str], engine: str) -> str:
-    from owlrewrite.stores.sql.parquet import is_export
-
-    exported = next(filter(is_export, paths), None)
-    if exported and engine in ("oxigraph", "rdflib"):
-        raise InputError("Parquet is read by the engines duckdb and spark", exported)
-    return engine if engine != "auto" else "duckdb" if exported else "oxigraph"
-
-
-def _sql_store(paths: list[str], ontology: Ontology, engine: str, allow_network: bool, spark: Any) -> Store:
-    reader = partial(read_quads, allow_network=allow_network)
-    if engine == "duckdb":
-        from owlrewrite.stores.sql.duck import open_duckdb
-
-        return open_duckdb(paths, reader, ontology.triples)
-    from owlrewrite.stores.sql.spark import open_spark
-
-    master, session = (spark, None) if isinstance(spark, str) else (None, spark)
-    return open_spark(paths, reader, ontology.triples, session=session, master=master)
-
-
-def _rdflib_store(paths: list[str], allow_network: bool) -> Store:
-    import rdflib
-
-    from owlrewrite.stores.rdflib_store import RdflibStore
-    from owlrewrite.stores.rdflib_terms import RdflibTerms
-
-    dataset, terms = rdflib.Dataset(), RdflibTerms()
-    for path in paths:
-        for subject, verb, value, graph in read_quads(path, allow_network=allow_network):
-            in_default = isinstance(graph, pyoxigraph.DefaultGraph)
-            target = dataset.default_graph if in_default else dataset.graph(terms[str(graph)])
-            target.add((terms[str(subject)], terms[str(verb)], terms[str(value)]))  # type: ignore[arg-type]
-    store = RdflibStore(dataset, terms=terms)
-    store.frozen = True
-    return store

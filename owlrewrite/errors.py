@@ -1,5 +1,8 @@
 """The errors that input or a store can cause, and the one warning category."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class OwlRewriteError(Exception):
     """The root of every error that input or a store can cause."""
@@ -32,6 +35,15 @@ class StoreError(OwlRewriteError):
 
 class OwlRewriteWarning(UserWarning):
     """Something that the user should know about, and that does not stop the work."""
+
+
+@contextmanager
+def within_depth() -> Iterator[None]:
+    """Turns too deep a recursion into a `LimitError`. A plan meets it at about a hundred joins inside one another."""
+    try:
+        yield
+    except RecursionError:
+        raise LimitError("the rewriting is nested too deeply to be printed or evaluated") from None
 
 
 def _caret(line: str, column: int) -> str:

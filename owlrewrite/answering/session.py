@@ -76,9 +76,10 @@ class Session:
         else:
             equality, doubts = self._equality_in_graphs(query, identity)
             found += doubts
-        answer = self.execution.answer(query, bags, equality, self.budget, unchanged)
-        gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *found, *answer.gaps])
-        return replace(answer, gaps=self.knowledge.worded([*gaps, *answer.gaps]))
+        with collecting_gaps() as met:
+            answer = self.execution.answer(query, bags, equality, self.budget, unchanged)
+        gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *found, *met])
+        return replace(answer, gaps=self.knowledge.worded([*gaps, *met]))
 
     def _equality_in_graphs(self, query: Query, identity: Identity) -> tuple[Plan | None, list[Gap]]:
         """One plan serves all graphs, so it takes the axioms' own constants for different individuals."""

@@ -8,7 +8,7 @@ from typing import cast
 import pyoxigraph as ox
 
 from owlrewrite.errors import StoreError
-from owlrewrite.evaluation.tables import Table
+from owlrewrite.evaluation.bindings import Bindings
 from owlrewrite.logic.expressions import Call, Expression, call, substituted, variables_in
 from owlrewrite.logic.terms import Literal, Row, Term, Variable
 from owlrewrite.logic.vocabulary import XSD
@@ -19,20 +19,20 @@ _TRUE, _FALSE = Literal("true", XSD.boolean), Literal("false", XSD.boolean)
 _FIRST_CHARACTER = {"ISLITERAL": '"', "ISIRI": "<", "ISURI": "<", "ISBLANK": "_"}
 
 
-def satisfying(table: Table, condition: Expression) -> Table:
+def satisfying(table: Bindings, condition: Expression) -> Bindings:
     if test := _test(condition, table.columns):
-        return Table(table.columns, list(filter(test, table.rows)))
+        return Bindings(table.columns, list(filter(test, table.rows)))
     key, values = _evaluated(table, call("IF", condition, _TRUE, _FALSE))
-    return Table(table.columns, [row for row in table.rows if values.get(key(row)) == _TRUE])
+    return Bindings(table.columns, [row for row in table.rows if values.get(key(row)) == _TRUE])
 
 
-def computed(table: Table, variable: Variable, expression: Expression) -> Table:
+def computed(table: Bindings, variable: Variable, expression: Expression) -> Bindings:
     """The table with one more column, and without the rows for which the expression is an error."""
     columns = (*table.columns, variable)
     if not isinstance(expression, Call):
-        return Table(columns, table.spelled((*table.columns, expression)))
+        return Bindings(columns, table.spelled((*table.columns, expression)))
     key, values = _evaluated(table, expression)
-    return Table(columns, [(*row, value) for row in table.rows if (value := values.get(key(row)))])
+    return Bindings(columns, [(*row, value) for row in table.rows if (value := values.get(key(row)))])
 
 
 def _test(condition: Expression, columns: tuple[Variable, ...]) -> Callable[[Row], bool] | None:
@@ -61,7 +61,7 @@ def _is_name(expression: Expression) -> bool:
     return isinstance(expression, str) and expression[0] in "<_"
 
 
-def _evaluated(table: Table, expression: Expression) -> tuple[Callable[[Row], Row], dict[Row, str]]:
+def _evaluated(table: Bindings, expression: Expression) -> tuple[Callable[[Row], Row], dict[Row, str]]:
     """How to take the arguments from a row, and the value for each distinct tuple of them that gives one.
 
     The arguments go through a scratch store and not through the query's text, which could not hold a blank node.

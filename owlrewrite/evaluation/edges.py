@@ -1,15 +1,13 @@
 """The triples that one evaluation has read, so that it asks the store for nothing twice."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Set
 from typing import TypeAlias
 
+from owlrewrite.evaluation.triple_source import TripleSource
 from owlrewrite.logic.terms import Row
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.costs import OBJECTS_OF_A_SUBJECT, SUBJECTS_OF_AN_OBJECT, Costs
-from owlrewrite.stores.store import Store
 
 Adjacency: TypeAlias = Mapping[str, Set[str]]
 
@@ -20,7 +18,7 @@ PROBES_PER_CALL = 5
 class Edges:
     """The triples of one property. They are probed for until that has cost more than a scan, and then scanned."""
 
-    def __init__(self, store: Store, costs: Costs, predicate: str) -> None:
+    def __init__(self, store: TripleSource, costs: Costs, predicate: str) -> None:
         self._store, self._costs, self._predicate = store, costs, predicate
         self._all: set[Row] | None = None
         self._indexes: dict[bool, dict[str, set[str]]] = {}
@@ -90,7 +88,7 @@ class Edges:
 class Reader:
     """A store, with one `Edges` for each property."""
 
-    def __init__(self, store: Store, costs: Costs) -> None:
+    def __init__(self, store: TripleSource, costs: Costs) -> None:
         self.store, self._costs = store, costs
         self._edges: dict[str, Edges] = {}
 

@@ -2,29 +2,29 @@
 
 from collections.abc import Collection, Sequence
 
+from owlrewrite.errors import within_depth
+from owlrewrite.evaluation.bindings import ONE_ROW
 from owlrewrite.evaluation.edges import Reader
-from owlrewrite.evaluation.fixpoint import Saturation
+from owlrewrite.evaluation.fixpoint import SemiNaive
 from owlrewrite.evaluation.operators import Operators
-from owlrewrite.evaluation.tables import ONE_ROW
+from owlrewrite.evaluation.triple_source import TripleSource
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan.algebra import Fixpoint, Plan, Walk, subplans
 from owlrewrite.plan.costs import Costs
-from owlrewrite.plan.transform import with_constants
-from owlrewrite.stores.store import Store, within_depth
 
 
 @within_depth()
-def evaluate(store: Store, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
-    """`Store.solve`, by way of `Store.match` alone."""
-    if store.canonicalises:
-        plan = with_constants(plan, store.canonical)
+def evaluate(
+    store: TripleSource, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET
+) -> Collection[Row]:
+    """The distinct rows of a plan, whose constants are spelled as the store spells them."""
     costs = Costs(store.size)
     reader = Reader(store, costs)
     ends = {end for part in subplans(plan) if isinstance(part, Walk) for end in (part.subject, part.object)}
     outsiders: set[str] = {end for end in ends if not isinstance(end, Variable)}
     if isinstance(plan, Fixpoint):
-        operators, plan = Saturation(plan.definitions, reader, outsiders, budget).operators, plan.part
+        operators, plan = SemiNaive(plan.definitions, reader, outsiders, budget).operators, plan.part
     else:
         operators = Operators(reader, costs, outsiders, None)
     return operators.solve(plan, ONE_ROW, frozenset(columns)).spelled(tuple(columns))

@@ -6,49 +6,57 @@ from it what the atoms of their bodies have to be asked for. Every row that is d
 a predicate fill one relation. Once nothing is pending, every demand is met, by induction on the height of a proof.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import count
 
-from owlrewrite.evaluation.clauses import Clause, Clauses
+from owlrewrite.evaluation.bindings import ONE_ROW, Bindings, matching
 from owlrewrite.evaluation.conditions import satisfying
 from owlrewrite.evaluation.edges import Reader
+from owlrewrite.evaluation.flat_rules import FlatRule, FlatRules
 from owlrewrite.evaluation.operators import Operators
 from owlrewrite.evaluation.relations import Relation, TransitiveRelation
-from owlrewrite.evaluation.tables import ONE_ROW, Table, matching
-from owlrewrite.logic.gaps import Budget, OutOfBudget, report
+from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.graphs import components
+from owlrewrite.logic.limits import CHARACTERS_PER_STEP, STEPS_PER_COMPUTED_ROW, STEPS_PER_PYTHON_ROUND
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Term, Variable
 from owlrewrite.plan.algebra import Definition, Derived, Plan
 from owlrewrite.plan.costs import Costs
 
-STEPS_PER_ROUND, STEPS_PER_ROW, CHARACTERS_PER_STEP = 150, 4, 16
-"""What a recursive clause is charged for computing values, which is the only work that need not end."""
-
 MANY_SOURCES = 200
 """Asked for by more nodes than this, a transitive relation is closed as a whole and not from each of them."""
 
 
-class Saturation:
-    """The state of one fixpoint. `operators` evaluates plans that read its relations."""
+class RecursionBudget(Budget):
+    """Charges recursive rules for computing values, which is the only work of a fixpoint that need not end."""
+
+    def __init__(self, steps: int, steps_per_round: int) -> None:
+        super().__init__(steps, "computing new values in recursive rules")
+        self._steps_per_round = steps_per_round
+
+    def charge_round(self, rows: int, longest: int) -> None:
+        """The longest value counts too: doubling a string needs few rounds and few rows to fill any memory."""
+        self.spend(self._steps_per_round + rows * (STEPS_PER_COMPUTED_ROW + longest // CHARACTERS_PER_STEP))
+
+
+class SemiNaive:
+    """Computes one fixpoint on demand. `operators` evaluates plans that read its relations."""
 
     def __init__(self, definitions: tuple[Definition, ...], reader: Reader, outsiders: set[str], budget: int) -> None:
-        self._clauses = Clauses(definitions)
+        self._clauses = FlatRules(definitions)
         self._relations: dict[Predicate, Relation] = {}
         self._strata: dict[Predicate, int] = {}
         self._demands: dict[tuple[Predicate, int | None], Predicate] = {}
         self._dormant: dict[Predicate, tuple[Predicate, int | None]] = {}
-        self._readers: dict[Predicate, list[tuple[Clause, Derived, tuple[Plan, ...]]]] = defaultdict(list)
-        self._inventing: set[Clause] = set()
+        self._readers: dict[Predicate, list[tuple[FlatRule, Derived, tuple[Plan, ...]]]] = defaultdict(list)
+        self._inventing: set[FlatRule] = set()
         self._pending: dict[Predicate, set[Row]] = {}
         self._queue: list[tuple[int, int, Predicate]] = []
         self._turns, self._ranks = count(), count()
-        self._budget = Budget(budget, "computing new values in recursive rules")
+        self._budget = RecursionBudget(budget, STEPS_PER_PYTHON_ROUND)
         self._outsiders = outsiders
         self._shapes = Costs(reader.store.size)
         costs = Costs(reader.store.size, lambda predicate: len(self._relation(predicate).rows))
@@ -56,7 +64,7 @@ class Saturation:
         self.operators = Operators(reader, self._shapes, outsiders, self._ask)
         self.operators.incomplete = lambda: self._budget.left < 0
 
-    def _ask(self, atom: Derived, given: Table) -> Relation:
+    def _ask(self, atom: Derived, given: Bindings) -> Relation:
         """The relation, with all the rows that match the atom and agree with a given row."""
         self._stratify(atom.predicate)
         fixed = [i for i, term in enumerate(atom.terms) if term in given.columns or not isinstance(term, Variable)]
@@ -126,7 +134,7 @@ class Saturation:
                 self._outsiders.update(term for term in clause.head.terms if not isinstance(term, Variable))
                 self._start(guarded)
 
-    def _adapted(self, predicate: Predicate, position: int | None, sources: int) -> list[Clause]:
+    def _adapted(self, predicate: Predicate, position: int | None, sources: int) -> list[FlatRule]:
         """The clauses of the predicate. Transitivity becomes a linear recursion, or is left to the relation."""
         clauses = self._clauses.of(predicate)
         if not any(clause.is_transitivity for clause in clauses):
@@ -147,10 +155,10 @@ class Saturation:
         self._strata[edge] = self._strata[step] = stratum
         x, y, z = map(Variable, "xyz")
         first, second = (predicate, step) if position == 0 else (step, predicate)
-        longer = Clause(Derived(predicate, (x, z)), (Derived(first, (x, y)), Derived(second, (y, z))))
-        return [Clause(Derived(predicate, (x, y)), (Derived(step, (x, y)),)), longer]
+        longer = FlatRule(Derived(predicate, (x, z)), (Derived(first, (x, y)), Derived(second, (y, z))))
+        return [FlatRule(Derived(predicate, (x, y)), (Derived(step, (x, y)),)), longer]
 
-    def _asking(self, clause: Clause, guard: tuple[Plan, ...]) -> Iterator[Clause]:
+    def _asking(self, clause: FlatRule, guard: tuple[Plan, ...]) -> Iterator[FlatRule]:
         """For each derived atom of the body, a clause that demands it for the values of the parts before it."""
         before = list(guard)
         bound = {variable for part in guard for variable in part.variables}
@@ -163,17 +171,17 @@ class Saturation:
                 asked: tuple[Term, ...] = () if position is None else (part.terms[position],)
                 head = Derived(self._demand(part.predicate, position), asked)
                 if head not in guard:
-                    yield Clause(head, tuple(before) if head.variables else guard)
+                    yield FlatRule(head, tuple(before) if head.variables else guard)
             before.append(part)
             bound |= part.variables
 
-    def _start(self, clause: Clause) -> None:
+    def _start(self, clause: FlatRule) -> None:
         for index, part in enumerate(clause.body):
             if isinstance(part, Derived):
                 self._readers[part.predicate].append((clause, part, clause.body[:index] + clause.body[index + 1 :]))
         self._fire(clause, clause.body, ONE_ROW)
 
-    def _fire(self, clause: Clause, parts: tuple[Plan, ...], table: Table) -> None:
+    def _fire(self, clause: FlatRule, parts: tuple[Plan, ...], table: Bindings) -> None:
         inventing = clause in self._inventing
         if (inventing and self._budget.left < 0) or not all(self._relation(a.predicate).rows for a in clause.atoms):
             return
@@ -188,20 +196,16 @@ class Saturation:
         if table.rows:
             self._derive(clause.head.predicate, table.spelled(clause.head.terms))
 
-    def _affordable(self, table: Table) -> bool:
-        longest = max(len(cell) for row in table.rows for cell in (*row, ""))
-        try:
-            self._budget.spend(STEPS_PER_ROUND + len(table.rows) * (STEPS_PER_ROW + longest // CHARACTERS_PER_STEP))
-        except OutOfBudget as stop:
-            report(stop.gap)
-            return False
-        return True
+    def _affordable(self, table: Bindings) -> bool:
+        with within_budget():
+            self._budget.charge_round(len(table.rows), max(len(cell) for row in table.rows for cell in (*row, "")))
+        return self._budget.left >= 0
 
 
-def _copy(predicate: Predicate) -> Clause:
+def _copy(predicate: Predicate) -> FlatRule:
     atom = Derived(predicate, (Variable("x"), Variable("y")))
-    return Clause(atom, (atom,))
+    return FlatRule(atom, (atom,))
 
 
-def _reading(mirror: Clause, predicate: Predicate) -> Clause:
+def _reading(mirror: FlatRule, predicate: Predicate) -> FlatRule:
     return replace(mirror, body=(Derived(predicate, mirror.atoms[0].terms),))

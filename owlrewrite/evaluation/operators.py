@@ -3,14 +3,12 @@
 Bindings are passed sideways: each operand is solved only for the values that the parts before it have left.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Sequence, Set
 
+from owlrewrite.evaluation.bindings import ONE_ROW, Bindings, matching, nothing
 from owlrewrite.evaluation.conditions import computed, satisfying
 from owlrewrite.evaluation.edges import Reader
 from owlrewrite.evaluation.relations import Relation
-from owlrewrite.evaluation.tables import ONE_ROW, Table, matching, nothing
 from owlrewrite.evaluation.walks import Walker
 from owlrewrite.logic.expressions import Call, Expression, variables_in
 from owlrewrite.logic.paths import Path, inverse, matches_empty
@@ -41,17 +39,17 @@ class Operators:
     """Evaluates plans over one store, and over the derived relations that `lookup` gives."""
 
     def __init__(
-        self, reader: Reader, costs: Costs, outsiders: set[str], lookup: Callable[[Derived, Table], Relation] | None
+        self, reader: Reader, costs: Costs, outsiders: set[str], lookup: Callable[[Derived, Bindings], Relation] | None
     ) -> None:
         self._reader, self._costs, self._lookup = reader, costs, lookup
         self._walker = Walker(reader)
         self._outsiders = outsiders  # the plan's own values, and predicates: they need not be nodes of the graph
         self._values: dict[int, tuple[Values, Relation]] = {}
-        self._solved: dict[tuple[int, frozenset[Variable]], tuple[Plan, Table]] = {}
+        self._solved: dict[tuple[int, frozenset[Variable]], tuple[Plan, Bindings]] = {}
         self.incomplete: Callable[[], bool] = bool
         """Tells whether derived relations may lack rows, in which case nothing follows from the lack of one."""
 
-    def solve(self, plan: Plan, given: Table, wanted: frozenset[Variable]) -> Table:
+    def solve(self, plan: Plan, given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         """The rows of the plan that agree with a given row, cut down to `wanted`.
 
         The given columns and `wanted` are variables of the plan, so the variables that it hides cannot clash.
@@ -64,7 +62,7 @@ class Operators:
             self._solved[key] = plan, self._solve(plan, given, wanted).only(wanted)
         return self._solved[key][1]
 
-    def join(self, parts: Sequence[Plan], table: Table, wanted: frozenset[Variable]) -> Table:
+    def join(self, parts: Sequence[Plan], table: Bindings, wanted: frozenset[Variable]) -> Bindings:
         """The table joined with all the parts. A variable is dropped as soon as nothing needs it."""
         pending = list(parts)
         while pending and table.rows:
@@ -78,13 +76,13 @@ class Operators:
                 table = table.joined(found).only(needed)
         return table.only(wanted) if table.rows else nothing(wanted)
 
-    def bind(self, table: Table, variable: Variable, expression: Expression) -> Table:
+    def bind(self, table: Bindings, variable: Variable, expression: Expression) -> Bindings:
         bound = computed(table, variable, expression)
         if not isinstance(expression, Variable):
             self._outsiders |= bound.values(variable)
         return bound
 
-    def _solve(self, plan: Plan, given: Table, wanted: frozenset[Variable]) -> Table:
+    def _solve(self, plan: Plan, given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         match plan:
             case Scan():
                 return self._scan(plan, given, wanted)
@@ -117,7 +115,7 @@ class Operators:
                 return nothing(wanted) if unsure else table
         raise ValueError(f"a {type(plan).__name__} cannot stand here")
 
-    def _scan(self, scan: Scan, given: Table, wanted: frozenset[Variable]) -> Table:
+    def _scan(self, scan: Scan, given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         terms = subject, predicate, object = scan.subject, scan.predicate, scan.object
         subjects, predicates, objects = (_options(term, given) for term in terms)
         if not wanted and not given.columns and len(scan.variables) == sum(isinstance(t, Variable) for t in terms):
@@ -135,7 +133,7 @@ class Operators:
     def _members(self, subjects: Set[str] | None, classes: frozenset[str]) -> Collection[Row]:
         return {pair[:1] for pair in self._reader.edges(RDF.type).pairs(subjects, classes)}
 
-    def _union(self, parts: Sequence[Plan], given: Table, wanted: frozenset[Variable]) -> Table:
+    def _union(self, parts: Sequence[Plan], given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         columns = tuple(sorted(wanted))
         testing = wanted.issubset(given.columns)
         rows: set[Row] = set()
@@ -144,21 +142,21 @@ class Operators:
             rows.update(found.arranged(columns).rows)
             if testing and found.rows and not (given := given.without(found)).rows:
                 break
-        return Table(columns, rows)
+        return Bindings(columns, rows)
 
-    def _bind(self, plan: Bind, given: Table, wanted: frozenset[Variable]) -> Table:
+    def _bind(self, plan: Bind, given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         part, variable, expression = plan.part, plan.variable, plan.expression
         keys = given.only(part.variables)
         if variable in given.columns and not isinstance(expression, Call):
             if not isinstance(expression, Variable):
-                keys = given.joined(Table((variable,), [(expression,)])).only(part.variables)
+                keys = given.joined(Bindings((variable,), [(expression,)])).only(part.variables)
             elif expression in part.variables and expression not in given.columns:
-                keys = Table(tuple(expression if c == variable else c for c in given.columns), given.rows)
+                keys = Bindings(tuple(expression if c == variable else c for c in given.columns), given.rows)
         needed = wanted.union(variables_in(expression), keys.columns) & part.variables
         table = self.bind(self.solve(part, keys, needed), variable, expression)
         return table.joined(given) if variable in given.columns else table
 
-    def _walk(self, walk: Walk, given: Table, wanted: frozenset[Variable]) -> Table:
+    def _walk(self, walk: Walk, given: Bindings, wanted: frozenset[Variable]) -> Bindings:
         start, path, end = walk.subject, walk.path, walk.object
         starts, ends = _options(start, given), _options(end, given)
         if _walk_backward(start, starts, end, ends, wanted):
@@ -191,7 +189,7 @@ def _walk_backward(start: Term, starts: Set[str] | None, end: Term, ends: Set[st
     return start in wanted and end not in wanted
 
 
-def _options(term: Term, given: Table) -> Set[str] | None:
+def _options(term: Term, given: Bindings) -> Set[str] | None:
     """The values that the term may take, or `None` for any."""
     if not isinstance(term, Variable):
         return {term}

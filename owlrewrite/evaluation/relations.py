@@ -1,15 +1,15 @@
 """Growing sets of rows with indexes: the relations that a fixpoint derives."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from owlrewrite.evaluation.tables import Table, matching, picker
+from owlrewrite.evaluation.bindings import Bindings, matching, picker
 from owlrewrite.logic.terms import Row, Term, Variable
 
 
 class Relation:
+    """A growing set of rows, indexed by whatever it is asked for."""
+
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = set(rows)
         self._indexes: dict[tuple[int, ...], dict[Row, list[Row]]] = {}
@@ -22,7 +22,7 @@ class Relation:
             _enter(new, positions, index)
         return new
 
-    def select(self, terms: Sequence[Term], given: Table) -> Table:
+    def select(self, terms: Sequence[Term], given: Bindings) -> Bindings:
         """The bindings of the terms that agree with a given row. It is good until the next `add`."""
         fixed = tuple(i for i, term in enumerate(terms) if term in given.columns or not isinstance(term, Variable))
         if not fixed:

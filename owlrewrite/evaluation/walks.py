@@ -3,8 +3,6 @@
 Here a path of length zero leads from any term to itself. Whether that term is in the graph is the caller's question.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Set
 
@@ -28,6 +26,8 @@ _NONE: frozenset[str] = frozenset()
 
 
 class Walker:
+    """Follows property paths."""
+
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
 

@@ -9,19 +9,9 @@ from itertools import product
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import Call, Expression, call, different
 from owlrewrite.logic.terms import Iri, Row, Term, Variable, read_term
+from owlrewrite.logic.unification import UnionFind
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import (
-    Bind,
-    Filter,
-    Fixpoint,
-    Plan,
-    Scan,
-    Union,
-    Values,
-    Walk,
-    operands,
-    where,
-)
+from owlrewrite.plan.algebra import Bind, Filter, Fixpoint, Plan, Scan, Union, Values, Walk, operands, where
 from owlrewrite.plan.transform import with_operands, with_own_constants
 
 _IDENTITY_TESTS = ("SAMETERM", "=", "!=", "IN")
@@ -47,20 +37,16 @@ class Equalities:
 
     def merged(self, pairs: Iterable[Row]) -> Equalities | None:
         """The partition in which these pairs are equal too, or `None` if they are already. Literals never merge."""
-        pairs = [
-            (a, b) for a, b in pairs if '"' not in (a[0], b[0]) and self.representative(a) != self.representative(b)
-        ]
-        if not pairs:
+        sets, name = UnionFind[str](), self.representative
+        for one, other in pairs:
+            if '"' not in (one[0], other[0]):
+                sets.merge(name(one), name(other))
+        if not sets.parents:
             return None
-        result = Equalities()
-        members = result.members = {name: own for own in map(list, self.classes) for name in own}
-        for pair in pairs:
-            small, large = sorted((members.setdefault(name, [name]) for name in pair), key=len)
-            if small is not large:
-                large += small
-                members.update(dict.fromkeys(small, large))
-        for own in {id(own): own for own in members.values()}.values():
-            own.sort()  # so an IRI comes before any blank node
+        result, classes = Equalities(), dict[str, list[str]]()
+        for member in sorted({*self.members, *sets.parents, *sets.parents.values()}):  # IRIs before blank nodes
+            result.members[member] = classes.setdefault(sets.find(name(member)), [])
+            result.members[member].append(member)
         return result
 
     def expanded(self, rows: Iterable[Row], columns: Sequence[Variable], names: Set[Variable]) -> Collection[Row]:

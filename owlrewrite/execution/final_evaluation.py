@@ -3,17 +3,15 @@
 Row 7 of pattern 2 becomes a node with one triple for each column, and the pattern becomes `[ <c:2:0> ?x ; … ]`.
 """
 
-from __future__ import annotations
-
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import pyoxigraph as ox
 
 from owlrewrite.errors import InputError, StoreError
+from owlrewrite.logic.expressions import variables_in
 from owlrewrite.logic.terms import Literal, Row, Variable, read_term
 from owlrewrite.stores.oxigraph import answer_of
 from owlrewrite.stores.store import Answer, Function
@@ -23,10 +21,7 @@ from owlrewrite.syntax.sparql.splice import splice
 
 _DISGUISE = "<urn:owlrewrite:as-written:"
 _ACCESSOR = "urn:owlrewrite:accessor"
-_TOKEN = re.compile(
-    r"(?i)(?<![\w:?$.-])(STR|DATATYPE)\s*\(\s*[?$](\w+)\s*\)"
-    r'''|"""(?:\\.|[^\\])*?"""|\'\'\'(?:\\.|[^\\])*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|<[^<>\s"]*>|\\.|#.*'''
-)
+_TRUE = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
 
 
 class Solved(NamedTuple):
@@ -36,13 +31,10 @@ class Solved(NamedTuple):
     rows: Mapping[str | None, Sequence[Row]]
 
 
-_Spellings: TypeAlias = dict[Variable, dict[str, set[str]]]
-
-
 def finish(
     query: tree.Query, solved: Mapping[tree.Pattern, Solved], graphs: Sequence[str], functions: Mapping[str, Function]
 ) -> Answer:
-    """`graphs` are the named graphs of the query's dataset."""
+    """Evaluates the query around its solved patterns. `graphs` are the named graphs of its dataset."""
     literals = _Literals(query)
     scratch = ox.Store()
     for name in graphs:
@@ -57,17 +49,14 @@ def finish(
                 scratch.extend(quads((f"<r:{n}>", verb, value, graph or "") for n, value in enumerate(values)))
     custom: dict[Any, Any] = {node(iri): _over_nodes(function) for iri, function in functions.items()}
     custom[ox.NamedNode(_ACCESSOR)] = _over_nodes(literals.access)
-    text = splice(query, groups, keep_dataset=False)
+    text = splice(query, groups, keep_dataset=False, other_edits=() if query.has_service else literals.accessor_edits())
     try:
-        result = scratch.query(text if query.has_service else literals.with_accessors(text), custom_functions=custom)
+        result = scratch.query(text, custom_functions=custom)
         return literals.restored(answer_of(result, query.columns))
     except SyntaxError as error:
         raise InputError(f"Oxigraph, which finishes the query, refuses it: {error}", query.layout.source) from None
     except (OSError, RuntimeError) as error:
         raise StoreError(f"the query failed: {error}") from error
-
-
-_TRUE = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
 
 
 def _over_nodes(function: Function) -> Callable[..., Node | None]:
@@ -88,7 +77,7 @@ class _Literals:
     def __init__(self, query: tree.Query) -> None:
         self._query = query
         self._read = frozenset(_read_variables(query.select))
-        self._spellings: _Spellings = defaultdict(lambda: defaultdict(set))
+        self._spellings: dict[Variable, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
         self._disguised: dict[str, str] = {}
 
     def stored(self, variable: Variable, cells: list[str]) -> list[str]:
@@ -101,15 +90,13 @@ class _Literals:
         self._disguised.update({disguise: cell for cell, disguise in disguises.items()})
         return [disguises.get(cell, cell) for cell in cells] if disguises else cells
 
-    def with_accessors(self, text: str) -> str:
-        changed = {variable.name for variable in self._spellings if self._originals(variable)}
-
-        def replaced(token: re.Match[str]) -> str:
-            if token[2] not in changed:
-                return token[0]
-            return f'COALESCE(<{_ACCESSOR}>("{token[1].upper()}", "{token[2]}", ?{token[2]}), {token[0]})'
-
-        return _TOKEN.sub(replaced, text) if changed else text
+    def accessor_edits(self) -> Iterator[tree.Edit]:
+        """Has STR and DATATYPE try `access` first. The call's own closing bracket closes the COALESCE."""
+        changed = set(filter(self._originals, self._spellings))
+        for span, function, variable in self._query.layout.accessors:
+            if variable in changed:
+                as_written = f'<{_ACCESSOR}>("{function}", "{variable.name}", {variable})'
+                yield tree.Edit(span, f"COALESCE({as_written}, {function}({variable})")
 
     def access(self, arguments: Sequence[str]) -> str | None:
         function, name, value = arguments
@@ -137,27 +124,18 @@ class _Literals:
 
 def _read_variables(root: tree.Element) -> Iterator[Variable]:
     """The variables whose values meet anything but the rows of patterns."""
-    pending = [root]
-    while pending:
+    for element in tree.elements_in(root):
         expressions: Sequence[Any] = ()
-        match pending.pop():
-            case tree.Group(parts) | tree.Union(parts):
-                pending += parts
-            case tree.Optional(group) | tree.Minus(group) | tree.Graph(_, group):
-                pending.append(group)
+        match element:
             case tree.Filter(expression):
                 expressions = (expression,)
             case tree.Bind(expression, variable):
                 expressions = (expression, variable)
-            case tree.Values() | tree.Service() as element:
+            case tree.Values() | tree.Service():
                 expressions = tree.in_scope(element)
-            case tree.Select() as select:
-                pending += filter(None, (select.where, select.values))
-                keys = [key.expression for key in select.group_by if key.expression != key.variable]
-                assigned = [item.variable for item in select.items if item.expression is not None]
-                expressions = (*select.expressions, *keys, *assigned)
-        for part in (part for expression in expressions for part in tree.subexpressions(expression)):
-            if isinstance(part, Variable):
-                yield part
-            elif isinstance(part, tree.Exists):
-                pending.append(part.group)
+            case tree.Select(values=values):
+                keys = [key.expression for key in element.group_by if key.expression != key.variable]
+                assigned = [item.variable for item in element.items if item.expression is not None]
+                expressions = (*element.expressions, *keys, *assigned, *(values.columns if values else ()))
+        for expression in expressions:
+            yield from variables_in(expression)

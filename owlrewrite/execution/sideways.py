@@ -15,9 +15,12 @@ Candidates: TypeAlias = Mapping[Variable, Set[str]]
 """A solution that gives one of these variables another value cannot change the result."""
 
 MOST_CANDIDATES = 1_000
+"""More values than this are not passed on to the next pattern."""
 
 
 class Sideways:
+    """Walks a query, and has each pattern solved for the candidates that reach it."""
+
     def __init__(self, solve: Callable[[tree.Pattern, Candidates], Solved]) -> None:
         self._solve = solve
         self.solved: dict[tree.Pattern, Solved] = {}

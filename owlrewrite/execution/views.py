@@ -1,10 +1,9 @@
 """Stores that show another store differently. They only match triples, so plans over them are solved in Python."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain, islice
 
+from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple
 from owlrewrite.logic.vocabulary import RDF
@@ -47,9 +46,7 @@ class Overlay(_View):
         ours = self._facts.vocabulary.intersection(predicates)
         return ours | self._base.present([predicate for predicate in predicates if predicate not in ours])
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         return chain(self._facts.match(subjects, predicate, objects), self._base.match(subjects, predicate, objects))
 
 
@@ -63,13 +60,11 @@ class Sample(_View):
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return None
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         return islice(self._base.match(subjects, predicate, objects), self._most)
 
 
-class Merged(_View):
+class Quotient(_View):
     """A store in which each individual is replaced by the representative of those that it equals.
 
     Predicates and the objects of `rdf:type` name no individuals, and stay.
@@ -81,9 +76,7 @@ class Merged(_View):
         self._classes = classes
         self._representative = {individual: members[0] for individual, members in classes.items()}
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         name, type_ = self._representative.get, RDF.type
         asked = objects if predicate == type_ else self._members(objects)
         found = self._base.match(self._members(subjects), predicate, asked)

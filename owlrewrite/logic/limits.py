@@ -44,6 +44,14 @@ CHASE_STEPS_PER_FACT = 50
 MOST_CHASE_ROUNDS = 50
 """How often the chase and the Datalog rules may hand each other new facts."""
 
+# Recursive rules that compute new values
+
+STEPS_PER_PYTHON_ROUND = 150
+"""What a round costs by itself. A SQL engine names its own price."""
+STEPS_PER_COMPUTED_ROW = 4
+CHARACTERS_PER_STEP = 16
+"""Each row of a round costs a step more for every so many characters of the round's longest value."""
+
 # The tableau
 
 TABLEAU_STEPS_PER_FACT = 25

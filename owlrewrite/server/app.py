@@ -19,9 +19,6 @@ from owlrewrite.graph import ReasoningGraph
 from owlrewrite.server.protocol import Operation, Rejected, read_operation
 from owlrewrite.server.replies import Reply, Responder, failure
 from owlrewrite.server.workers import Processes, Threads, WorkerLost
-from owlrewrite.stores.oxigraph import OxigraphStore
-from owlrewrite.stores.rdflib_store import RdflibStore
-from owlrewrite.stores.remote.store import EndpointStore
 
 MAX_REQUEST_BYTES = 1 << 20
 TIMEOUT = 60.0
@@ -135,7 +132,6 @@ def _listening(host: str, port: int) -> socket.socket:
 
 
 def _can_fork(graph: ReasoningGraph) -> bool:
-    """A copy would not see changes to a live store, and DuckDB's and Spark's threads do not survive a fork."""
+    """May workers be forked? A copy of this process would not see changes to a live store in its memory."""
     store = graph.data_store
-    copyable = isinstance(store, EndpointStore) or (isinstance(store, OxigraphStore | RdflibStore) and store.frozen)
-    return copyable and sys.platform == "linux"
+    return store.survives_fork and (store.frozen or store.remote) and sys.platform == "linux"

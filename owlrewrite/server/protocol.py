@@ -21,6 +21,8 @@ class Rejected(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Operation:
+    """What one request asks for."""
+
     query: str
     default_graphs: tuple[str, ...]
     named_graphs: tuple[str, ...]

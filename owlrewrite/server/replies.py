@@ -12,7 +12,6 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri
 from owlrewrite.results import ReasonedResult
 from owlrewrite.server.protocol import Operation, Rejected, negotiate
-from owlrewrite.stores.remote.store import EndpointStore
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset
 
@@ -42,6 +41,8 @@ _ONLY_IF_ALLOWED = "could make this endpoint fetch from elsewhere, and its opera
 
 @dataclass(frozen=True, slots=True)
 class Reply:
+    """An HTTP response, in a form that a worker can send back."""
+
     status: int
     media_type: str
     body: bytes
@@ -49,11 +50,14 @@ class Reply:
 
 
 def failure(status: int, reason: object) -> Reply:
+    """Makes the reply for an error, in plain text."""
     return Reply(status, "text/plain", f"{reason}\n".encode(errors="replace"))
 
 
 @dataclass(frozen=True, slots=True)
 class Responder:
+    """Answers an operation, and turns every error into a reply."""
+
     graph: ReasoningGraph
     allow_fetch: bool
 
@@ -95,19 +99,15 @@ class Responder:
         if query.has_service:
             raise Rejected(403, f"SERVICE {_ONLY_IF_ALLOWED}")
         store = self.graph.data_store
-        if not isinstance(store, EndpointStore):
+        if not store.remote:
             return query  # here FROM only ever chooses among the graphs of the data
         for call in filter(tree.is_vendor_function, tree.calls_in(query.select)):
             if not call.function.startswith(_HARMLESS_FUNCTIONS):
                 raise Rejected(403, f"the function {call.function} {_ONLY_IF_ALLOWED}")
         if not (query.default_graphs or query.named_graphs):
             return query
-        default, named = (_stored(store, graphs) for graphs in (query.default_graphs, query.named_graphs))
+        default, named = (list(filter(store.has_graph, own)) for own in (query.default_graphs, query.named_graphs))
         return with_dataset(query, default or [_NO_GRAPH], named)
-
-
-def _stored(store: EndpointStore, graphs: Sequence[Iri]) -> list[Iri]:
-    return [graph for graph in graphs if store.has_graph(graph)]
 
 
 def _serialised(result: ReasonedResult, name: str) -> bytes:

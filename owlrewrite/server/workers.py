@@ -22,7 +22,7 @@ class WorkerLost(Exception):
 
 
 class Threads(Generic[Job, Outcome]):
-    """A thread cannot be stopped: a job that is given up runs to its end, and holds its place until then."""
+    """Runs jobs in threads. A thread cannot be stopped, so a job that is given up holds its place until it ends."""
 
     def __init__(self, work: Callable[[Job], Outcome], size: int) -> None:
         self._work = work

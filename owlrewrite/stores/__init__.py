@@ -1,1 +1,1 @@
-"""Print a plan for an engine, and run it."""
+"""The stores that hold the data, one for each engine, behind `Store`."""

@@ -1,44 +1,47 @@
 """Embedded Oxigraph: a store that we loaded from files, or the user's own."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, cast
 
 import pyoxigraph as ox
 
 from owlrewrite.errors import StoreError
+from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic import paths
+from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Walk, subplans
 from owlrewrite.printers.sparql.printer import Dialect, Unprintable, print_query, print_select
-from owlrewrite.stores.sizes import RememberedSizes
+from owlrewrite.stores.expiring_cache import MOST_SIZES_KEPT, ExpiringCache
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.oxigraph_terms import Node, Result, canonical, graph_name, node, quads, rows_of, spelled
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 OXIGRAPH = Dialect(lateral=True)
 MOST_COUNTED = 50_000
+"""Counting stops here: a larger size would hardly change the order of joins."""
 MOST_EDGES_CLOSED = 300
+"""A repeated path with two free ends over more edges than this is walked in Python."""
 MOST_PROBED = 2_000
 """Asked about more predicates than this, a store that cannot change lists its vocabulary once instead."""
 
 
 class OxigraphStore(Store):
-    """`frozen` says that the store is ours: nobody else writes to it, and we may add the ontology's triples."""
+    """A pyoxigraph store. `frozen` says that it is ours: nobody else writes to it, and we may add triples."""
 
-    canonicalises = streams = True
+    canonicalises = streams = has_query_engine = survives_fork = True
     probe_cost = 2.0
 
     def __init__(self, store: ox.Store | None = None, *, frozen: bool = False, graphs: Sequence[str] | None = None):
         self.native = ox.Store() if store is None else store
         self.frozen = frozen or store is None
         self._graphs: list[Any] = [ox.DefaultGraph()] if graphs is None else [graph_name(name) for name in graphs]
-        self._sizes = RememberedSizes(self._count, self.frozen)
+        self._sizes: Cache[int] = (Cache if self.frozen else ExpiringCache)(MOST_SIZES_KEPT)
         self._vocabulary: frozenset[Predicate] | None = None
 
     def absorb(self, triples: Collection[Triple]) -> bool:
@@ -46,9 +49,6 @@ class OxigraphStore(Store):
             self.native.bulk_extend(quads(triples))
             self._vocabulary = None
         return self.frozen
-
-    def canonical(self, constant: str) -> str:
-        return canonical(constant)
 
     def vocabulary(self) -> frozenset[Predicate]:
         found = self._vocabulary
@@ -72,9 +72,7 @@ class OxigraphStore(Store):
         with _store_errors():
             return frozenset(p for p in predicates if p.storable and stored(node(p.name), p.arity))
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterator[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterator[Triple]:
         if predicate is not None and predicate[0] != "<":
             return
         find, verb = cast(Any, self.native.quads_for_pattern), predicate and node(predicate)
@@ -93,7 +91,7 @@ class OxigraphStore(Store):
                             yield str(quad.subject), predicate or str(quad.predicate), spelled(quad.object)
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
-        return self._sizes(predicate, object)
+        return self._sizes.get((predicate, object), partial(self._count, predicate, object)) if predicate else None
 
     def graph_names(self) -> Sequence[str]:
         with _store_errors():
@@ -106,7 +104,9 @@ class OxigraphStore(Store):
         if not isinstance(plan, Fixpoint) and len(set(columns)) == len(columns) and not self._closes_much(plan):
             try:
                 text = print_select(plan, columns, OXIGRAPH, self.size)
-                return self._select(text) if columns else [()] * bool(self._query(text))
+                if columns:
+                    return self._select(text)
+                return [()] if self._query(text) else []
             except (Unprintable, SyntaxError):  # a blank node, or an IRI that Oxigraph stores but does not parse
                 pass
         return super().solve(plan, columns, budget)
@@ -171,6 +171,7 @@ def _store_errors() -> Iterator[None]:
 
 
 def answer_of(result: Result, columns: tuple[Variable, ...]) -> Answer:
+    """Reads Oxigraph's result, with these columns in this order."""
     if isinstance(result, ox.QueryBoolean):
         return Answer(boolean=bool(result))
     if isinstance(result, ox.QueryTriples):

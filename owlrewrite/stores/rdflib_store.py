@@ -1,32 +1,33 @@
 """Any rdflib graph or dataset, read through `triples` alone. Nothing is copied, so no answer is stale."""
 
-from __future__ import annotations
-
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
 
+import pyoxigraph
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
 from owlrewrite.errors import OwlRewriteError, StoreError
+from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
+from owlrewrite.stores.expiring_cache import MOST_SIZES_KEPT, ExpiringCache
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.sizes import RememberedSizes
 from owlrewrite.stores.store import Function, Store
 
 MOST_COUNTED = 10_000
+"""Counting stops here: a larger size would hardly change the order of joins."""
 
 
 class RdflibStore(Store):
-    """`terms` turns the spellings of an answer into the graph's own terms."""
+    """Reads an rdflib graph. `terms` turns the spellings of an answer into the graph's own terms."""
 
-    streams = True
+    streams = survives_fork = True
     probe_cost = 2.0
 
     def __init__(
@@ -36,7 +37,7 @@ class RdflibStore(Store):
         self.terms = RdflibTerms() if terms is None else terms
         self._is_dataset = isinstance(graph, rdflib.ConjunctiveGraph) and graph.store.context_aware
         self._names = graphs
-        self._sizes = RememberedSizes(self._count, frozen=False)
+        self._sizes = ExpiringCache[int](MOST_SIZES_KEPT)
 
     def vocabulary(self) -> frozenset[Predicate]:
         with _store_errors():
@@ -58,9 +59,7 @@ class RdflibStore(Store):
         with _store_errors():
             return frozenset(p for p in predicates if p.storable and stored(terms[p.name], p.arity))
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterator[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterator[Triple]:
         terms = self.terms
         spelled, verb = terms.spelling, terms[predicate]
         with _store_errors():
@@ -78,7 +77,7 @@ class RdflibStore(Store):
                             yield spelled(s), predicate or spelled(p), spelled(o)
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
-        return self._sizes(predicate, object)
+        return self._sizes.get((predicate, object), partial(self._count, predicate, object)) if predicate else None
 
     def graph_names(self) -> Sequence[str]:
         if not self._is_dataset:
@@ -122,6 +121,18 @@ class RdflibStore(Store):
         pattern = None, self.terms[predicate], self.terms[object]
         with _store_errors():
             return sum(1 for graph in self._graphs() for _ in islice(graph.triples(pattern), MOST_COUNTED))
+
+
+def open_rdflib(quads: Iterable[pyoxigraph.Quad]) -> Store:
+    """A store of our own with these quads."""
+    dataset, terms = rdflib.Dataset(), RdflibTerms()
+    for subject, verb, value, graph in quads:
+        in_default = isinstance(graph, pyoxigraph.DefaultGraph)
+        target = dataset.default_graph if in_default else dataset.graph(terms[str(graph)])
+        target.add((terms[str(subject)], terms[str(verb)], terms[str(value)]))  # type: ignore[arg-type]
+    store = RdflibStore(dataset, terms=terms)
+    store.frozen = True
+    return store
 
 
 @contextmanager

@@ -1,9 +1,8 @@
 """Between spellings and rdflib's terms."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
+from threading import Lock
 
 import rdflib
 from rdflib.term import Identifier
@@ -13,29 +12,32 @@ from owlrewrite.logic.terms import Blank, Iri, Literal
 from owlrewrite.logic.vocabulary import XSD
 
 MOST_KEPT = 500_000
+"""Terms that are kept. This is no `Cache`, so that finding one, once for each cell of a result, runs no Python code."""
+_CHANGING = Lock()
 _ODD_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _XSD_STRING = rdflib.URIRef(XSD.string.value)
 
 
 class RdflibTerms(dict[str | None, Identifier | None]):
-    """`terms[spelling]` is the rdflib term, made once. A term that `spelling` has seen comes back as it was."""
+    """Maps a spelling to its rdflib term, made once. A term that `spelling` has seen comes back as it was."""
 
     def __init__(self) -> None:
         super().__init__()
         self._odd: dict[str, Identifier] = {}  # those that cannot be made again from their spelling
 
     def __missing__(self, spelling: str | None) -> Identifier | None:
-        if spelling is None:
-            term = None
-        elif spelling in self._odd:
-            term = self._odd[spelling]
-        elif spelling[0] == "<" and " " not in spelling:
-            term = str.__new__(rdflib.URIRef, spelling[1:-1])
-        else:
-            term = _made(spelling)
-        if len(self) > MOST_KEPT:
-            self.clear()
-        self[spelling] = term
+        with _CHANGING:
+            if spelling is None:
+                term = None
+            elif spelling in self._odd:
+                term = self._odd[spelling]
+            elif spelling[0] == "<" and " " not in spelling:
+                term = str.__new__(rdflib.URIRef, spelling[1:-1])
+            else:
+                term = _made(spelling)
+            if len(self) > MOST_KEPT:
+                self.clear()
+            self[spelling] = term
         return term
 
     def rows(self, rows: Iterable[Sequence[str | None]]) -> list[tuple[Identifier | None, ...]]:
@@ -59,10 +61,12 @@ class RdflibTerms(dict[str | None, Identifier | None]):
         else:
             raise StoreError(f"the graph holds {term!r}, which is no IRI, blank node or literal")
         if odd:
-            self._odd[spelled] = self[spelled] = term
+            with _CHANGING:
+                self._odd[spelled] = self[spelled] = term
         elif spelled in self._odd:
-            self._odd.pop(spelled, None)
-            self.pop(spelled, None)
+            with _CHANGING:
+                self._odd.pop(spelled, None)
+                self.pop(spelled, None)
         return spelled
 
     def forms(self, spelling: str) -> tuple[Identifier | None, ...]:

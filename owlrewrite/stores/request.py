@@ -1,27 +1,30 @@
 """One question of the user's, for stores that keep something for just so long."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from owlrewrite.logic import gaps
+from owlrewrite.logic.cache import Cache
 
-_REQUEST: ContextVar[object | None] = ContextVar("request", default=None)
+_REQUEST: ContextVar[Cache[Any] | None] = ContextVar("request", default=None)
 
 
 @contextmanager
 def one_request() -> Iterator[None]:
     """Marks all that this thread asks of stores in the block as one request. An inner block joins the outer one."""
-    token = _REQUEST.set(_REQUEST.get() or object())
+    token = _REQUEST.set(_REQUEST.get() or Cache(sys.maxsize))
     try:
         yield
     finally:
         _REQUEST.reset(token)
 
 
-def current_request() -> object | None:
-    """Something that stays the same for as long as one request lasts, and `None` outside any."""
-    return _REQUEST.get()
+def request_cache() -> Cache[Any]:
+    """The cache that lasts as long as the current request. Outside any, a new one."""
+    return _REQUEST.get() or Cache()
 
 
 @contextmanager

@@ -5,21 +5,22 @@ Terms cross this boundary in their N-Triples spelling, as in `logic.terms`.
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
-from owlrewrite.errors import LimitError
+from owlrewrite.errors import within_depth
+from owlrewrite.evaluation.evaluator import evaluate
+from owlrewrite.evaluation.triple_source import TripleSource
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Solution, Triple, Variable
 from owlrewrite.plan.algebra import Bag, Plan
-
-if TYPE_CHECKING:
-    from owlrewrite.syntax.sparql.tree import Pattern, Query
+from owlrewrite.plan.transform import with_constants
+from owlrewrite.syntax.oxigraph_terms import canonical
+from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 Function: TypeAlias = Callable[[Sequence[str]], str | None]
 """An extension function over spellings. `None` is an error."""
@@ -36,33 +37,27 @@ class Answer:
     gaps: tuple[Gap, ...] = ()
 
 
-@contextmanager
-def within_depth() -> Iterator[None]:
-    """Plans are printed and evaluated by recursion, which ends at about a hundred joins inside one another."""
-    try:
-        yield
-    except RecursionError:
-        raise LimitError("the rewriting is nested too deeply to be printed or evaluated") from None
-
-
-class Store(ABC):
+class Store(TripleSource):
     """Read-only access to an RDF dataset, safe to share between threads.
 
-    An engine has to list its vocabulary and graphs and match triples. It overrides `solve` and `run` to do more of
-    the work itself. Any method may call `report`, and raises `StoreError` if the store fails.
+    It has to list its vocabulary and graphs and match triples of the default graph. Its attributes declare what else
+    it can do. Any method may call `report`, and raises `StoreError` if the store fails.
     """
 
     frozen: bool = False
     """The data is ours and cannot change, so whatever is learnt about it may be kept."""
 
     remote: bool = False
-    """Each call is a request to a server."""
+    """Each call is a request to a server, which may take an IRI in a query for an order to fetch it."""
 
     own_namespaces: tuple[str, ...] = ()
     """Triples with a name in one of these came with the server, and are no axioms of the user's."""
 
-    probe_cost: float = 4.0
-    """What looking up one given subject or object costs, in triples read by a scan."""
+    has_query_engine: bool = False
+    """It has a `solve` and a `run` of its own, so it pays to hand it whole plans and queries."""
+
+    survives_fork: bool = False
+    """It works in a forked copy of this process."""
 
     streams: bool = False
     """`match` is lazy: to take its first few triples costs little, however many there are."""
@@ -82,35 +77,24 @@ class Store(ABC):
         return self.vocabulary().intersection(predicates)
 
     @abstractmethod
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
-        """The triples of the default graph that have one of these subjects, this predicate and one of these objects.
-
-        `None` stands for any. The collections may be large, and may hold blank nodes, or literals as subjects.
-        A triple may come more than once.
-        """
-
-    def size(self, predicate: str | None, object: str | None = None) -> int | None:
-        """About how many triples match, if that is cheap to tell. It only steers the order of joins."""
-        return None
-
-    @abstractmethod
     def graph_names(self) -> Sequence[str]:
         """The named graphs."""
+
+    def has_graph(self, name: str) -> bool:
+        return name in self.graph_names()
 
     @abstractmethod
     def view(self, graphs: Sequence[str]) -> Store:
         """A store whose default graph is the merge of these named graphs. A name that is not there is empty."""
 
+    @within_depth()
     def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
         """The distinct rows of the plan over the default graph, cut down to these columns.
 
         A fixpoint that has invented `budget` values stops there, with a reported gap.
         """
-        from owlrewrite.evaluation.evaluator import evaluate  # the evaluator is written against this class
-
-        return evaluate(self, plan, columns, budget)
+        spelled = with_constants(plan, self.canonical) if self.canonicalises else plan
+        return evaluate(self, spelled, columns, budget)
 
     def run(self, query: Query, bags: Mapping[Pattern, Bag]) -> Answer | None:
         """The whole query, with these bags in place of their patterns; other patterns stay as they are written.
@@ -122,7 +106,7 @@ class Store(ABC):
 
     def canonical(self, constant: str) -> str:
         """The constant as `match` would spell it."""
-        return constant
+        return canonical(constant) if self.canonicalises else constant
 
     def absorb(self, triples: Collection[Triple]) -> bool:
         """Adds triples to the default graph of a store that we own, before its first use. Says whether it did."""
@@ -132,5 +116,5 @@ class Store(ABC):
         """The extension functions, by IRI, that a query may call when it is finished outside the store."""
         return {}
 
-    def close(self) -> None:  # noqa: B027
+    def close(self) -> None:
         """Lets go of connections and scratch files. A store that the user gave us stays open."""

@@ -7,6 +7,7 @@ from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.execution.views import Overlay
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import call, not_literal
+from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Blank, Literal
 from owlrewrite.logic.vocabulary import RDF, XSD
@@ -14,7 +15,6 @@ from owlrewrite.plan import algebra as a
 from owlrewrite.plan.inline_facts import Facts
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.rdflib_store import RdflibStore
-from owlrewrite.stores.request import collecting_gaps
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, PROPERTIES, X, Y, Z, iris, randoms
 
@@ -109,8 +109,8 @@ def test_a_selective_part_limits_what_a_join_reads():
 @pytest.mark.parametrize(("anchored", "size"), [(False, 201 * 201), (True, 201)])
 def test_a_symmetric_transitive_relation_derives_each_pair_a_few_times(monkeypatch, anchored, size):
     nodes, edges = chain("n", 200)
-    derive, offered = fixpoint.Saturation._derive, []
-    monkeypatch.setattr(fixpoint.Saturation, "_derive", lambda s, p, rows: (offered.extend(rows), derive(s, p, rows)))
+    derive, offered = fixpoint.SemiNaive._derive, []
+    monkeypatch.setattr(fixpoint.SemiNaive, "_derive", lambda s, p, rows: (offered.extend(rows), derive(s, p, rows)))
     plan = closure(a.Derived(T, (nodes[50] if anchored else X, Y)), a.where(a.Derived(T, (Y, X)), not_literal(X)))
     assert len(Counting(edges).solve(plan, sorted(plan.variables))) == size
     assert len(offered) < 12 * size
@@ -144,9 +144,9 @@ def test_counting_for_ever_stops_with_true_rows_and_a_gap():
     store = Counting([(Blank("n"), P, number(0))])
     with collecting_gaps() as gaps:
         rows = store.solve(counter(call("+", Z, number(1))), [Y], budget=10_000)
+        assert "10,000 steps" in gaps.take()[0].reason
     assert len(rows) > 10
     assert set(rows) == {(number(n),) for n in range(len(rows))}
-    assert "10,000 steps" in gaps[0].reason
     with pytest.raises(StoreError, match="budget"):  # a gap that nobody collects is not lost
         store.solve(counter(call("+", Z, number(1))), [Y], budget=10)
 
@@ -154,7 +154,7 @@ def test_counting_for_ever_stops_with_true_rows_and_a_gap():
 def test_a_string_that_doubles_is_charged_by_its_length():
     with collecting_gaps() as gaps:
         rows = Counting([(Blank("n"), P, Literal("ab"))]).solve(counter(call("CONCAT", Z, Z)), [Y], budget=10_000)
-    assert gaps
+        assert gaps.take()
     assert max(len(text) for (text,) in rows) < 2_000_000
 
 
@@ -169,7 +169,7 @@ def test_nothing_follows_from_the_lack_of_a_row_in_a_stopped_fixpoint():
     plan = a.Fixpoint(counting.definitions, a.Without(a.Values((Y,), ((number(500),),)), counting.part))
     with collecting_gaps() as gaps:
         assert not Counting([(Blank("n"), P, number(0))]).solve(plan, [Y], budget=1_000)
-    assert gaps
+        assert gaps.take()
 
 
 def test_a_literal_is_found_in_the_spelling_that_oxigraph_gives_it():

@@ -8,6 +8,8 @@ from rdflib.plugins.sparql.operators import register_custom_function, unregister
 
 from owlrewrite.errors import StoreError
 from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.expressions import call
+from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Blank, Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, XSD
@@ -15,7 +17,8 @@ from owlrewrite.plan import algebra as a
 from owlrewrite.stores.oxigraph import OxigraphStore, answer_of
 from owlrewrite.stores.rdflib_store import RdflibStore
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from tests.evaluation.test_evaluator import Counting, chain
+from owlrewrite.stores.request import one_request
+from tests.evaluation.test_evaluator import Counting, chain, counter, number
 from tests.printers.sparql.test_printer import GRAPHS, SURROUNDINGS, parsed
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, EX, NODES, PROPERTIES, W, X, Y, Z, iris, randoms
@@ -190,6 +193,47 @@ def test_a_limit_or_an_ask_reads_a_sample_if_that_is_enough():
     assert store.read < 1_000
     assert ask(Execution(store), "ASK { ?x :p ?y . ?y :q ?z }").boolean
     assert ask(Execution(store), "SELECT ?x { ?x :p ?y . ?y ?p :a } LIMIT 1").rows == [(nodes[-2],)]
+
+
+@pytest.mark.parametrize(
+    "text", ["SELECT ?x { ?x a :NAME } LIMIT 1", "SELECT ?x { ?x a :NAME OPTIONAL { ?x :p ?y } } # NAME"]
+)
+def test_the_route_does_not_depend_on_words_in_the_text(text):
+    def work(name):
+        store = Counting([(node, RDF.type, Iri(EX + name)) for node in iris(f"n{i}" for i in range(1_000))])
+        store.streams, store.graph_names = True, lambda: pytest.fail("the graphs were listed")
+        return len(ask(Execution(store), text.replace("NAME", name)).rows), store.read
+
+    assert work("OffsetPrint") == work("Photograph") == work("Print")
+
+
+def test_the_first_page_comes_from_the_same_list_as_the_others():
+    store = Counting(chain("n", 1_000)[1])
+    store.streams = True
+    assert len(ask(Execution(store), "SELECT * { ?x :p ?y } LIMIT 5 OFFSET 0").rows) == 5
+    assert store.read >= 1_000
+
+
+@pytest.mark.parametrize("written", ["STR(?y)", "str ( $y # why\n )", "STR(STR(?y))"])
+def test_str_sees_a_literal_as_written_however_the_call_is_laid_out(written):
+    execution = Execution(RdflibStore(samples.graph([(A, P, Literal("007", XSD.int))])))
+    assert ask(execution, f"SELECT ({written} AS ?s) {{ ?x :p ?y }}").rows == [(Literal("007"),)]
+
+
+def test_the_equalities_of_a_live_store_last_for_one_request():
+    execution = Execution(store_of("theirs", {None: [(A, OWL.sameAs, B)]}))
+    with one_request():
+        first = execution.equalities(SAME)
+        assert execution.equalities(SAME) is first
+    assert execution.equalities(SAME) is not first
+
+
+def test_an_answer_reports_its_gaps():
+    query = parsed("SELECT ?y { ?x :p ?y }")
+    bags = {query.patterns[0]: a.Bag((Y,), (counter(call("+", Z, number(1))),), counted=False)}
+    with collecting_gaps() as gaps:
+        assert Execution(Counting([(A, P, number(0))])).answer(query, bags, budget=1_000).rows
+        assert "1,000 steps" in str(*gaps.take())
 
 
 ODD_TERMS = [

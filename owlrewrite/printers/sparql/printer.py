@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
+from owlrewrite.errors import within_depth
 from owlrewrite.logic.terms import Variable
 from owlrewrite.plan.algebra import Bag, Plan, Project
 from owlrewrite.plan.costs import Costs, Sizes
 from owlrewrite.printers.sparql.groups import Dialect, GroupPrinter, Place
 from owlrewrite.printers.sparql.layout import Lines, block
-from owlrewrite.stores.store import within_depth
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.notation import Notation, Unprintable
 from owlrewrite.syntax.sparql.splice import splice

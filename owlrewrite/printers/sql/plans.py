@@ -52,8 +52,8 @@ Seeds: TypeAlias = Mapping[Variable, Callable[[], Block]]
 _NO_SEEDS: Seeds = MappingProxyType({})
 
 
-class TableName(str):
-    """As the name of a predicate: a scratch table that holds its rows, each once, in the columns `c0`, `c1`, …"""
+class ScratchTable(Predicate):
+    """A relation whose rows are in the table of its name, each once, in the columns `c0`, `c1`, …"""
 
 
 def obstacle(stratum: Stratum, dialect: SqlDialect) -> str | None:
@@ -162,7 +162,7 @@ class _Translator:
                 return replace(statement.values(columns, [list(map(nodes.text, row)) for row in distinct]), unique=True)
             case Derived(predicate, terms):
                 alias = statement.fresh("t")
-                name = predicate.name if isinstance(predicate.name, TableName) else self._tables[predicate]
+                name = predicate.name if isinstance(predicate, ScratchTable) else self._tables[predicate]
                 return _matching(nodes.table(name, alias), [], alias, {f"c{i}": t for i, t in enumerate(terms)}, True)
             case Join(parts):
                 return self._join(parts, seeds)

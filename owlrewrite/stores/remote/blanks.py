@@ -9,13 +9,14 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.terms import Row, Triple
 from owlrewrite.plan.inline_facts import Facts
 from owlrewrite.stores.remote.client import Client
-from owlrewrite.stores.request import current_request
+from owlrewrite.stores.request import request_cache
 
 PREFIX = "_:read-"
 _DEFAULT_GRAPH = "<urn:owlrewrite:default>"
@@ -30,14 +31,8 @@ class BlankTriples:
         self._client = client
         self._local = threading.local()
 
-    def match(
-        self,
-        graphs: Sequence[str],
-        subjects: Collection[str] | None,
-        predicate: str | None,
-        objects: Collection[str] | None,
-    ) -> Iterator[Triple]:
-        reading = self._reading()
+    def match(self, graphs: Sequence[str], subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterator[Triple]:
+        reading: _Reading = request_cache().get(self, self._read)
         given = (node for nodes in (subjects, objects) for node in nodes or ())
         if any(node.startswith(PREFIX) and not node.startswith(reading.prefix) for node in given):
             report(self._unsteady())
@@ -45,16 +40,14 @@ class BlankTriples:
             if graph in reading.graphs:
                 yield from reading.graphs[graph].match(subjects, predicate, objects)
 
-    def _reading(self) -> _Reading:
-        scope, last = getattr(self._local, "last", (None, None))
-        if scope is not None and scope is current_request() and isinstance(last, _Reading):
-            return last
+    def _read(self) -> _Reading:
+        last = getattr(self._local, "last", None)
         where = _NAMED if self._client.endpoint.default_graphs else f"{_NAMED} UNION {_DEFAULT}"
         select = f"SELECT DISTINCT ?c0 ?c1 ?c2 ?c3 WHERE {{ {where} }}"
         reading = _Reading(self._client.rows(select, 4, (), one_response=True))
         if last is not None and last.prefix != reading.prefix and last.outline == reading.outline:
             report(self._unsteady())
-        self._local.last = current_request(), reading
+        self._local.last = reading
         return reading
 
     def _unsteady(self) -> Gap:

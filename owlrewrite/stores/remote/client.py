@@ -1,18 +1,16 @@
 """Asks an endpoint, knows which server it is, and sees to it that no result is cut short unnoticed."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import count
-from typing import NamedTuple, cast
+from typing import cast
 
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Refused, Response, send
-from owlrewrite.stores.remote.results import ACCEPT_ROWS, ACCEPT_TRIPLES, Results
+from owlrewrite.stores.remote.response_parser import ACCEPT_ROWS, ACCEPT_TRIPLES, Results
 from owlrewrite.stores.remote.servers import OxigraphServer, Server
 from owlrewrite.stores.remote.virtuoso import Virtuoso
 from owlrewrite.stores.store import Answer
@@ -22,18 +20,17 @@ _responses = count()
 
 
 class Cut(Enum):
+    """Why a response may lack rows."""
+
     PERHAPS = auto()
     """The number of rows is one that an operator might have set as a limit."""
     ROWS = auto()
     TIME = auto()
 
 
-class Reply(NamedTuple):
-    answer: Answer
-    cut: Cut | None
-
-
 class Client:
+    """Sends queries to one endpoint, and fetches the rest of a result that was cut."""
+
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
         self._server: Server | None = None
@@ -49,7 +46,9 @@ class Client:
             self._server = next((kind() for key, kind in _SERVERS if name.lower().startswith(key)), Server())
         return self._server
 
-    def reply(self, text: str, form: str, columns: tuple[Variable, ...], graphs: Sequence[str]) -> Reply:
+    def reply(
+        self, text: str, form: str, columns: tuple[Variable, ...], graphs: Sequence[str]
+    ) -> tuple[Answer, Cut | None]:
         """One request. `graphs` make up the default graph; with none it is the server's own."""
         server, gives_triples = self.server, form in ("CONSTRUCT", "DESCRIBE")
         accept = ACCEPT_TRIPLES if gives_triples else ACCEPT_ROWS
@@ -58,11 +57,11 @@ class Client:
         results = Results(self.endpoint, response, prefix, server.literal)
         if gives_triples:
             triples = results.triples()
-            return Reply(Answer(triples=list(dict.fromkeys(triples))), self._cut(response, len(triples)))
+            return Answer(triples=list(dict.fromkeys(triples))), self._cut(response, len(triples))
         if form == "ASK":
-            return Reply(Answer(boolean=results.boolean()), self._cut(response, 0))
+            return Answer(boolean=results.boolean()), self._cut(response, 0)
         rows = results.rows(columns)
-        return Reply(Answer(columns, rows), self._cut(response, len(rows)))
+        return Answer(columns, rows), self._cut(response, len(rows))
 
     def holds(self, ask: str, graphs: Sequence[str]) -> bool:
         answer, cut = self.reply(self.server.prologue(graphs) + ask, "ASK", (), graphs)

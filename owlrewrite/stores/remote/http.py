@@ -38,6 +38,8 @@ class Refused(StoreError):
 
 @dataclass(frozen=True, slots=True)
 class Response:
+    """What the server sent back."""
+
     status: int
     headers: Message
     body: bytes

@@ -11,6 +11,8 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
 class Server:
+    """A server that follows the standard."""
+
     dialect: Dialect = STANDARD
     stable_blank_nodes = False
     """A blank node has the same label in every response."""
@@ -56,6 +58,8 @@ class Server:
 
 
 class OxigraphServer(Server):
+    """Oxigraph's own server, which has LATERAL and keeps the labels of blank nodes."""
+
     dialect = OXIGRAPH
     stable_blank_nodes = True
     canonicalises = True

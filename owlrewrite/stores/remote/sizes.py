@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from time import monotonic
 
 from owlrewrite.logic.gaps import disregarding_gaps
 from owlrewrite.logic.paths import steps_in
@@ -10,29 +9,30 @@ from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Members, Plan, Scan, Walk, subplans
 from owlrewrite.plan.costs import SIZES_ASKED
+from owlrewrite.stores.expiring_cache import ExpiringCache
+from owlrewrite.stores.oxigraph import MOST_COUNTED
 from owlrewrite.stores.remote.client import Client
 from owlrewrite.stores.remote.http import Refused
-from owlrewrite.stores.remote.results import is_iri
-from owlrewrite.stores.sizes import MOST_KEPT, SECONDS_KEPT
+from owlrewrite.stores.remote.response_parser import is_iri
 
-MOST_COUNTED = 50_000
 MOST_ASKED = 100
+"""Counts in one request. The other sizes of a wider plan are guessed."""
 
 
 class RemoteSizes:
+    """Counts triples on the server."""
+
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._sizes: dict[tuple[Sequence[str], str | None, str | None], int | None] = {}
-        self._since = monotonic()
+        self._sizes = ExpiringCache[dict[tuple[str | None, str | None], int | None]]()
 
     def known(self, graphs: Sequence[str], predicate: str | None, object: str | None) -> int | None:
-        return self._sizes.get((graphs, predicate, object))
+        return self._sizes.get(graphs, dict).get((predicate, object))
 
     def learn(self, graphs: Sequence[str], plans: Iterable[Plan]) -> None:
-        if len(self._sizes) > MOST_KEPT or monotonic() - self._since > SECONDS_KEPT:
-            self._sizes, self._since = {}, monotonic()
+        known = self._sizes.get(graphs, dict)
         wanted = dict.fromkeys(key for plan in plans for part in subplans(plan) for key in _counted(part))
-        asked = [(p, o) for p, o in wanted if (graphs, p, o) not in self._sizes and is_iri(p) and is_iri(o or p)]
+        asked = [(p, o) for p, o in wanted if (p, o) not in known and is_iri(p) and is_iri(o or p)]
         if len(wanted) < 2 or not (asked := asked[:MOST_ASKED]):
             return
         arms = (
@@ -44,7 +44,7 @@ class RemoteSizes:
         with suppress(Refused, ValueError, IndexError), disregarding_gaps(because="no answer depends on sizes"):
             rows = self._client.rows(f"SELECT DISTINCT ?c0 ?c1 WHERE {{ {' UNION '.join(arms)} }}", 2, graphs)
             counts = {int(index.split('"')[1]): int(number.split('"')[1]) for index, number in rows}
-        self._sizes.update({(graphs, *key): counts.get(index) for index, key in enumerate(asked)})
+        known.update({key: counts.get(index) for index, key in enumerate(asked)})
 
 
 def _counted(plan: Plan) -> Iterator[tuple[str, str | None]]:

@@ -1,41 +1,42 @@
 """A remote store. It is sent the whole query if it can be trusted with it, else whole plans, else triple patterns."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
 from owlrewrite.errors import StoreError
-from owlrewrite.evaluation.evaluator import evaluate
-from owlrewrite.logic.gaps import collecting_gaps
+from owlrewrite.evaluation.triple_source import AnyOf
+from owlrewrite.logic.gaps import collecting_gaps, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Join, Plan, Project, Union, Values, Walk, Without, join, subplans
 from owlrewrite.plan.costs import Sizes
-from owlrewrite.plan.transform import with_operands
+from owlrewrite.plan.transform import transformed
 from owlrewrite.printers.sparql.printer import Unprintable, print_query, print_select
 from owlrewrite.stores.remote.blanks import PREFIX, BlankTriples
 from owlrewrite.stores.remote.client import Client, Cut
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Refused
-from owlrewrite.stores.remote.results import is_iri
+from owlrewrite.stores.remote.presence import RemoteVocabulary
+from owlrewrite.stores.remote.response_parser import is_iri
 from owlrewrite.stores.remote.sizes import RemoteSizes
 from owlrewrite.stores.remote.virtuoso import VIRTUOSO_NAMESPACE
-from owlrewrite.stores.remote.vocabulary import RemoteVocabulary
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.notation import Notation
 
 _FEW = 16
+"""Fewer subjects than this are sent to the server even if there are fewer objects."""
 
 
 class EndpointStore(Store):
-    remote = True
+    """Reads a SPARQL endpoint."""
+
+    remote = has_query_engine = survives_fork = True
     own_namespaces = (VIRTUOSO_NAMESPACE,)  # on any server, since a proxy may hide which one it is
     largest_values = 1_000
     canonicalises = True
@@ -64,7 +65,7 @@ class EndpointStore(Store):
         rows = self._client.rows("SELECT DISTINCT ?c0 WHERE { GRAPH ?c0 { ?s ?p ?o } }", 1, ())
         return [name for (name,) in rows if name[0] == "<"]
 
-    def has_graph(self, name: Iri) -> bool:
+    def has_graph(self, name: str) -> bool:
         return self._client.holds(f"ASK {{ GRAPH {name} {{ ?s ?p ?o }} }}", ())
 
     def view(self, graphs: Sequence[str]) -> Store:
@@ -72,9 +73,7 @@ class EndpointStore(Store):
         view._graphs = tuple(dict.fromkeys(graphs)) or ("<urn:owlrewrite:no-graph>",)
         return view
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         if predicate is not None and predicate[0] != "<":
             return ()
         starts = None if subjects is None else {node for node in subjects if node[0] != '"'}
@@ -112,7 +111,7 @@ class EndpointStore(Store):
         only_there = query.has_service or any(map(tree.is_vendor_function, tree.calls_in(query.select)))
         if not all(map(server.can_solve, plans)) or not (only_there or server.can_finish(query, bags)):
             return None
-        if graphs and any(isinstance(element, tree.Graph) for element in tree.elements_in(query.select)):
+        if graphs and query.has_graph:
             return None  # naming the default graph in the request leaves it no named graphs
         merged = query.default_graphs if own_dataset else graphs
         if len(merged) > 1 or (not merged and server.default_graph_is_union):
@@ -138,11 +137,15 @@ class EndpointStore(Store):
         server = self._client.server
         walks = [p for p in subplans(plan) if isinstance(p, Walk) and p.subject != p.object and len(p.variables) == 1]
         listed = {walk: Values(tuple(walk.variables), ((RDF.nil,),)) for walk in walks if not server.can_solve(walk)}
-        if not listed or not server.can_solve(_replaced(plan, listed)):
+
+        def replaced(part: Plan) -> Plan:
+            return listed.get(part, part) if isinstance(part, Walk) else part
+
+        if not listed or not server.can_solve(transformed(plan, replaced)):
             return plan
         for walk, columns in ((walk, tuple(walk.variables)) for walk in listed):
-            listed[walk] = Values(columns, tuple(sorted(evaluate(self, walk, columns))))
-        return _replaced(plan, listed)
+            listed[walk] = Values(columns, tuple(sorted(super().solve(walk, columns))))
+        return transformed(plan, replaced)
 
     def _tested(self, rest: Plan, test: Plan, columns: Sequence[Variable]) -> Collection[Row]:
         """The rows of `rest` that pass the test, which is solved by itself."""
@@ -152,7 +155,7 @@ class EndpointStore(Store):
         if not values:
             return ()
         if len(values) <= self._client.server.most_values:
-            passing = set(evaluate(self, join([Values((variable,), tuple(values)), test]), [variable]))
+            passing = set(super().solve(join([Values((variable,), tuple(values)), test]), [variable]))
         else:
             passing = set(self.solve(test, [variable]))
         return [row for row in rows if (row[place],) in passing]
@@ -163,13 +166,17 @@ class EndpointStore(Store):
             return answer
         if cut is Cut.TIME and not all(pattern.positive for pattern in query.patterns):
             raise StoreError(f"{self._client.gap(cut)}, so its rows may be false")
-        return replace(answer, gaps=(self._client.gap(cut),))
+        report(self._client.gap(cut))
+        return answer
 
     def _solved_there(self, plan: Plan, columns: Sequence[Variable]) -> Collection[Row] | None:
         client = self._client
         text = print_select(plan, columns, client.server.dialect, self._sizes_for([plan]))
         with collecting_gaps() as gaps:
-            rows = client.rows(text, len(columns), self._graphs) if columns else [()] * client.holds(text, self._graphs)
+            if columns:
+                rows = client.rows(text, len(columns), self._graphs)
+            else:
+                rows = [()] if client.holds(text, self._graphs) else []
             if not client.server.stable_blank_nodes and any(cell[0] == "_" for row in rows for cell in row):
                 gaps.take()  # these rows are not used
                 return None
@@ -239,17 +246,6 @@ def _nested_test(plan: Plan, columns: Sequence[Variable]) -> tuple[Plan, Plan] |
         if is_test and any(isinstance(inner, Join) for inner in subplans(test)):
             return join(part for part in parts if part is not test), test
     return None
-
-
-def _replaced(plan: Plan, walks: Mapping[Walk, Plan]) -> Plan:
-    done: dict[int, Plan] = {}
-
-    def changed(part: Plan) -> Plan:
-        if id(part) not in done:
-            done[id(part)] = walks.get(part, part) if isinstance(part, Walk) else with_operands(part, changed)
-        return done[id(part)]
-
-    return changed(plan)
 
 
 def _each_row_once(bag: Bag) -> Bag:

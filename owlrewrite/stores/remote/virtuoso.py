@@ -7,19 +7,7 @@ from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import Call, Expression, variables_in
 from owlrewrite.logic.terms import Blank, Iri, Literal, Solution, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import XSD
-from owlrewrite.plan.algebra import (
-    Filter,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Walk,
-    join,
-    subplans,
-)
+from owlrewrite.plan.algebra import Filter, Join, Members, Plan, Project, Scan, Union, Values, Walk, join, subplans
 from owlrewrite.printers.sparql.printer import Dialect
 from owlrewrite.stores.remote.servers import Server
 from owlrewrite.syntax.oxigraph_terms import canonical
@@ -45,6 +33,8 @@ _TESTS_OF_TERMS = ("!", "&&", "||", "ISLITERAL", "ISIRI", "ISBLANK")
 class Virtuoso(Server):
     # Both would be faster. But it gets a UNION or VALUES under EXISTS wrong, and in joins of DISTINCT subqueries it
     # loses rows or crashes.
+    """Virtuoso 7, which is sent only what it evaluates correctly."""
+
     dialect = Dialect(exists=False, subqueries=False, widest_union=MOST_LISTED)
     stable_blank_nodes = True
     canonicalises = True

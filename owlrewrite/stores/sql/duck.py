@@ -1,7 +1,5 @@
 """Loads RDF files and exports into DuckDB, and arranges them for querying."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable
@@ -12,10 +10,9 @@ from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB
 from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Quad, QuadsLayout
-from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckSession, text_columns
-from owlrewrite.stores.sql.ntriples import PLAIN_LINE, is_gzipped, is_ntriples, parse_line
-from owlrewrite.stores.sql.parquet import is_export
-from owlrewrite.stores.sql.sources import (
+from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckWorkspace, text_columns
+from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
+from owlrewrite.stores.sql.quad_rows import (
     QuadReader,
     blank_prefix,
     check_export,
@@ -33,58 +30,54 @@ SPLIT_FROM, LEAST_ROWS, MOST_TABLES = 20_000, 500, 128
 
 
 def open_duckdb(
-    paths: Iterable[str | os.PathLike[str]],
-    read_quads: QuadReader,
-    extra_triples: Iterable[Triple] = (),
-    *,
-    memory_limit: str | None = None,
+    paths: Iterable[str | os.PathLike[str]], read_quads: QuadReader, extra_triples: Iterable[Triple] = ()
 ) -> Store:
     """A store with the RDF files and exports at these paths, and with `extra_triples` in its default graph."""
-    engine = DuckEngine(memory_limit)
+    engine = DuckEngine()
     try:
-        with engine.session() as session:
-            stage(session, triple_rows(extra_triples))
+        with engine.workspace() as workspace:
+            stage(workspace, triple_rows(extra_triples))
             for number, path in enumerate(distinct_paths(paths)):
                 if is_export(path):
-                    _stage_export(session, Path(path), number)
-                elif not (is_ntriples(path) and os.path.isfile(path) and _stage_lines(session, path, number)):
-                    stage(session, quad_rows(read_quads(Path(path)), path))
-            return SqlStore(engine, *_arranged(session))
+                    _stage_export(workspace, Path(path), number)
+                elif not (is_ntriples(path) and os.path.isfile(path) and _stage_lines(workspace, path, number)):
+                    stage(workspace, quad_rows(read_quads(Path(path)), path))
+            return SqlStore(engine, *_arranged(workspace))
     except BaseException:
         engine.close()
         raise
 
 
-def stage(session: DuckSession, quads: Iterable[Quad]) -> None:
+def stage(workspace: DuckWorkspace, quads: Iterable[Quad]) -> None:
     """Adds to the table `STAGED`, in which rows may repeat."""
-    session.connection.execute(f"CREATE TABLE IF NOT EXISTS {STAGED} ({text_columns(COLUMNS)})")
-    session.insert(STAGED, COLUMNS, (f"{s}\t{p}\t{o}\t{g or ''}" for s, p, o, g in quads))
+    workspace.connection.execute(f"CREATE TABLE IF NOT EXISTS {STAGED} ({text_columns(COLUMNS)})")
+    workspace.insert(STAGED, COLUMNS, (f"{s}\t{p}\t{o}\t{g or ''}" for s, p, o, g in quads))
 
 
-def _stage_export(session: DuckSession, path: Path, number: int) -> None:
+def _stage_export(workspace: DuckWorkspace, path: Path, number: int) -> None:
     import duckdb
 
     files = sorted(path.rglob("*.parquet")) if path.is_dir() else [path]
     view = f"source_{number}"
     try:
-        table = session.connection.read_parquet([_literally(file) for file in files], hive_partitioning=path.is_dir())
+        table = workspace.connection.read_parquet([_literally(file) for file in files], hive_partitioning=path.is_dir())
         table.create_view(view)
-        check_export(str(path), table.columns, view, session, DUCKDB)
-        session.connection.execute(f"INSERT INTO {STAGED} {DUCKDB.write(export_rows(view, number))}")
+        check_export(str(path), table.columns, view, workspace, DUCKDB)
+        workspace.connection.execute(f"INSERT INTO {STAGED} {DUCKDB.write(export_rows(view, number))}")
     except duckdb.OutOfMemoryException:
         raise
     except duckdb.Error as error:
         raise InputError(f"cannot read this as Parquet: {str(error).splitlines()[0]}", str(path)) from None
 
 
-def _stage_lines(session: DuckSession, path: str, number: int) -> bool:
+def _stage_lines(workspace: DuckWorkspace, path: str, number: int) -> bool:
     """Has DuckDB split the plain lines of N-Triples, which is many times faster than Python.
 
     At any fault it adds nothing and gives up: the reader of RDF mends what it can, or else names the line.
     """
     import duckdb
 
-    run, compression = session.connection.execute, "gzip" if is_gzipped(path) else "none"
+    run, compression = workspace.connection.execute, "gzip" if is_gzipped(path) else "none"
     try:
         run(
             _LINES,
@@ -95,10 +88,10 @@ def _stage_lines(session: DuckSession, path: str, number: int) -> bool:
                 "blank": blank_prefix(number),
             },
         )
-        with session.connection.cursor() as reader:
+        with workspace.connection.cursor() as reader:
             reader.execute("SELECT o FROM lines WHERE s IS NULL AND o IS NOT NULL")
             unusual = (line for batch in iter(lambda: reader.fetchmany(10_000), []) for (line,) in batch)
-            session.insert("lines", COLUMNS, (_spelled(row, number) for line in unusual for row in parse_line(line)))
+            workspace.insert("lines", COLUMNS, (_spelled(row, number) for line in unusual for row in parse_line(line)))
         run(f"INSERT INTO {STAGED} SELECT * FROM lines WHERE s IS NOT NULL")
     except (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException, InputError):
         return False
@@ -133,9 +126,9 @@ def _literally(path: Path) -> str:
     return re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute()))
 
 
-def _arranged(session: DuckSession) -> tuple[QuadsLayout, dict[Kind, int]]:
+def _arranged(workspace: DuckWorkspace) -> tuple[QuadsLayout, dict[Kind, int]]:
     """Moves the staged rows to their tables, each row once. With a table for each kind, DuckDB knows their sizes."""
-    run = session.connection.execute
+    run = workspace.connection.execute
     counted = run(DUCKDB.write(census(STAGED))).fetchall()
     sizes = {(predicate, name): total for predicate, name, total, _ in counted}
     common = sorted((row for row in counted if row[3] >= LEAST_ROWS), key=lambda row: -row[3])[:MOST_TABLES]

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Row, Solution
 from owlrewrite.printers.sql.dialects import DUCKDB
-from owlrewrite.stores.sql.engine import Engine, Session, failure
+from owlrewrite.stores.sql.engine import Engine, Workspace, failure
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -27,10 +27,12 @@ _BATCH = 100_000
 
 
 class DuckEngine(Engine):
+    """Runs SQL in a DuckDB database of its own."""
+
     dialect = DUCKDB
     steps_per_statement = 1_000
 
-    def __init__(self, memory_limit: str | None = None) -> None:
+    def __init__(self) -> None:
         try:
             import duckdb
         except ImportError:
@@ -38,7 +40,7 @@ class DuckEngine(Engine):
         self._errors, self._lock = (duckdb.Error, OSError), threading.Lock()
         self._scratch = tempfile.mkdtemp(prefix="owlrewrite-")
         self._remove_scratch = weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        memory_limit = memory_limit or os.environ.get(MEMORY_VARIABLE) or DEFAULT_MEMORY
+        memory_limit = os.environ.get(MEMORY_VARIABLE) or DEFAULT_MEMORY
         settings: dict[str, Any] = {
             "memory_limit": memory_limit,
             "temp_directory": os.path.join(self._scratch, "spill"),
@@ -52,12 +54,12 @@ class DuckEngine(Engine):
             raise InputError(f"{memory_limit!r} is no memory limit for DuckDB; write it like 4GB") from None
 
     @contextmanager
-    def session(self) -> Iterator[DuckSession]:
+    def workspace(self) -> Iterator[DuckWorkspace]:
         try:
             with self._lock:
                 connection = self._database.cursor()
             with connection:
-                yield DuckSession(connection, self._scratch)
+                yield DuckWorkspace(connection, self._scratch)
         except self._errors as error:
             raise failure("DuckDB", error) from error
         except RuntimeError as error:
@@ -71,7 +73,9 @@ class DuckEngine(Engine):
         self._remove_scratch()
 
 
-class DuckSession(Session):
+class DuckWorkspace(Workspace):
+    """Works on one connection, whose temporary tables are the scratch tables."""
+
     def __init__(self, connection: DuckDBPyConnection, folder: str) -> None:
         self.connection, self._folder = connection, folder
         self._names = (f"scratch_{number}" for number in count())
@@ -118,4 +122,5 @@ def _checked(text: str, rows: int, width: int) -> str:
 
 
 def text_columns(columns: Sequence[str]) -> str:
+    """Declares these columns as text."""
     return ", ".join(f"{column} VARCHAR" for column in columns)

@@ -14,12 +14,13 @@ class Stopped(StoreError):
 
 
 def failure(engine: str, error: Exception) -> StoreError:
+    """Turns an engine's exception into ours."""
     message = str(error).strip()
     kind = Stopped if STOPPED in message or "overflow" in message.lower() else StoreError
     return kind(f"{engine} failed: {' '.join(message.splitlines()[:2])[:500]}")
 
 
-class Session(ABC):
+class Workspace(ABC):
     """One piece of work, in one thread. Its scratch tables have the columns `c0`, `c1`, … and end with it."""
 
     @abstractmethod
@@ -41,12 +42,14 @@ class Session(ABC):
 
 
 class Engine(ABC):
+    """Runs SQL over the table `quads`."""
+
     dialect: SqlDialect
     steps_per_statement: int
     """What a statement that reads next to nothing costs, in steps of the budget."""
 
     @abstractmethod
-    def session(self) -> AbstractContextManager[Session]:
+    def workspace(self) -> AbstractContextManager[Workspace]:
         """While it lasts, the engine's errors become `StoreError`."""
 
     @abstractmethod

@@ -1,41 +1,25 @@
-"""Exports: RDF data as Parquet, which the SQL engines load without parsing. Importing this module is cheap."""
-
-from __future__ import annotations
+"""Exports: RDF data as Parquet, which the SQL engines load without parsing."""
 
 import os
 import tempfile
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from pyoxigraph import Quad
 
 from owlrewrite.errors import InputError
-
-if TYPE_CHECKING:
-    from pyoxigraph import Quad
-
-
-def is_export(path: str | os.PathLike[str]) -> bool:
-    """Is this a Parquet file, or a folder of them? Whether it has the layout is checked when it is loaded."""
-    try:
-        if Path(path).is_dir():
-            return any(Path(path).rglob("*.parquet"))
-        if not Path(path).is_file():
-            return False  # reading a pipe would use it up
-        with open(path, "rb") as file:
-            return file.read(4) == b"PAR1"
-    except (OSError, ValueError):
-        return False
+from owlrewrite.stores.sql.duck import STAGED, stage
+from owlrewrite.stores.sql.duck_engine import DuckEngine
+from owlrewrite.stores.sql.file_formats import is_export
+from owlrewrite.stores.sql.quad_rows import FORMAT_VERSION, VERSION_COLUMN, quad_rows
 
 
-def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory_limit: str | None = None) -> int:
+def export(quads: Iterable[Quad], destination: str | os.PathLike[str]) -> int:
     """Writes the distinct quads as one Parquet file, and returns their number.
 
     The file appears whole or not at all. It may replace an earlier export, but no other file.
     """
-    from owlrewrite.stores.sql.duck import STAGED, stage
-    from owlrewrite.stores.sql.duck_engine import DuckEngine
-    from owlrewrite.stores.sql.sources import FORMAT_VERSION, VERSION_COLUMN, quad_rows
-
     target = Path(os.path.realpath(destination))
     try:
         if target.exists() and not (
@@ -44,15 +28,11 @@ def export(quads: Iterable[Quad], destination: str | os.PathLike[str], *, memory
             raise InputError("this exists and is no export, so it is left alone", os.fspath(destination))
         with tempfile.TemporaryDirectory(prefix=".owlrewrite-", dir=target.parent) as folder:
             draft = os.path.join(folder, "draft.parquet")
-            engine = DuckEngine(memory_limit)
-            try:
-                with engine.session() as session:
-                    stage(session, quad_rows(quads))
-                    rows = f"SELECT DISTINCT *, {FORMAT_VERSION} AS {VERSION_COLUMN} FROM {STAGED} ORDER BY p, o"
-                    copy = f"COPY ({rows}) TO $draft (FORMAT parquet, COMPRESSION zstd)"
-                    written: int = session.connection.execute(copy, {"draft": draft}).fetchall()[0][0]
-            finally:
-                engine.close()
+            with closing(DuckEngine()) as engine, engine.workspace() as workspace:
+                stage(workspace, quad_rows(quads))
+                rows = f"SELECT DISTINCT *, {FORMAT_VERSION} AS {VERSION_COLUMN} FROM {STAGED} ORDER BY p, o"
+                copy = f"COPY ({rows}) TO $draft (FORMAT parquet, COMPRESSION zstd)"
+                written: int = workspace.connection.execute(copy, {"draft": draft}).fetchall()[0][0]
             with open(draft, "rb+") as file:
                 os.fsync(file.fileno())
             os.replace(draft, target)

@@ -1,63 +1,54 @@
-"""Spark as an engine. Data and scratch tables stay on the executors; the driver sends SQL and collects results."""
+"""The table `quads` on Spark. The executors read N-Triples and exports; the driver streams any other RDF to them."""
 
 from __future__ import annotations
 
 import os
-import shutil
-import sys
-import threading
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from itertools import count
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import reduce
+from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from owlrewrite.errors import InputError
-from owlrewrite.logic.terms import Row, Solution, Triple
+from owlrewrite.logic.terms import Triple
+from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import SPARK
-from owlrewrite.printers.sql.quads_table import TABLE, QuadsLayout
-from owlrewrite.stores.sql.engine import Engine, Session, failure
-from owlrewrite.stores.sql.sources import QuadReader
-from owlrewrite.stores.sql.spark_loading import Loader
+from owlrewrite.printers.sql.quads_table import COLUMNS, Quad, QuadsLayout
+from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
+from owlrewrite.stores.sql.quad_rows import (
+    QuadReader,
+    check_export,
+    distinct_paths,
+    export_rows,
+    quad_rows,
+    triple_rows,
+)
+from owlrewrite.stores.sql.spark_engine import SparkEngine, SparkWorkspace
 from owlrewrite.stores.sql.store import SqlStore, census
 from owlrewrite.stores.store import Store
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
 
-_SETTINGS = {
-    "spark.sql.ansi.enabled": "true",
-    "spark.sql.parser.escapedStringLiterals": "false",
-    "spark.sql.ansi.doubleQuotedIdentifiers": "false",
-    "spark.sql.constraintPropagation.enabled": "false",  # it takes exponential time on wide joins
-    "spark.sql.ui.explainMode": "simple",  # every plan is printed, even with no UI to show it
-}
-"""What our SQL counts on. They are set on a session of our own, never on the caller's."""
-
-_LOCAL_SETTINGS = {
-    "spark.driver.host": "127.0.0.1",
-    "spark.driver.bindAddress": "127.0.0.1",
-    "spark.executorEnv.SPARK_LOCAL_IP": "127.0.0.1",
-    "spark.ui.enabled": "false",
-    "spark.sql.shuffle.partitions": str(os.cpu_count() or 2),
-}
-
-_STARTING = threading.Lock()
+_BATCH = 100_000
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_SAFE_PATH = re.compile(r"[\w./-]*/[^\W_][\w.-]*")
+"""Hadoop takes other names for patterns, for URLs, or for hidden files, which it skips without a word."""
 
 
 def open_spark(
     paths: Iterable[str | os.PathLike[str]],
     read_quads: QuadReader,
     extra_triples: Iterable[Triple] = (),
-    *,
-    session: SparkSession | None = None,
-    master: str | None = None,
+    spark: SparkSession | str | None = None,
 ) -> Store:
-    """As `open_duckdb`, on the given session or else the process's own, which is started on `master` if need be."""
-    if session is not None and master is not None:
-        raise InputError("give Spark a session or a master URL, not both")
-    engine = SparkEngine(session, master)
+    """Loads as `open_duckdb` does. `spark` is a session, or the master URL on which to start the process's own."""
+    engine = SparkEngine(spark)
     try:
-        with engine.session() as work, Loader(work, read_quads) as loader:
+        with engine.workspace() as work, _Loader(work, read_quads) as loader:
             engine.hold(loader.quads(paths, extra_triples))
             counted = work.spark.sql(SPARK.write(census())).collect()
     except BaseException:
@@ -67,128 +58,80 @@ def open_spark(
     return SqlStore(engine, layout, {(predicate, name): total for predicate, name, total, _ in counted})
 
 
-class SparkEngine(Engine):
-    dialect = SPARK
-    steps_per_statement = 20_000
+class _Loader(ExitStack):
+    """The frames that it gives have to be computed before it is closed."""
 
-    def __init__(self, given: SparkSession | None, master: str | None) -> None:
+    def __init__(self, work: SparkWorkspace, read_quads: QuadReader) -> None:
+        super().__init__()
+        self._work, self._read_quads = work, read_quads
+
+    def quads(self, paths: Iterable[str | os.PathLike[str]], extra_triples: Iterable[Triple]) -> DataFrame:
+        frames = self._sent(triple_rows(extra_triples))
+        for number, path in enumerate(distinct_paths(paths)):
+            frames += self._read(path, number)
+        if not frames:
+            return self._work.spark.sql(SPARK.write(nodes.select(dict.fromkeys(COLUMNS, nodes.null()), (), [False])))
+        return reduce(lambda some, more: some.union(more), frames).distinct()
+
+    def _read(self, path: str, number: int) -> list[DataFrame]:
+        remote, in_lines = bool(_URL.match(path)), is_ntriples(path)
+        if is_export(path) or (remote and not in_lines):
+            return [self._export(path, path if remote else self._location(path, ".parquet"), number)]
+        if in_lines and (remote or os.path.isfile(path)):
+            frame, fault = self._lines(
+                path if remote else self._location(path, ".nt.gz" if is_gzipped(path) else ".nt"), number
+            )
+            if fault is None:
+                return [frame]
+            if remote:
+                raise InputError(fault, path)
+        return self._sent(quad_rows(self._read_quads(Path(path)), path))  # it mends what it can, or names the line
+
+    def _export(self, path: str, location: str, number: int) -> DataFrame:
         try:
-            from py4j.protocol import Py4JError  # type: ignore[import-untyped]
-            from pyspark.errors import PySparkException
-        except ImportError:
-            raise InputError("this needs Spark: pip install '.[spark]', and Java 17") from None
-        self._errors = (PySparkException, Py4JError, OSError)
-        self._numbers, self._quads = count(), list["DataFrame"]()
-        self._open = True
-        with self._reported():
-            base = given or _started(master)
-            if not hasattr(base, "_jsc"):
-                raise InputError("this is no classic SparkSession; Spark Connect is not supported")
-            self._spark = base.newSession()
-            for key, value in _SETTINGS.items():
-                self._spark.conf.set(key, value)
+            frame = self._work.spark.read.parquet(location)
+        except self._work.errors:
+            raise InputError("cannot read this as Parquet", path) from None
+        check_export(path, frame.columns, view := self._work.named(frame), self._work, SPARK)
+        return self._work.spark.sql(SPARK.write(export_rows(view, number)))
 
-    def hold(self, quads: DataFrame) -> None:
-        """Makes these the table. Sorted, its cached batches can be skipped by property; and its sources may go."""
-        self._quads.append(copy := quads.sortWithinPartitions("p", "o").localCheckpoint())
-        self._quads.append(copy.persist())
-        copy.createOrReplaceTempView(TABLE)
+    def _lines(self, location: str, number: int) -> tuple[DataFrame, str | None]:
+        """The triples, and what is wrong with the file if anything is. Only unusual lines pass through Python."""
+        from pyspark.sql import functions
 
-    @contextmanager
-    def session(self) -> Iterator[SparkWork]:
-        if not self._open:
-            raise failure("Spark", ValueError("the store is closed"))
-        work = SparkWork(self._spark, self._numbers)
-        with self._reported():
-            try:
-                yield work
-            finally:
-                with suppress(*self._errors):
-                    for table in list(work.tables):
-                        work.drop(table)
-
-    def close(self) -> None:
-        """Frees the data. Spark itself, which the whole process shares, ends with the process."""
-        self._open = False
-        with suppress(AttributeError, *self._errors):
-            while self._quads:
-                self._quads.pop().unpersist()
-            self._spark.catalog.dropTempView(TABLE)
-
-    @contextmanager
-    def _reported(self) -> Iterator[None]:
+        spark, line = self._work.spark, functions.try_validate_utf8("value")
+        lines = spark.read.text(location)
+        plain = functions.coalesce(line.rlike(rf"\A{PLAIN_LINE}\z"), functions.lit(False))
+        terms = (functions.regexp_extract("value", PLAIN_LINE, group).alias(COLUMNS[group - 1]) for group in (1, 2, 3))
+        frame = lines.where(plain).select(*terms, functions.lit(None).cast("string").alias("g"))
+        unusual = lines.where(~plain).where(functions.coalesce(~line.rlike(r"\A\s*(#|\z)"), functions.lit(True)))
         try:
-            yield
-        except self._errors as error:
-            raise failure("Spark", error) from error
+            unusual = unusual.select(line).localCheckpoint()
+        except self._work.errors:
+            return frame, "cannot read the file"
+        if not unusual.isEmpty():
+            parsed = spark.createDataFrame(
+                unusual.rdd.flatMap(lambda row: parse_line(row[0])), frame.schema.toNullable()
+            )
+            parsed = parsed.localCheckpoint()
+            if fault := parsed.where(parsed.g.isNotNull()).first():
+                return frame, fault.g
+            frame = frame.union(parsed)
+        return spark.sql(SPARK.write(export_rows(self._work.named(frame), number))), None
 
+    def _sent(self, rows: Iterator[Quad]) -> list[DataFrame]:
+        frames = []
+        while batch := list(islice(rows, _BATCH)):
+            frames.append(self._work.frame(batch, COLUMNS))
+            if len(batch) == _BATCH:
+                frames[-1] = frames[-1].localCheckpoint()
+        return frames
 
-class SparkWork(Session):
-    def __init__(self, spark: SparkSession, numbers: Iterator[int]) -> None:
-        self.spark, self._numbers = spark, numbers
-        self.tables: dict[str, DataFrame] = {}
-
-    def fetch(self, query: str) -> Sequence[Solution]:
-        return [tuple(row) for row in self.spark.sql(query).collect()]
-
-    def create(self, query: str) -> tuple[str, int]:
-        frame = self._kept(self.spark.sql(query))
-        return self.named(frame), frame.count()
-
-    def upload(self, rows: Collection[Row], width: int) -> str:
-        return self.named(self.frame(rows, [f"c{index}" for index in range(width)]))
-
-    def append(self, table: str, more: str) -> None:
-        whole = self.tables[table].union(self.tables[more]).coalesce(self.spark.sparkContext.defaultParallelism)
-        self.tables[table] = self._kept(whole)
-        self.tables[table].createOrReplaceTempView(table)
-
-    def drop(self, table: str) -> None:
-        del self.tables[table]
-        self.spark.catalog.dropTempView(table)
-
-    def named(self, frame: DataFrame) -> str:
-        self.tables[name := f"scratch_{next(self._numbers)}"] = frame
-        frame.createOrReplaceTempView(name)
-        return name
-
-    def frame(self, rows: Iterable[Sequence[str | None]], columns: Sequence[str]) -> DataFrame:
-        plain = [tuple(None if cell is None else str(cell) for cell in row) for row in rows]
-        return self.spark.createDataFrame(plain, ", ".join(f"{column} string" for column in columns))
-
-    def _kept(self, frame: DataFrame) -> DataFrame:
-        """Computed now, and cut off from its history and its size estimate, which both grow with every round."""
-        done = frame.localCheckpoint()
-        fresh = self.spark._jsparkSession.createDataFrame(done._jdf.javaRDD(), done._jdf.schema())
-        return type(done)(fresh, self.spark)
-
-
-def _started(master: str | None) -> SparkSession:
-    from pyspark.sql import SparkSession
-
-    with _STARTING:
-        running = SparkSession._instantiatedSession
-        if running is not None and running._sc._jsc is not None:
-            if master not in (None, running.sparkContext.master):
-                raise InputError(f"this process already runs Spark on {running.sparkContext.master}, not on {master}")
-            return running
-        if not os.environ.get("JAVA_HOME") and shutil.which("java") is None:
-            raise InputError("Spark needs Java 17: put java on the PATH, or set JAVA_HOME")
-        master = master or "local[*]"
-        local = master.startswith("local")
-        builder = SparkSession.builder.appName("owlrewrite").master(master)
-        builder = builder.config(map={"spark.ui.showConsoleProgress": "false", "spark.log.level": "OFF"})
-        with _environment({"PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"} if local else {}):
-            return builder.config(map={**_LOCAL_SETTINGS} if local else {}).getOrCreate()
-
-
-@contextmanager
-def _environment(defaults: dict[str, str]) -> Iterator[None]:
-    """Spark reads these when it starts, and has no other way to be told."""
-    added = {key: value for key, value in defaults.items() if key not in os.environ}
-    os.environ.update(added)
-    try:
-        yield
-    finally:
-        for key in added:
-            del os.environ[key]
+    def _location(self, path: str, suffix: str) -> str:
+        """A URL for the local file, by way of a link if Hadoop would misread its name."""
+        whole = os.path.abspath(path)
+        if not _SAFE_PATH.fullmatch(whole) or (suffix != ".parquet" and not whole.endswith(suffix)):
+            link = os.path.join(self.enter_context(tempfile.TemporaryDirectory(prefix="owlrewrite-")), "data" + suffix)
+            os.symlink(whole, link)
+            whole = link
+        return "file://" + whole

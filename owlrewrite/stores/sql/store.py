@@ -1,13 +1,12 @@
 """A store on a SQL engine that holds the table `quads`."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from sqlglot import exp
 
+from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Term, Triple, Variable, read_term
@@ -20,9 +19,9 @@ from owlrewrite.printers.sql.quads_table import TABLE, Kind, QuadsLayout
 from owlrewrite.printers.sql.queries import graph_layout, query_select
 from owlrewrite.printers.sql.recursion import stratified
 from owlrewrite.printers.sql.statement import SqlStatement
+from owlrewrite.stores.sql.axiom_triples import AxiomTriples
 from owlrewrite.stores.sql.engine import Engine, Stopped
-from owlrewrite.stores.sql.evaluation import Evaluation
-from owlrewrite.stores.sql.schema import Schema
+from owlrewrite.stores.sql.multi_statement import MultiStatement
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql.tree import Pattern, Query
@@ -42,14 +41,12 @@ def census(table: str = TABLE) -> nodes.Node:
 
 
 class SqlStore(Store):
-    frozen = True
-    canonicalises = True
+    """Answers with SQL, in the graph that `layout` selects."""
+
+    frozen = canonicalises = has_query_engine = True
 
     def __init__(self, engine: Engine, layout: QuadsLayout, sizes: Mapping[Kind, int], owner: bool = True) -> None:
         self._engine, self._layout, self._sizes, self._owner = engine, layout, sizes, owner
-
-    def canonical(self, constant: str) -> str:
-        return canonical(constant)
 
     def vocabulary(self) -> frozenset[Predicate]:
         return self._vocabulary
@@ -65,9 +62,7 @@ class SqlStore(Store):
     def view(self, graphs: Sequence[str]) -> Store:
         return SqlStore(self._engine, self._layout.within(graphs), self._sizes, owner=False)
 
-    def match(
-        self, subjects: Collection[str] | None, predicate: str | None, objects: Collection[str] | None
-    ) -> Iterable[Triple]:
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         if objects is not None and predicate == RDF.type:
             objects = [name for name in objects if self.size(predicate, canonical(name))]
         if self.size(predicate) == 0 or any(terms is not None and not terms for terms in (subjects, objects)):
@@ -97,15 +92,15 @@ class SqlStore(Store):
         if any(stratum.invents for bag in bags.values() for part in bag.parts for stratum in stratified(part)[0]):
             return None  # only `solve` is told the budget
         try:
-            with self._engine.session() as session:
+            with self._engine.workspace() as workspace:
                 prepared = {}
                 for pattern in query.patterns:
                     layout = graph_layout(self._layout, query, pattern.graph)
-                    evaluation = Evaluation(self, self._engine, session, layout, DEFAULT_BUDGET)
+                    evaluation = MultiStatement(self, self._engine, workspace, layout, DEFAULT_BUDGET)
                     bag = bags.get(pattern) or plain_bag(pattern)
                     prepared[pattern] = replace(bag, parts=tuple(map(evaluation.prepared, bag.parts)))
                 statement = SqlStatement(self._engine.dialect)
-                rows = session.fetch(statement.write(query_select(statement, self._layout, query, prepared)))
+                rows = workspace.fetch(statement.write(query_select(statement, self._layout, query, prepared)))
         except (Inexpressible, Stopped, RecursionError):
             return None
         if query.form == "ASK":
@@ -117,13 +112,13 @@ class SqlStore(Store):
             self._engine.close()
 
     def _solved(self, plan: Plan, columns: Sequence[Variable], budget: int, cautious: bool = False) -> Collection[Row]:
-        with self._engine.session() as session:
-            evaluation = Evaluation(self, self._engine, session, self._layout, budget, cautious)
+        with self._engine.workspace() as workspace:
+            evaluation = MultiStatement(self, self._engine, workspace, self._layout, budget, cautious)
             return evaluation.rows(evaluation.prepared(plan), columns)
 
     @cached_property
-    def _schema(self) -> Schema:
-        return Schema(self, self._sizes)
+    def _schema(self) -> AxiomTriples:
+        return AxiomTriples(self, self._sizes)
 
     @cached_property
     def _vocabulary(self) -> frozenset[Predicate]:
@@ -135,5 +130,5 @@ class SqlStore(Store):
         if not self._layout.has_named_graphs:
             return ()
         query = nodes.select({"g": nodes.column("g")}, [nodes.table(TABLE)], distinct=True)
-        with self._engine.session() as session:
-            return sorted(name for (name,) in session.fetch(self._engine.dialect.write(query)) if name is not None)
+        with self._engine.workspace() as workspace:
+            return sorted(name for (name,) in workspace.fetch(self._engine.dialect.write(query)) if name is not None)

@@ -7,7 +7,7 @@ from lark import Token
 from owlrewrite.logic.expressions import Call, Expression, call
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.syntax.sparql.terms import Node, kind, nearest, number
-from owlrewrite.syntax.sparql.tree import Aggregate, Exists, Group
+from owlrewrite.syntax.sparql.tree import Accessor, Aggregate, Exists, Group, Span
 from owlrewrite.syntax.sparql.triples import TripleReader
 
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
@@ -28,6 +28,8 @@ _ARITIES = {name: arity for arity, names in _BY_ARITY.items() for name in names.
 
 
 class ExpressionReader(TripleReader, ABC):
+    accessors: list[Accessor]
+
     @abstractmethod
     def group(self, node: Node) -> Group: ...
 
@@ -91,6 +93,9 @@ class ExpressionReader(TripleReader, ABC):
         arguments = self._all(operands, aggregates and not is_aggregate)
         if function == "BOUND" and not (isinstance(operands[0], Token) and isinstance(arguments[0], Variable)):
             raise self.error("BOUND takes a variable", operands[0])
+        if function in ("STR", "DATATYPE") and kind(operands[0]) == "VAR":
+            place = Span(name.start_pos or 0, operands[0].end_pos)
+            self.accessors.append(Accessor(place, function, self.variable(operands[0])))
         if not is_aggregate:
             return Call(_SYNONYMS.get(function, function), arguments)
         separator = self.string(marks["separator"].children[0]) if "separator" in marks else " "

@@ -26,6 +26,7 @@ class GroupReader(ExpressionReader):
         self.repairs: list[Edit] = []
         self.shields: list[tuple[Span, tuple[Variable, ...], str]] = []
         """Where the variables in scope have to be listed, and the text around them."""
+        self.accessors = []
         self.has_service = False
         self.in_service = False
 
@@ -69,6 +70,7 @@ class GroupReader(ExpressionReader):
             limit=counts.get("LIMIT"),
             offset=counts.get("OFFSET", 0),
             values=values,
+            paged="OFFSET" in counts,
         )
         taken = {key.variable for key in keys} if select.grouped else set(available)
         for item, node in listed.items():

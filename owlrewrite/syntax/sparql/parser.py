@@ -98,6 +98,7 @@ class _QueryReader(GroupReader):
                 dataset_start=self._dataset_start(body, clauses),
                 repairs=tuple(self.repairs),
                 shields=tuple(shields),
+                accessors=tuple(self.accessors),
             ),
         )
 

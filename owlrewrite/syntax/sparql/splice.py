@@ -18,6 +18,7 @@ def splice(
     *,
     prefixes: Mapping[str, str] = NO_PREFIXES,
     keep_dataset: bool = True,
+    other_edits: Iterable[Edit] = (),
 ) -> str:
     """A query that stands by itself, with each of these patterns replaced by the text of a group, `{ … }`.
 
@@ -26,7 +27,7 @@ def splice(
     variable that is never bound, named `fresh_prefix` itself.
     """
     layout = query.layout
-    edits = [*layout.repairs, *(layout.shields if replacements else ())]
+    edits = [*other_edits, *layout.repairs, *(layout.shields if replacements else ())]
     for pattern, group in replacements.items():
         edits += [
             Edit(_with_margins(pattern.spans[0], query.text, group), group),

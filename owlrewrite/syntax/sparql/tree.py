@@ -166,6 +166,8 @@ class Select:
     offset: int = 0
     values: Values | None = None
     """The VALUES clause at the end."""
+    paged: bool = False
+    """It has an OFFSET, be it 0."""
 
     @property
     def columns(self) -> tuple[Variable, ...]:
@@ -200,6 +202,14 @@ class Edit(NamedTuple):
     text: str
 
 
+class Accessor(NamedTuple):
+    """`STR(?x)` or `DATATYPE(?x)`. The span ends before the closing bracket."""
+
+    span: Span
+    function: str
+    variable: Variable
+
+
 @dataclass(frozen=True, slots=True)
 class Layout:
     """What `splice` has to know about the text."""
@@ -217,6 +227,7 @@ class Layout:
     """Always made: they remove what some engines refuse."""
     shields: tuple[Edit, ...]
     """Made when patterns are replaced: they keep new variables from `*`, and make CONSTRUCT WHERE long."""
+    accessors: tuple[Accessor, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,6 +253,11 @@ class Query:
     @cached_property
     def columns(self) -> tuple[Variable, ...]:
         return self.select.columns
+
+    @cached_property
+    def has_graph(self) -> bool:
+        """Does it say GRAPH? A group under GRAPH need not hold a pattern."""
+        return any(isinstance(element, Graph) for element in elements_in(self.select))
 
     @cached_property
     def simple(self) -> Pattern | None:

@@ -10,12 +10,13 @@ from hypothesis import given, settings
 from owlrewrite import Endpoint, Reasoner
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import different, not_literal
+from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan import algebra as a
 from owlrewrite.stores.remote.store import EndpointStore
-from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.request import one_request
 from tests.servers import Oxigraph, Virtuoso
 from tests.stores import oracle, samples
 from tests.stores.remote.test_store import HEADER, ONTOLOGY
@@ -144,6 +145,6 @@ def random_plan(r):
 def test_random_plans(server, r):
     plan = r.choice([random_plan, random_plan, samples.plan])(r)
     columns, graph = samples.some(r, plan.variables), r.choice(list(SAMPLES))
-    with collecting_gaps() as gaps:
+    with one_request(), collecting_gaps() as gaps:
         rows = EndpointStore(Endpoint(server.url, default_graphs=graph)).solve(plan, columns)
-    assert (set(rows), gaps) == (set(oracle.rows(plan, SAMPLES[graph], columns)), [])
+    assert (set(rows), list(gaps)) == (set(oracle.rows(plan, SAMPLES[graph], columns)), [])

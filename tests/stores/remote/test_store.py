@@ -8,10 +8,11 @@ from hypothesis import given, settings
 
 from owlrewrite import Endpoint, Reasoner
 from owlrewrite.errors import StoreError
+from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.stores.remote.store import EndpointStore
-from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.stores.request import one_request
 from tests.mock_endpoint import MockEndpoint
 from tests.stores import oracle, samples
 
@@ -155,9 +156,9 @@ def test_random_plans_over_blank_nodes(r):
     columns = samples.some(Random(r.random()), plan.variables)
     with MockEndpoint("".join(" ".join(t) + " ." for t in triples), edit=relabelling) as mock:
         store = EndpointStore(Endpoint(mock.url))
-        with collecting_gaps() as gaps:
+        with one_request(), collecting_gaps() as gaps:
             rows = store.solve(plan, columns)
-        with collecting_gaps():
+        with one_request():
             names = {blank: tag[1:-1] for blank, _, tag in store.match(None, "<x:tag>", None)}
     assert not gaps
     assert {tuple(names.get(cell, cell) for cell in row) for row in rows} == set(oracle.rows(plan, triples, columns))

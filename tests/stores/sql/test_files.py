@@ -16,9 +16,9 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.ontology.data import read_quads
 from owlrewrite.stores.sql import duck
 from owlrewrite.stores.sql.duck import open_duckdb
-from owlrewrite.stores.sql.duck_engine import DuckSession
-from owlrewrite.stores.sql.ntriples import CANONICAL_LITERAL
-from owlrewrite.stores.sql.parquet import export, is_export
+from owlrewrite.stores.sql.duck_engine import DuckWorkspace
+from owlrewrite.stores.sql.file_formats import CANONICAL_LITERAL, is_export
+from owlrewrite.stores.sql.parquet import export
 from owlrewrite.syntax.oxigraph_terms import canonical
 from tests.needs import need_module
 from tests.stores.sql.cases import DATA, LINES, QUERIES, RECURSIVE_QUERIES
@@ -142,8 +142,8 @@ def test_the_parts_of_axioms_need_no_statement_each(monkeypatch):
     quads = parsed(
         "".join(f":c{n} :r [ a {owl % 'Restriction'} ; {owl % 'onProperty'} :p{n} ; :note {n} ] ." for n in range(50))
     )
-    statements, fetch = [], DuckSession.fetch
-    monkeypatch.setattr(DuckSession, "fetch", lambda self, sql: statements.append(sql) or fetch(self, sql))
+    statements, fetch = [], DuckWorkspace.fetch
+    monkeypatch.setattr(DuckWorkspace, "fetch", lambda self, sql: statements.append(sql) or fetch(self, sql))
     with duck_with(quads) as store:
         nodes = [node for node, _, _ in store.match(None, RDF.type, [owl % "Restriction"])]
         found = {triple for node in nodes for triple in store.match([node], None, None)}
@@ -161,8 +161,9 @@ def test_threads_share_a_store():
 
 
 def test_what_is_missing_or_wrong_in_the_setting_is_named(monkeypatch):
+    monkeypatch.setenv("OWLREWRITE_DUCKDB_MEMORY", "plenty")
     with pytest.raises(InputError, match="'plenty' is no memory limit"):
-        open_duckdb([], read_quads, memory_limit="plenty")
+        open_duckdb([], read_quads)
     monkeypatch.setitem(sys.modules, "duckdb", None)
     with pytest.raises(InputError, match=r"\.\[duckdb\]"):
         opened()

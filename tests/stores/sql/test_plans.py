@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import call, different
+from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.plan import algebra as a
-from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.stores.sql import duck
 from tests.needs import need_module
 from tests.stores.sql.support import duck_with_triples
@@ -232,14 +232,14 @@ def test_recursion_that_invents_values_and_ends_has_no_gap():
 def test_endless_recursion_stops_at_the_budget(step):
     with duck_with_triples([]) as store, collecting_gaps() as gaps:
         assert 3 < len(store.solve(counting(step), [X], budget=10_000)) < 12
-    assert "budget of 10,000" in str(*gaps)
+        assert "budget of 10,000" in str(*gaps.take())
 
 
 def test_nothing_follows_from_what_a_stopped_recursion_lacks():
     lacking = a.without(a.Values((X,), ((integer(500),),)), a.Derived(S, (X,)))
     with duck_with_triples([]) as store, collecting_gaps() as gaps:
         assert not store.solve(counting(call("+", Y, integer(1)), lacking), [X], budget=3_000)
-    assert gaps
+        assert gaps.take()
 
 
 def test_expressions_beyond_sql_are_computed_outside():

@@ -30,7 +30,7 @@ def stores(tmp_path_factory):
     (lines := folder / "_hidden {name}.nt").write_bytes(gzip.compress(LINES.encode()))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")  # so short a run gains nothing by optimising
-        store = open_spark([folder / "data.parquet", lines], None, master="local[1]")
+        store = open_spark([folder / "data.parquet", lines], None, spark="local[1]")
     with closing(store):
         yield store, oxigraph_with([*parsed(DATA), *read_quads(lines)])
     SparkSession.active().stop()

@@ -118,6 +118,7 @@ def test_clauses():
         order_by=(tree.OrderKey(X, True),),
         limit=1,
         offset=2,
+        paged=True,
         values=tree.Values((X, Y), ((ONE, None),)),
     )
 

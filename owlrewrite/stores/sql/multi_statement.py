@@ -4,16 +4,14 @@ Recursion is semi-naive: a round derives only what uses a fact of the round befo
 computed outside, once for each distinct choice of its arguments, and the results are joined back in.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from sqlglot import exp
 
-from owlrewrite.evaluation.evaluator import evaluate
+from owlrewrite.evaluation.fixpoint import RecursionBudget
 from owlrewrite.logic.expressions import Expression, variables_in
-from owlrewrite.logic.gaps import Budget, OutOfBudget, report
+from owlrewrite.logic.gaps import OutOfBudget, report
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan import algebra
@@ -22,35 +20,39 @@ from owlrewrite.plan.transform import rebuilt, renamed, transformed
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB, STOPPED, Inexpressible
 from owlrewrite.printers.sql.expressions import extended, filtered
-from owlrewrite.printers.sql.plans import TableName, obstacle, plan_block, positional
+from owlrewrite.printers.sql.plans import ScratchTable, obstacle, plan_block, positional
 from owlrewrite.printers.sql.quads_table import QuadsLayout
 from owlrewrite.printers.sql.recursion import Stratum, relations_in, stratified
 from owlrewrite.printers.sql.statement import Block, SqlStatement
 from owlrewrite.printers.sql.walks import without_walks
-from owlrewrite.stores.sql.engine import Engine, Session
+from owlrewrite.stores.sql.engine import Engine, Workspace
 from owlrewrite.stores.store import Store
 from owlrewrite.syntax.oxigraph_terms import canonical
 
 MOST_WRITTEN_ROWS = 200
 """More given rows than this go to the engine as a table, and not in the text of a statement."""
 
-STEPS_PER_ROW, CHARACTERS_PER_STEP = 4, 64
 
-
-class Evaluation:
-    """If it is `cautious`, expressions that could stop a statement are computed outside too."""
+class MultiStatement:
+    """Runs plans in a workspace. If `cautious`, it computes outside any expression that could stop a statement."""
 
     def __init__(
-        self, store: Store, engine: Engine, session: Session, layout: QuadsLayout, budget: int, cautious: bool = False
+        self,
+        store: Store,
+        engine: Engine,
+        workspace: Workspace,
+        layout: QuadsLayout,
+        budget: int,
+        cautious: bool = False,
     ) -> None:
-        self.store, self.engine, self.session, self.layout, self.cautious = store, engine, session, layout, cautious
-        self._budget = Budget(budget, "computing new values in recursive rules")
+        self.store, self.engine, self.workspace, self.layout, self.cautious = store, engine, workspace, layout, cautious
+        self._budget = RecursionBudget(budget, engine.steps_per_statement)
         self._partial: set[Predicate] = set()
 
     def rows(self, plan: Plan, columns: Sequence[Variable]) -> Collection[Row]:
         """The distinct rows of a plan that one statement can compute."""
         distinct = tuple(dict.fromkeys(columns))
-        rows: Sequence[Row] = self.session.fetch(self._sql(plan, distinct))  # type: ignore[assignment]
+        rows: Sequence[Row] = self.workspace.fetch(self._sql(plan, distinct))  # type: ignore[assignment]
         if columns and len(distinct) == len(columns):
             return rows
         return [tuple(row[distinct.index(column)] for column in columns) for row in rows]
@@ -100,25 +102,21 @@ class Evaluation:
                     known = Derived(tables[definition.predicate], definition.columns)
                     table, size = self._table(Without(self._lowered(step), known), definition)
                     if stratum.invents:
-                        self._charge(table, size)
+                        self._budget.charge_round(size, self._longest_value(table) if size and table.arity else 0)
                     if size:
                         found[definition.predicate] = table
                     else:
-                        self.session.drop(table.name)
+                        self.workspace.drop(table.name)
             for predicate, table in found.items():
-                self.session.append(tables[predicate].name, table.name)
+                self.workspace.append(tables[predicate].name, table.name)
             for table in set(news.values()).difference(tables.values()):
-                self.session.drop(table.name)
+                self.workspace.drop(table.name)
             news = found
 
-    def _charge(self, table: Predicate, size: int) -> None:
-        """Long values count too: doubling a string at each round needs few rounds and few rows to fill any memory."""
-        self._budget.spend(self.engine.steps_per_statement + size * STEPS_PER_ROW)
-        if size and table.arity:
-            cells = nodes.concat(*(nodes.column(f"c{index}") for index in range(table.arity)))
-            total = nodes.select({"total": exp.Sum(this=nodes.length(cells))}, [nodes.table(table.name)])
-            ((characters,),) = self.session.fetch(self.engine.dialect.write(total))
-            self._budget.spend(int(characters or 0) // CHARACTERS_PER_STEP)
+    def _longest_value(self, table: Predicate) -> int:
+        lengths = {f"c{i}": exp.Max(this=nodes.length(nodes.column(f"c{i}"))) for i in range(table.arity)}
+        rows = self.workspace.fetch(self.engine.dialect.write(nodes.select(lengths, [nodes.table(table.name)])))
+        return max(int(length or 0) for length in rows[0])
 
     def _safely_negated(self, plan: Plan) -> Plan:
         """Nothing follows from the lack of a row in a relation that was cut short."""
@@ -143,17 +141,18 @@ class Evaluation:
         arguments = tuple(sorted(variables_in(_expression_of(plan)) & plan.part.variables))
         applied = rebuilt(plan, [Values(arguments, tuple(self.rows(plan.part, arguments)))])
         columns = tuple(sorted(applied.variables))
-        return algebra.join([plan.part, self._uploaded(Values(columns, tuple(evaluate(self.store, applied, columns))))])
+        rows = Store.solve(self.store, applied, columns)  # in Python
+        return algebra.join([plan.part, self._uploaded(Values(columns, tuple(rows)))])
 
     def _uploaded(self, plan: Plan) -> Plan:
         if not isinstance(plan, Values) or len(plan.rows) <= MOST_WRITTEN_ROWS or not plan.columns:
             return plan
-        name = self.session.upload({tuple(map(canonical, row)) for row in plan.rows}, len(plan.columns))
-        return Derived(Predicate(TableName(name), len(plan.columns)), plan.columns)
+        name = self.workspace.upload({tuple(map(canonical, row)) for row in plan.rows}, len(plan.columns))
+        return Derived(ScratchTable(name, len(plan.columns)), plan.columns)
 
     def _table(self, plan: Plan, definition: Definition) -> tuple[Predicate, int]:
-        name, size = self.session.create(self._sql(plan, definition.columns))
-        return Predicate(TableName(name), len(definition.columns)), size
+        name, size = self.workspace.create(self._sql(plan, definition.columns))
+        return ScratchTable(name, len(definition.columns)), size
 
     def _sql(self, plan: Plan, columns: Sequence[Variable]) -> str:
         statement = SqlStatement(self.engine.dialect)

@@ -1,13 +1,12 @@
 """Which classes and properties a remote store has facts for."""
 
 from collections.abc import Collection, Sequence
-from time import monotonic
 
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import read_term
+from owlrewrite.stores.expiring_cache import ExpiringCache
 from owlrewrite.stores.remote.client import Client
-from owlrewrite.stores.remote.results import is_iri
-from owlrewrite.stores.sizes import SECONDS_KEPT
+from owlrewrite.stores.remote.response_parser import is_iri
 
 MOST_PROBED = 60
 """Up to so many names, each gets a subquery that stops at its first triple."""
@@ -18,25 +17,22 @@ _TRIPLES = {1: "?s a {}", 2: "?s {} ?o"}
 
 
 class RemoteVocabulary:
-    """That a name is present is believed for a while, which loses no answer. That it is absent is asked each time."""
+    """Asks which names have facts. Presence is believed for a while, which loses no answer; absence never is."""
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._seen: frozenset[Predicate] = frozenset()
-        self._since = monotonic()
+        self._seen = ExpiringCache[set[Predicate]](1)
 
     def whole(self) -> frozenset[Predicate]:
         return frozenset().union(*(self._names(arity, self._anywhere(arity, "?c0")) for arity in _TRIPLES))
 
     def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
-        if monotonic() - self._since > SECONDS_KEPT:
-            self._seen, self._since = frozenset(), monotonic()
-        seen = self._seen
-        unseen = {predicate for predicate in predicates if predicate.storable} - seen
+        seen = self._seen.get(None, set)
+        unseen = {predicate for predicate in predicates if predicate.storable and predicate not in seen}
         asked = sorted(predicate for predicate in unseen if is_iri(predicate.name))
         found = self._probed(asked) if len(asked) <= MOST_PROBED else self._listed(asked)
-        self._seen = seen = seen.union(found, unseen.difference(asked))
-        return seen.intersection(predicates)
+        seen.update(found, unseen.difference(asked))
+        return frozenset(predicate for predicate in predicates if predicate in seen)
 
     def _probed(self, asked: Sequence[Predicate]) -> Collection[Predicate]:
         if not asked:

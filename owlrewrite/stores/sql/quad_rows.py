@@ -1,7 +1,5 @@
 """What the engines load: RDF files, and exports, which are Parquet files with the columns of `quads` and a version."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,8 +14,8 @@ from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import SqlDialect
 from owlrewrite.printers.sql.nodes import Node
 from owlrewrite.printers.sql.quads_table import COLUMNS, Quad
-from owlrewrite.stores.sql.engine import Session
-from owlrewrite.stores.sql.ntriples import CANONICAL_LITERAL
+from owlrewrite.stores.sql.engine import Workspace
+from owlrewrite.stores.sql.file_formats import CANONICAL_LITERAL
 from owlrewrite.syntax.oxigraph_terms import canonical
 
 QuadReader: TypeAlias = Callable[[Path], Iterable[pyoxigraph.Quad]]
@@ -28,7 +26,7 @@ VERSION_COLUMN = "format_version"
 
 
 def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
-    """A file that is named twice is read once, or its blank nodes would be doubled."""
+    """Lists each file once. If it were read twice, its blank nodes would be doubled."""
     names = [os.fspath(path) for path in paths]
     return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())
 
@@ -48,10 +46,11 @@ def quad_rows(quads: Iterable[pyoxigraph.Quad], source: str | None = None) -> It
 
 
 def triple_rows(triples: Iterable[Triple]) -> Iterator[Quad]:
+    """The triples as the table holds them, in the default graph."""
     return ((subject, predicate, canonical(value), None) for subject, predicate, value in triples)
 
 
-def check_export(path: str, columns: Sequence[str], view: str, session: Session, dialect: SqlDialect) -> None:
+def check_export(path: str, columns: Sequence[str], view: str, workspace: Workspace, dialect: SqlDialect) -> None:
     """Refuses Parquet that is not in the layout. A NULL or a bare string would be answered with, and not noticed."""
     if missing := [column for column in (*COLUMNS, VERSION_COLUMN) if column not in columns]:
         raise InputError(f"this Parquet file is no export: it lacks the column {', '.join(missing)}", path)
@@ -62,7 +61,7 @@ def check_export(path: str, columns: Sequence[str], view: str, session: Session,
         first = nodes.coalesce(first, nodes.text("<" if name == "g" else ""))
         sound.append(nodes.among(first, [nodes.text(character) for character in characters]))
     found = {"version": nodes.cast(nodes.column(VERSION_COLUMN), "TEXT"), "sound": nodes.node(nodes.every(*sound))}
-    for version, is_sound in session.fetch(dialect.write(nodes.select(found, [nodes.table(view)], distinct=True))):
+    for version, is_sound in workspace.fetch(dialect.write(nodes.select(found, [nodes.table(view)], distinct=True))):
         if version != str(FORMAT_VERSION):
             raise InputError(f"this export has format version {version}, and only {FORMAT_VERSION} can be read", path)
         if not is_sound:
@@ -71,14 +70,15 @@ def check_export(path: str, columns: Sequence[str], view: str, session: Session,
 
 def export_rows(view: str, number: int) -> Node:
     """The quads of the numbered source, with its blank nodes kept apart from those of any other."""
-    return nodes.select({name: scoped(nodes.column(name), number) for name in COLUMNS}, [nodes.table(view)])
+    return nodes.select({name: _scoped(nodes.column(name), number) for name in COLUMNS}, [nodes.table(view)])
 
 
-def scoped(term: Node, number: int) -> Node:
+def _scoped(term: Node, number: int) -> Node:
     term = nodes.cast(term, "TEXT")
     blank = nodes.equal(nodes.substring(term, 1, 1), "_")
     return nodes.case((blank, nodes.concat(blank_prefix(number), nodes.substring(term, 3))), default=term)
 
 
 def blank_prefix(number: int) -> str:
+    """How the blank nodes of the numbered source start."""
     return f"_:source{number}-"

@@ -20,7 +20,7 @@ def picker(*positions: int) -> Callable[[Row], Row]:
     return itemgetter(*positions)
 
 
-class Table(NamedTuple):
+class Bindings(NamedTuple):
     """Distinct rows under distinct columns. The rows may be shared, so nobody changes them."""
 
     columns: tuple[Variable, ...]
@@ -29,11 +29,11 @@ class Table(NamedTuple):
     def picker(self, columns: Iterable[Variable]) -> Callable[[Row], Row]:
         return picker(*map(self.columns.index, columns))
 
-    def arranged(self, columns: tuple[Variable, ...]) -> Table:
+    def arranged(self, columns: tuple[Variable, ...]) -> Bindings:
         """Exactly these columns, in this order."""
-        return self if columns == self.columns else Table(columns, set(map(self.picker(columns), self.rows)))
+        return self if columns == self.columns else Bindings(columns, set(map(self.picker(columns), self.rows)))
 
-    def only(self, variables: Container[Variable]) -> Table:
+    def only(self, variables: Container[Variable]) -> Bindings:
         return self.arranged(tuple(filter(variables.__contains__, self.columns)))
 
     def values(self, column: Variable) -> set[str]:
@@ -48,35 +48,36 @@ class Table(NamedTuple):
         pick = picker(*map(names.index, terms))
         return {pick(row + constants) for row in self.rows} if constants else set(map(pick, self.rows))
 
-    def joined(self, other: Table) -> Table:
+    def joined(self, other: Bindings) -> Bindings:
         shared = [column for column in other.columns if column in self.columns]
         added = tuple(column for column in other.columns if column not in self.columns)
         if not added:
             key, keys = self.picker(other.columns), _as_set(other.rows)
-            return Table(self.columns, [row for row in self.rows if key(row) in keys])
+            return Bindings(self.columns, [row for row in self.rows if key(row) in keys])
         if len(shared) == len(self.columns):
-            return other.joined(self) if shared else Table(other.columns, other.rows if self.rows else ())
+            return other.joined(self) if shared else Bindings(other.columns, other.rows if self.rows else ())
         index: dict[Row, list[Row]] = defaultdict(list)
         key, rest = other.picker(shared), other.picker(added)
         for row in other.rows:
             index[key(row)].append(rest(row))
         key, get = self.picker(shared), index.get
-        return Table(self.columns + added, [row + more for row in self.rows for more in get(key(row), ())])
+        return Bindings(self.columns + added, [row + more for row in self.rows for more in get(key(row), ())])
 
-    def without(self, other: Table) -> Table:
+    def without(self, other: Bindings) -> Bindings:
         """The rows that agree with no row of `other`, whose columns are among ours."""
         key, keys = self.picker(other.columns), _as_set(other.rows)
-        return Table(self.columns, [row for row in self.rows if key(row) not in keys])
+        return Bindings(self.columns, [row for row in self.rows if key(row) not in keys])
 
 
-ONE_ROW = Table((), ((),))
+ONE_ROW = Bindings((), ((),))
 
 
-def nothing(variables: Iterable[Variable]) -> Table:
-    return Table(tuple(variables), ())
+def nothing(variables: Iterable[Variable]) -> Bindings:
+    """No rows, under these columns."""
+    return Bindings(tuple(variables), ())
 
 
-def matching(terms: Sequence[Term], rows: Collection[Row]) -> Table:
+def matching(terms: Sequence[Term], rows: Collection[Row]) -> Bindings:
     """The bindings under which the terms are one of these distinct rows."""
     for position, term in enumerate(terms):
         if not isinstance(term, Variable):
@@ -86,7 +87,7 @@ def matching(terms: Sequence[Term], rows: Collection[Row]) -> Table:
     columns = tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
     if len(columns) < len(terms):
         rows = list(map(picker(*map(terms.index, columns)), rows))
-    return Table(columns, rows)
+    return Bindings(columns, rows)
 
 
 def _as_set(rows: Collection[Row]) -> Collection[Row]:

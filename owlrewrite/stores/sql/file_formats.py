@@ -1,4 +1,7 @@
-"""N-Triples, a line at a time, so that an engine can read a file itself, on all its workers."""
+"""The formats that an engine reads by itself, on all its workers: exports, and N-Triples a line at a time."""
+
+import os
+from pathlib import Path
 
 import pyoxigraph
 
@@ -23,11 +26,12 @@ PLAIN_LINE = rf"({_NODE}) ({_IRI}) ({_NODE}|{_STRING}|{CANONICAL_LITERAL}) [.]"
 
 
 def is_ntriples(path: str) -> bool:
+    """Is the file named as N-Triples, gzipped or not?"""
     return path.lower().endswith((".nt", ".nt.gz"))
 
 
 def is_gzipped(path: str) -> bool:
-    """Engines go by the name, and we by the content."""
+    """Is the file's content gzipped? Engines go by its name."""
     try:
         with open(path, "rb") as file:
             return file.read(2) == b"\x1f\x8b"
@@ -46,3 +50,16 @@ def parse_line(line: str | None) -> list[tuple[str | None, str | None, str | Non
     if any(isinstance(quad.object, pyoxigraph.Triple) for quad in quads):
         return [(None, None, None, f"triple terms are not supported, in the line {line[:200]!r}")]
     return [(str(quad.subject), str(quad.predicate), canonical(str(quad.object)), None) for quad in quads]
+
+
+def is_export(path: str | os.PathLike[str]) -> bool:
+    """Is this a Parquet file, or a folder of them? Whether it has the layout is checked when it is loaded."""
+    try:
+        if Path(path).is_dir():
+            return any(Path(path).rglob("*.parquet"))
+        if not Path(path).is_file():
+            return False  # reading a pipe would use it up
+        with open(path, "rb") as file:
+            return file.read(4) == b"PAR1"
+    except (OSError, ValueError):
+        return False

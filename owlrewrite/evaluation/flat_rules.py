@@ -1,7 +1,5 @@
 """The definitions of a fixpoint as flat rules, in which every derived atom stands directly in the body."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,8 +20,8 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Clause:
-    """Each part of the body is a `Derived` or holds none."""
+class FlatRule:
+    """A rule in which each part of the body is a `Derived` or holds none."""
 
     head: Derived
     body: tuple[Plan, ...]
@@ -67,19 +65,19 @@ class Clause:
         return len(self.head.terms) == len(self.head.variables) == 2
 
 
-class Clauses:
+class FlatRules:
     """The clauses of each predicate, made when they are first asked for."""
 
     def __init__(self, definitions: Iterable[Definition]) -> None:
         self._definitions: dict[Predicate, list[Definition]] = {}
         for definition in definitions:
             self._definitions.setdefault(definition.predicate, []).append(definition)
-        self._clauses: dict[Predicate, list[Clause]] = {}
+        self._clauses: dict[Predicate, list[FlatRule]] = {}
         self._names: dict[int, Derived] = {}
         self._recursive: dict[int, bool] = {}
         self._numbers = count()
 
-    def of(self, predicate: Predicate) -> list[Clause]:
+    def of(self, predicate: Predicate) -> list[FlatRule]:
         if predicate not in self._clauses:
             definitions = self._definitions.get(predicate, ())
             self._clauses[predicate] = [
@@ -90,17 +88,17 @@ class Clauses:
     def used_by(self, predicate: Predicate) -> list[Predicate]:
         return [atom.predicate for clause in self.of(predicate) for atom in clause.atoms]
 
-    def new_predicate(self, arity: int, clauses: Iterable[Clause] = ()) -> Predicate:
+    def new_predicate(self, arity: int, clauses: Iterable[FlatRule] = ()) -> Predicate:
         """A helper with these clauses. No predicate of a plan has a name like its."""
         predicate = Predicate(f"\0{next(self._numbers)}", arity)
         if renamed := [replace(clause, head=Derived(predicate, clause.head.terms)) for clause in clauses]:
             self._clauses[predicate] = renamed
         return predicate
 
-    def _flattened(self, head: Derived, plan: Plan, steps: tuple[Step, ...]) -> Iterator[Clause]:
+    def _flattened(self, head: Derived, plan: Plan, steps: tuple[Step, ...]) -> Iterator[FlatRule]:
         match plan:
             case _ if not self._holds_derived(plan):
-                yield Clause(head, (plan,), steps)
+                yield FlatRule(head, (plan,), steps)
             case Union(parts):
                 for part in parts:
                     yield from self._flattened(head, part, steps)
@@ -118,7 +116,7 @@ class Clauses:
             case _:
                 conditions: list[Step] = []
                 body = tuple(self._conjuncts(plan, conditions))
-                yield Clause(head, body, (*conditions, *steps))
+                yield FlatRule(head, body, (*conditions, *steps))
 
     def _conjuncts(self, plan: Plan, conditions: list[Step]) -> Iterator[Plan]:
         if isinstance(plan, Derived) or not self._holds_derived(plan):

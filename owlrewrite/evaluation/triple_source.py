@@ -1,0 +1,28 @@
+"""All that evaluation asks of a store."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterable
+from typing import Protocol, TypeAlias
+
+from owlrewrite.logic.terms import Triple
+
+AnyOf: TypeAlias = Collection[str] | None
+"""The terms that may stand at one place of a triple; `None` stands for any."""
+
+
+class TripleSource(Protocol):
+    """Matches triple patterns in one graph."""
+
+    probe_cost: float = 4.0
+    """What looking up one given subject or object costs, in triples read by a scan."""
+
+    @abstractmethod
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
+        """The triples that have one of these subjects, this predicate and one of these objects. One may come twice.
+
+        The collections may be large, and may hold blank nodes, or literals as subjects.
+        """
+
+    def size(self, predicate: str | None, object: str | None = None) -> int | None:
+        """About how many triples match, if that is cheap to tell. It only steers the order of joins."""
+        return None

@@ -1,0 +1,107 @@
+"""Solves plans on a store together with the ontology's own triples, and owns the equalities found there."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from typing import Self, cast
+
+from owlrewrite.errors import within_depth
+from owlrewrite.evaluation.triple_source import AnyOf
+from owlrewrite.execution.equality import Equalities, name_variables, unequal_pairs
+from owlrewrite.execution.views import Overlay, Quotient, Sample
+from owlrewrite.logic.cache import Cache, T
+from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.terms import Row, Triple, Variable
+from owlrewrite.plan.algebra import Plan, Values, is_empty, subplans
+from owlrewrite.plan.inline_facts import Facts, with_facts
+from owlrewrite.stores.request import request_cache
+from owlrewrite.stores.store import Store
+
+
+class ActiveGraph:
+    """One graph to reason over: the default graph of a store, with the ontology's triples.
+
+    An `equality` is a plan with two variables, whose rows are individuals that must be equal.
+    """
+
+    def __init__(self, store: Store, triples: Collection[Triple] = ()) -> None:
+        self.store = store
+        absorbed = not triples or store.absorb(triples)
+        self.facts = Facts(() if absorbed else ((s, p, store.canonical(o)) for s, p, o in triples))
+        """The ontology's triples that the store does not hold."""
+        self._whole = Overlay(store, self.facts) if self.facts else store
+        self._views, self._equalities = Cache[Self](), Cache[tuple[Plan, Equalities]]()
+
+    def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
+        return self._whole.present(predicates)
+
+    def vocabulary(self) -> frozenset[Predicate]:
+        return self._whole.vocabulary()
+
+    def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
+        """The stored triples, each once."""
+        objects = None if objects is None else set(map(self.store.canonical, objects))
+        return dict.fromkeys(self._whole.match(subjects, predicate, objects)).keys()
+
+    def over(self, graphs: Sequence[str]) -> Self:
+        """The merge of these named graphs, to be reasoned over by itself."""
+        names = tuple(dict.fromkeys(graphs))
+        return self._kept(self._views, names, lambda: type(self)(self.store.view(names)))
+
+    def sample(self, most: int) -> Self:
+        """The graph with only so many matches for each triple pattern."""
+        return type(self)(Sample(self._whole, most))
+
+    @within_depth()
+    def solve(
+        self,
+        plan: Plan,
+        columns: Sequence[Variable],
+        budget: int = DEFAULT_BUDGET,
+        equalities: Equalities | None = None,
+        expand: bool = True,
+        names: frozenset[Variable] = frozenset(),
+    ) -> Collection[Row]:
+        """The distinct rows. Under `equalities` they have every name of an individual or, unexpanded, only one.
+
+        `names` are variables that stand for classes or properties, although the plan may not show it.
+        """
+        if equalities:
+            names |= name_variables(plan)
+            rows = Quotient(self._whole, equalities.members).solve(equalities.applied(plan, names), columns, budget)
+            return equalities.expanded(rows, columns, names) if expand else rows
+        if is_empty(plan):
+            return ()
+        if self.store.has_query_engine and (inlined := self.inlined(plan)) is not None:
+            return self.store.solve(inlined, columns, budget)
+        return self._whole.solve(plan, columns, budget)
+
+    def equalities(self, equality: Plan | None, budget: int = DEFAULT_BUDGET) -> Equalities:
+        """Which names denote one individual."""
+        if equality is None:
+            return Equalities()
+        # To hash a plan is to walk it. The entry holds the plan, so that no other gets its id.
+        key = id(equality), budget
+        return self._kept(self._equalities, key, lambda: (equality, self._find_equalities(equality, budget)))[1]
+
+    def inlined(self, plan: Plan) -> Plan | None:
+        """The plan for the store alone, if it is exact and the facts that it lists are few enough."""
+        inlined, exact = with_facts(plan, self.facts, unroll=False)
+        added = 0 if inlined is plan else _listed_rows(inlined) - _listed_rows(plan)
+        return inlined if exact and added <= self.store.largest_values else None
+
+    def _find_equalities(self, equality: Plan, budget: int) -> Equalities:
+        plan, columns = unequal_pairs(equality), sorted(equality.variables)
+        known = Equalities()
+        while more := known.merged(self.solve(plan, columns, budget, known, expand=False)):
+            known = more
+        return known
+
+    def _kept(self, cache: Cache[T], key: Hashable, compute: Callable[[], T]) -> T:
+        """Computes the value once for a frozen store, and once in each request for any other."""
+        if self.store.frozen:
+            return cache.get(key, compute)
+        return cast(T, request_cache().get((self, key), compute))
+
+
+def _listed_rows(plan: Plan) -> int:
+    return sum(len(part.rows) for part in subplans(plan) if isinstance(part, Values))
