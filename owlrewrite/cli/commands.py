@@ -290,7 +290,7 @@ def export(data: tuple[str, ...], destination: str, allow_network: bool) -> None
     """
     from owlrewrite.ontology.data import read_quads
     from owlrewrite.stores.sql import parquet
-    from owlrewrite.stores.sql.quad_rows import distinct_paths
+    from owlrewrite.stores.sql.file_formats import distinct_paths
 
     quads = chain.from_iterable(read_quads(path, allow_network=allow_network) for path in distinct_paths(data))
     with activity("Exporting"):

@@ -12,13 +12,16 @@ from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan.algebra import Fixpoint, Plan, Walk, subplans
 from owlrewrite.plan.costs import Costs
+from owlrewrite.plan.transform import with_constants
 
 
 @within_depth()
 def evaluate(
     store: TripleSource, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET
 ) -> Collection[Row]:
-    """The distinct rows of a plan, whose constants are spelled as the store spells them."""
+    """The distinct rows of a plan, cut down to these columns."""
+    if store.canonicalises:
+        plan = with_constants(plan, store.canonical)
     costs = Costs(store.size)
     reader = Reader(store, costs)
     ends = {end for part in subplans(plan) if isinstance(part, Walk) for end in (part.subject, part.object)}

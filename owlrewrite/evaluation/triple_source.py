@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Protocol, TypeAlias
 
 from owlrewrite.logic.terms import Triple
+from owlrewrite.syntax.oxigraph_terms import canonical
 
 AnyOf: TypeAlias = Collection[str] | None
 """The terms that may stand at one place of a triple; `None` stands for any."""
@@ -16,6 +17,9 @@ class TripleSource(Protocol):
     probe_cost: float = 4.0
     """What looking up one given subject or object costs, in triples read by a scan."""
 
+    canonicalises: bool = False
+    """It keeps one spelling for the literals of one value, which `canonical` gives."""
+
     @abstractmethod
     def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
         """The triples that have one of these subjects, this predicate and one of these objects. One may come twice.
@@ -26,3 +30,7 @@ class TripleSource(Protocol):
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         """About how many triples match, if that is cheap to tell. It only steers the order of joins."""
         return None
+
+    def canonical(self, constant: str) -> str:
+        """The constant as `match` would spell it."""
+        return canonical(constant) if self.canonicalises else constant

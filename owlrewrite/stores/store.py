@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from owlrewrite.errors import within_depth
 from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import TripleSource
 from owlrewrite.logic.gaps import Gap
@@ -18,8 +17,6 @@ from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Solution, Triple, Variable
 from owlrewrite.plan.algebra import Bag, Plan
-from owlrewrite.plan.transform import with_constants
-from owlrewrite.syntax.oxigraph_terms import canonical
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 Function: TypeAlias = Callable[[Sequence[str]], str | None]
@@ -65,9 +62,6 @@ class Store(TripleSource):
     largest_values: int = 5_000
     """How many of the ontology's facts `solve` and `run` take as `Values`. More are joined in Python instead."""
 
-    canonicalises: bool = False
-    """It keeps one spelling for the literals of one value, which `canonical` gives."""
-
     @abstractmethod
     def vocabulary(self) -> frozenset[Predicate]:
         """The classes (arity 1) and properties (arity 2, `rdf:type` too) that have a stored fact in any graph."""
@@ -87,14 +81,12 @@ class Store(TripleSource):
     def view(self, graphs: Sequence[str]) -> Store:
         """A store whose default graph is the merge of these named graphs. A name that is not there is empty."""
 
-    @within_depth()
     def solve(self, plan: Plan, columns: Sequence[Variable], budget: int = DEFAULT_BUDGET) -> Collection[Row]:
         """The distinct rows of the plan over the default graph, cut down to these columns.
 
         A fixpoint that has invented `budget` values stops there, with a reported gap.
         """
-        spelled = with_constants(plan, self.canonical) if self.canonicalises else plan
-        return evaluate(self, spelled, columns, budget)
+        return evaluate(self, plan, columns, budget)
 
     def run(self, query: Query, bags: Mapping[Pattern, Bag]) -> Answer | None:
         """The whole query, with these bags in place of their patterns; other patterns stay as they are written.
@@ -103,10 +95,6 @@ class Store(TripleSource):
         The caller then has each bag solved, and finishes the query itself.
         """
         return None
-
-    def canonical(self, constant: str) -> str:
-        """The constant as `match` would spell it."""
-        return canonical(constant) if self.canonicalises else constant
 
     def absorb(self, triples: Collection[Triple]) -> bool:
         """Adds triples to the default graph of a store that we own, before its first use. Says whether it did."""

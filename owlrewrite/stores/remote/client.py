@@ -41,7 +41,7 @@ class Client:
             name = self.endpoint.server
             if name is None:
                 response = send(self.endpoint, "ASK {}", ACCEPT_ROWS)
-                Results(self.endpoint, response, "", Server().literal).boolean()
+                Results(self.endpoint, response, "", Server()).boolean()
                 name = response.headers.get("Server", "")
             self._server = next((kind() for key, kind in _SERVERS if name.lower().startswith(key)), Server())
         return self._server
@@ -54,7 +54,7 @@ class Client:
         accept = ACCEPT_TRIPLES if gives_triples else ACCEPT_ROWS
         response = send(self.endpoint, text, accept, [graph[1:-1] for graph in graphs])
         prefix = server.blank_prefix if server.stable_blank_nodes else f"response{next(_responses)}-"
-        results = Results(self.endpoint, response, prefix, server.literal)
+        results = Results(self.endpoint, response, prefix, server)
         if gives_triples:
             triples = results.triples()
             return Answer(triples=list(dict.fromkeys(triples))), self._cut(response, len(triples))

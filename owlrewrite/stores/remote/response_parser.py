@@ -1,29 +1,28 @@
 """The body of an endpoint's response, as terms."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import Any
 
 import pyoxigraph
 
 from owlrewrite.errors import StoreError
-from owlrewrite.logic.terms import Blank, Iri, Literal, Solution, Triple, Variable
+from owlrewrite.logic.terms import Blank, Iri, Solution, Triple, Variable
 from owlrewrite.stores.remote.endpoint import Endpoint
 from owlrewrite.stores.remote.http import Response, summary
+from owlrewrite.stores.remote.servers import Server
 
 ACCEPT_ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 ACCEPT_TRIPLES = "application/n-triples, text/turtle;q=0.8, application/rdf+xml;q=0.5"
-
-LiteralMaker: TypeAlias = Callable[[str, Iri | None, str | None], Literal]
 
 
 class Results:
     """Reads one response. `blank_prefix` keeps its blank nodes apart from those of the ontology and of others."""
 
-    def __init__(self, endpoint: Endpoint, response: Response, blank_prefix: str, literal: LiteralMaker) -> None:
+    def __init__(self, endpoint: Endpoint, response: Response, blank_prefix: str, server: Server) -> None:
         self._endpoint, self._response = endpoint, response
-        self._blank_prefix, self._literal = blank_prefix, literal
+        self._blank_prefix, self._literal = blank_prefix, server.literal
 
     def rows(self, columns: Sequence[Variable]) -> list[Solution]:
         names, term = [column.name for column in columns], self._term

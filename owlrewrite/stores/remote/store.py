@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 
 from owlrewrite.errors import StoreError
+from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.gaps import collecting_gaps, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
@@ -144,7 +145,7 @@ class EndpointStore(Store):
         if not listed or not server.can_solve(transformed(plan, replaced)):
             return plan
         for walk, columns in ((walk, tuple(walk.variables)) for walk in listed):
-            listed[walk] = Values(columns, tuple(sorted(super().solve(walk, columns))))
+            listed[walk] = Values(columns, tuple(sorted(evaluate(self, walk, columns))))
         return transformed(plan, replaced)
 
     def _tested(self, rest: Plan, test: Plan, columns: Sequence[Variable]) -> Collection[Row]:
@@ -155,7 +156,7 @@ class EndpointStore(Store):
         if not values:
             return ()
         if len(values) <= self._client.server.most_values:
-            passing = set(super().solve(join([Values((variable,), tuple(values)), test]), [variable]))
+            passing = set(evaluate(self, join([Values((variable,), tuple(values)), test]), [variable]))
         else:
             passing = set(self.solve(test, [variable]))
         return [row for row in rows if (row[place],) in passing]

@@ -11,16 +11,15 @@ from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB
 from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Quad, QuadsLayout
 from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckWorkspace, text_columns
-from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
-from owlrewrite.stores.sql.quad_rows import (
-    QuadReader,
-    blank_prefix,
-    check_export,
+from owlrewrite.stores.sql.file_formats import (
+    PLAIN_LINE,
     distinct_paths,
-    export_rows,
-    quad_rows,
-    triple_rows,
+    is_export,
+    is_gzipped,
+    is_ntriples,
+    parse_line,
 )
+from owlrewrite.stores.sql.quad_rows import QuadReader, blank_prefix, check_export, export_rows, quad_rows, triple_rows
 from owlrewrite.stores.sql.store import SqlStore, census
 from owlrewrite.stores.store import Store
 

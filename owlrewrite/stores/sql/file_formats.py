@@ -1,6 +1,7 @@
 """The formats that an engine reads by itself, on all its workers: exports, and N-Triples a line at a time."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import pyoxigraph
@@ -63,3 +64,9 @@ def is_export(path: str | os.PathLike[str]) -> bool:
             return file.read(4) == b"PAR1"
     except (OSError, ValueError):
         return False
+
+
+def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """Lists each file once. If it were read twice, its blank nodes would be doubled."""
+    names = [os.fspath(path) for path in paths]
+    return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from sqlglot import exp
 
+from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.fixpoint import RecursionBudget
 from owlrewrite.logic.expressions import Expression, variables_in
 from owlrewrite.logic.gaps import OutOfBudget, report
@@ -141,8 +142,7 @@ class MultiStatement:
         arguments = tuple(sorted(variables_in(_expression_of(plan)) & plan.part.variables))
         applied = rebuilt(plan, [Values(arguments, tuple(self.rows(plan.part, arguments)))])
         columns = tuple(sorted(applied.variables))
-        rows = Store.solve(self.store, applied, columns)  # in Python
-        return algebra.join([plan.part, self._uploaded(Values(columns, tuple(rows)))])
+        return algebra.join([plan.part, self._uploaded(Values(columns, tuple(evaluate(self.store, applied, columns))))])
 
     def _uploaded(self, plan: Plan) -> Plan:
         if not isinstance(plan, Values) or len(plan.rows) <= MOST_WRITTEN_ROWS or not plan.columns:

@@ -1,6 +1,5 @@
 """What the engines load: RDF files, and exports, which are Parquet files with the columns of `quads` and a version."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -23,12 +22,6 @@ QuadReader: TypeAlias = Callable[[Path], Iterable[pyoxigraph.Quad]]
 
 FORMAT_VERSION = 1
 VERSION_COLUMN = "format_version"
-
-
-def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
-    """Lists each file once. If it were read twice, its blank nodes would be doubled."""
-    names = [os.fspath(path) for path in paths]
-    return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())
 
 
 def quad_rows(quads: Iterable[pyoxigraph.Quad], source: str | None = None) -> Iterator[Quad]:

@@ -17,15 +17,15 @@ from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import SPARK
 from owlrewrite.printers.sql.quads_table import COLUMNS, Quad, QuadsLayout
-from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
-from owlrewrite.stores.sql.quad_rows import (
-    QuadReader,
-    check_export,
+from owlrewrite.stores.sql.file_formats import (
+    PLAIN_LINE,
     distinct_paths,
-    export_rows,
-    quad_rows,
-    triple_rows,
+    is_export,
+    is_gzipped,
+    is_ntriples,
+    parse_line,
 )
+from owlrewrite.stores.sql.quad_rows import QuadReader, check_export, export_rows, quad_rows, triple_rows
 from owlrewrite.stores.sql.spark_engine import SparkEngine, SparkWorkspace
 from owlrewrite.stores.sql.store import SqlStore, census
 from owlrewrite.stores.store import Store
