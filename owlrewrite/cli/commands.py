@@ -139,7 +139,7 @@ def classify(as_json: bool, dot: bool, everything: bool, **options: Any) -> None
     if dot:
         print(classification.dot(), end="")
     elif as_json:
-        _print_json(classification.as_json())
+        print(_json(classification.as_json()))
     else:
         show_classification(classification, None if everything else 3)
 
@@ -158,7 +158,7 @@ def check_command(as_json: bool, **options: Any) -> Status:
     with shared.open_graph(shared.open_reasoner(options), options) as graph:
         with activity("Checking"):
             consistency = graph.check()
-            report = json.dumps(consistency.as_json(), indent=2) if as_json else consistency_report(consistency)
+            report = _json(consistency.as_json()) if as_json else consistency_report(consistency)
         say(report)
         tell_gaps(consistency.gaps)
         if consistency.unsatisfiable_gaps:
@@ -179,7 +179,7 @@ def contains(query: str, other: str, as_json: bool, **options: Any) -> Status:
     reasoner = shared.open_reasoner(options)
     verdict = reasoner.containment(shared.read_query(reasoner, query), shared.read_query(reasoner, other))
     if as_json:
-        _print_json(verdict.as_json())
+        print(_json(verdict.as_json()))
     elif verdict.holds is False:
         answer = " ".join(verdict.answer) or "true"
         say(f"not contained\n\n# On this data only the first query answers {answer}\n{verdict.ntriples.rstrip()}")
@@ -200,9 +200,7 @@ def contains(query: str, other: str, as_json: bool, **options: Any) -> Status:
     help="The answer to explain, as in x=:ann or age=42. Repeatable. [default: the first answers]",
 )
 @click.option("--rewriting", is_flag=True, help="Explain the branches of the rewriting instead. It needs no data.")
-@click.option(
-    "--limit", type=click.IntRange(min=1), default=10, show_default=True, help="How many answers or branches."
-)
+@shared.count("--limit", "How many answers or branches.", default=10)
 @shared.json_flag
 def explain(answer: tuple[str, ...], rewriting: bool, limit: int, as_json: bool, **options: Any) -> Status:
     """Show why answers follow, down to stored triples and your own axioms.
@@ -215,7 +213,7 @@ def explain(answer: tuple[str, ...], rewriting: bool, limit: int, as_json: bool,
     query = shared.asked(reasoner, options)
     if rewriting:
         branches = reasoner.explain(query, limit=limit)
-        _print_json(branches.as_json()) if as_json else say(str(branches))
+        say(_json(branches.as_json()) if as_json else str(branches))
         return of_gaps(branches.gaps, strict=False)
     with shared.open_graph(reasoner, options) as graph:
         answers: list[Any] = [shared.read_answer(answer, query)]
@@ -229,7 +227,7 @@ def explain(answer: tuple[str, ...], rewriting: bool, limit: int, as_json: bool,
                 )
         explanations = [graph.explain(query, each) for each in answers]
     if as_json:
-        _print_json([explanation.as_json() for explanation in explanations])
+        print(_json([explanation.as_json() for explanation in explanations]))
     elif explanations:
         say("\n\n".join(map(str, explanations)))
     return of_verdicts(explanation.follows for explanation in explanations)
@@ -240,22 +238,8 @@ def explain(answer: tuple[str, ...], rewriting: bool, limit: int, as_json: bool,
 @shared.data_options
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="The port to listen on.")
-@click.option(
-    "--query-timeout",
-    type=click.FloatRange(min=0, min_open=True),
-    default=60,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long a query may take.",
-)
-@click.option(
-    "--max-request-bytes",
-    type=click.IntRange(min=1),
-    default=1 << 20,
-    show_default=True,
-    metavar="N",
-    help="How long a request may be.",
-)
+@shared.seconds("--query-timeout", "How long a query may take.")
+@shared.count("--max-request-bytes", "How long a request may be.", default=1 << 20, metavar="N")
 @click.option("--allow-fetch", is_flag=True, help="Let clients' SERVICE and FROM make the store fetch.")
 def serve(
     host: str, port: int, query_timeout: float, max_request_bytes: int, allow_fetch: bool, **options: Any
@@ -298,5 +282,5 @@ def export(data: tuple[str, ...], destination: str, allow_network: bool) -> None
     click.echo(f"{count:,} triples written to {printable(destination)}", err=True)
 
 
-def _print_json(value: Any) -> None:
-    print(json.dumps(value, indent=2))
+def _json(value: Any) -> str:
+    return json.dumps(value, indent=2)

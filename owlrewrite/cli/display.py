@@ -25,7 +25,7 @@ _WIDEST_PADDED = 60
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """No cell is cut or wrapped, so that names can be copied."""
+    """Prints a table in which no cell is cut or wrapped, so that names can be copied."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
     widths = [min(max(map(cell_len, column)), _WIDEST_PADDED) for column in zip(*lines, strict=True)]
     lines.insert(1, ["─" * width for width in widths])
@@ -36,6 +36,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def show_rows(answer: Answer, prefixes: Mapping[str, str]) -> None:
+    """Prints the rows of a SELECT, their number, and whether they are all."""
     notation = Notation(prefixes)
 
     def cell(spelling: str | None) -> str:
@@ -45,10 +46,12 @@ def show_rows(answer: Answer, prefixes: Mapping[str, str]) -> None:
         return notation.constant(term) if term[:1] in ("<", '"') else term
 
     table([column.name for column in answer.columns], ([*map(cell, row)] for row in answer.rows))
-    say(f"{len(answer.rows):,} row{'s' * (len(answer.rows) != 1)}, {'perhaps not all' if answer.gaps else 'complete'}")
+    noun = "row" if len(answer.rows) == 1 else "rows"
+    say(f"{len(answer.rows):,} {noun}, {'perhaps not all' if answer.gaps else 'complete'}")
 
 
 def show_classification(classification: Classification, most: int | None) -> None:
+    """Prints the fragments, the rule classes and the promise, with at most `most` items in each list."""
     fragments, rules = classification.fragments, classification.rules
     acyclic = {None: "", True: "acyclic", False: "cyclic"}
     table(
@@ -78,7 +81,8 @@ def show_classification(classification: Classification, most: int | None) -> Non
 def _component(classification: Classification, component: Component) -> str:
     rules = list(dict.fromkeys(map(classification.show, component.rules)))
     classes = ", ".join(kind.value for kind in component.classes) or "no known class"
-    return "\n      ".join([f"{len(component.rules):,} rules: {classes}", *rules[:3], *["…"] * (len(rules) > 3)])
+    shown = [*rules[:3], "…"] if len(rules) > 3 else rules
+    return "\n      ".join([f"{len(component.rules):,} rules: {classes}", *shown])
 
 
 def _listing(title: str, items: Sequence[T], most: int | None, show: Callable[[T], str]) -> None:
@@ -91,6 +95,7 @@ def _listing(title: str, items: Sequence[T], most: int | None, show: Callable[[T
 
 
 def consistency_report(consistency: Consistency) -> str:
+    """Words the verdict of a consistency check, its violations and the unsatisfiable classes."""
     lines = [{True: "consistent", False: "inconsistent", None: "unknown"}[consistency.consistent]]
     lines += [f"in the graph {consistency.graph}"] if consistency.graph else []
     lines += [f"\n{violation}" for violation in consistency.violations]

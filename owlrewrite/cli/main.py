@@ -17,6 +17,7 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Runs the command line, and exits with its status."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", OwlRewriteWarning)
         warnings.showwarning = _show_warning

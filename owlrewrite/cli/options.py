@@ -30,7 +30,7 @@ Options = dict[str, Any]
 _SPARQL = re.compile(r"[{\n]|^\s*(?:select|ask|construct|describe|prefix|base|insert|delete|load|drop|clear)\s", re.I)
 
 
-def _all(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+def _all(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     def apply(command: F) -> F:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -39,101 +39,79 @@ def _all(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     return apply
 
 
-def network(command: F) -> F:
-    return click.option("--allow-network", is_flag=True, help="Download imports and JSON-LD contexts.")(command)
+def seconds(flag: str, help: str) -> Callable[[F], F]:
+    """An option that takes a time limit, which is a minute unless it is given."""
+    positive = click.FloatRange(min=0, min_open=True)
+    return click.option(flag, type=positive, default=60, show_default=True, metavar="SECONDS", help=help)
 
 
-def reasoner_options(command: F) -> F:
-    return _all(
-        click.option(
-            "-o",
-            "--ontology",
-            multiple=True,
-            required=True,
-            metavar="FILE",
-            help="An ontology, in any syntax that Protégé saves. Repeatable.",
-        ),
-        click.option("--rules", multiple=True, metavar="FILE", help="Rules in DLGP. Repeatable."),
-        click.option(
-            "--source",
-            multiple=True,
-            metavar="IRI",
-            help="One of the only classes and properties that have stored facts. Repeatable.",
-        ),
-        click.option("--unique-names", is_flag=True, help="Two names never denote one individual."),
-        click.option("--no-existential", is_flag=True, help="Variables match named individuals only."),
-        click.option(
-            "--budget",
-            type=click.IntRange(min=1),
-            default=DEFAULT_BUDGET,
-            show_default=True,
-            metavar="STEPS",
-            help="Where work that need not end stops, with a gap.",
-        ),
-        network,
-    )(command)
+def count(flag: str, help: str, default: int | None = None, metavar: str | None = None) -> Callable[[F], F]:
+    """An option that takes a whole number from 1 up."""
+    positive = click.IntRange(min=1)
+    return click.option(flag, type=positive, default=default, show_default=True, metavar=metavar, help=help)
 
 
-def data_options(command: F) -> F:
-    return _all(
-        click.option("-d", "--data", multiple=True, metavar="FILE", help="RDF data, or an export. Repeatable."),
-        click.option(
-            "--endpoint",
-            metavar="URL",
-            help="A SPARQL endpoint that holds the data. Credentials come from OWLREWRITE_USER "
-            "and OWLREWRITE_PASSWORD, or OWLREWRITE_TOKEN.",
-        ),
-        click.option(
-            "--default-graph",
-            multiple=True,
-            metavar="IRI",
-            help="A graph of the endpoint that holds the data. Repeatable.",
-        ),
-        click.option(
-            "--timeout",
-            type=click.FloatRange(min=0, min_open=True),
-            default=60,
-            show_default=True,
-            metavar="SECONDS",
-            help="For one request to the endpoint.",
-        ),
-        click.option("--server", type=click.Choice(SERVERS), help="What the endpoint runs, if a proxy hides that."),
-        click.option(
-            "--max-rows",
-            type=click.IntRange(min=1),
-            metavar="N",
-            help="Where the endpoint cuts results without saying so.",
-        ),
-        click.option(
-            "--engine",
-            type=click.Choice(["auto", "oxigraph", "rdflib", "duckdb", "spark"]),
-            default="auto",
-            help="What evaluates queries on files. [default: Oxigraph; DuckDB for an export]",
-        ),
-        click.option("--spark-master", metavar="URL", help="The cluster for --engine spark. [default: local mode]"),
-    )(command)
-
-
-def query_argument(command: F) -> F:
-    return _all(
-        click.argument("query", required=False),
-        click.option(
-            "--dl",
-            metavar="EXPRESSION",
-            help="In place of QUERY: the members of a class expression in Manchester syntax.",
-        ),
-    )(command)
-
-
-def strict(command: F) -> F:
-    return click.option("--strict", is_flag=True, help="Exit with status 4 if answers may be missing.")(command)
-
-
-def json_flag(command: F) -> F:
-    return click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")(command)
+network = click.option("--allow-network", is_flag=True, help="Download imports and JSON-LD contexts.")
+strict = click.option("--strict", is_flag=True, help="Exit with status 4 if answers may be missing.")
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
+reasoner_options = _all(
+    click.option(
+        "-o",
+        "--ontology",
+        multiple=True,
+        required=True,
+        metavar="FILE",
+        help="An ontology, in any syntax that Protégé saves. Repeatable.",
+    ),
+    click.option("--rules", multiple=True, metavar="FILE", help="Rules in DLGP. Repeatable."),
+    click.option(
+        "--source",
+        multiple=True,
+        metavar="IRI",
+        help="One of the only classes and properties that have stored facts. Repeatable.",
+    ),
+    click.option("--unique-names", is_flag=True, help="Two names never denote one individual."),
+    click.option("--no-existential", is_flag=True, help="Variables match named individuals only."),
+    count("--budget", "Where work that need not end stops, with a gap.", DEFAULT_BUDGET, metavar="STEPS"),
+    network,
+)
+data_options = _all(
+    click.option("-d", "--data", multiple=True, metavar="FILE", help="RDF data, or an export. Repeatable."),
+    click.option(
+        "--endpoint",
+        metavar="URL",
+        help="A SPARQL endpoint that holds the data. Credentials come from OWLREWRITE_USER "
+        "and OWLREWRITE_PASSWORD, or OWLREWRITE_TOKEN.",
+    ),
+    click.option(
+        "--default-graph",
+        multiple=True,
+        metavar="IRI",
+        help="A graph of the endpoint that holds the data. Repeatable.",
+    ),
+    seconds("--timeout", "For one request to the endpoint."),
+    click.option("--server", type=click.Choice(SERVERS), help="What the endpoint runs, if a proxy hides that."),
+    count("--max-rows", "Where the endpoint cuts results without saying so.", metavar="N"),
+    click.option(
+        "--engine",
+        type=click.Choice(["auto", "oxigraph", "rdflib", "duckdb", "spark"]),
+        default="auto",
+        help="What evaluates queries on files. [default: Oxigraph; DuckDB for an export]",
+    ),
+    click.option("--spark-master", metavar="URL", help="The cluster for --engine spark. [default: local mode]"),
+)
+query_argument = _all(
+    click.argument("query", required=False),
+    click.option(
+        "--dl",
+        metavar="EXPRESSION",
+        help="In place of QUERY: the members of a class expression in Manchester syntax.",
+    ),
+)
 
 
 def open_reasoner(options: Options) -> Reasoner:
+    """Loads the ontologies and rules that the options name."""
     with activity("Loading the ontology"):
         return Reasoner(
             options["ontology"],
@@ -148,6 +126,7 @@ def open_reasoner(options: Options) -> Reasoner:
 
 @contextmanager
 def open_graph(reasoner: Reasoner, options: Options) -> Iterator[ReasoningGraph]:
+    """Opens the data that the options name, and closes it after the block."""
     if options["endpoint"] and options["data"]:
         raise click.UsageError("give the data with -d or with --endpoint, not both")
     if options["default_graph"] and not options["endpoint"]:
@@ -168,6 +147,7 @@ def open_graph(reasoner: Reasoner, options: Options) -> Iterator[ReasoningGraph]
 
 
 def asked(reasoner: Reasoner, options: Options) -> Query:
+    """Parses the query that was given as QUERY or as `--dl`."""
     if (options["query"] is None) == (options["dl"] is None):
         raise click.UsageError("give a QUERY (a file, its text, or - for standard input), or --dl, but not both")
     if options["dl"] is not None:
@@ -176,7 +156,7 @@ def asked(reasoner: Reasoner, options: Options) -> Query:
 
 
 def read_query(reasoner: Reasoner, argument: str) -> Query:
-    """An argument that is no file and does not look like SPARQL is taken for a file that is missing."""
+    """Parses a query from standard input, text or a file. What does not look like SPARQL is taken for a file."""
     if argument == "-":
         return reasoner.parse(decode(sys.stdin.buffer.read(), "standard input"), source="standard input")
     if _SPARQL.search(argument) and not os.path.exists(argument):
@@ -188,7 +168,7 @@ def read_query(reasoner: Reasoner, argument: str) -> Query:
 
 
 def read_answer(pairs: Sequence[str], query: Query) -> dict[Variable, Constant]:
-    """Terms are written as in the query, with its prefixes."""
+    """Parses `VAR=TERM` pairs, whose terms are written as in the query, with its prefixes."""
     answer = {}
     for pair in pairs:
         name, equals, term = pair.partition("=")

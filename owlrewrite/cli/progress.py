@@ -12,7 +12,7 @@ _SECONDS_BETWEEN_LINES = 10.0
 
 @contextmanager
 def activity(title: str) -> Iterator[Callable[[str, int, int], None]]:
-    """Yields a callback for a file's name, bytes read and size. A terminal gets one line that is kept current."""
+    """Shows progress while the block runs, and yields a callback for a file's name, bytes read and size."""
     text, done, started, live = title, Event(), time.monotonic(), sys.stderr.isatty()
 
     def update(name: str, read: int, size: int) -> None:

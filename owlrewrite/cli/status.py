@@ -11,6 +11,8 @@ _MOST_GAPS = 20
 
 
 class Status(IntEnum):
+    """The exit statuses of the command."""
+
     DONE = 0
     NO = 1
     BAD_INPUT = 2
@@ -19,20 +21,23 @@ class Status(IntEnum):
 
 
 def printable(text: str) -> str:
-    """Text from files and stores must not steer the terminal."""
+    """Escapes control characters, so that text from files and stores cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else f"\\u{ord(c):04X}" for c in text)
 
 
 def say(text: str) -> None:
+    """Prints text on standard output, escaped."""
     click.echo(printable(text))
 
 
 def tell(kind: str, message: object) -> None:
+    """Prints a message on standard error, under a label such as `warning`."""
     label = click.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
     click.echo(f"{label} {printable(str(message))}", err=True)
 
 
 def tell_gaps(gaps: Sequence[Gap]) -> None:
+    """Prints the first gaps on standard error, and counts the rest."""
     for gap in gaps[:_MOST_GAPS]:
         tell("gap", gap)
     if len(gaps) > _MOST_GAPS:
@@ -40,10 +45,12 @@ def tell_gaps(gaps: Sequence[Gap]) -> None:
 
 
 def of_gaps(gaps: Sequence[Gap], *, strict: bool) -> Status:
+    """Prints the gaps, and returns the exit status that they call for."""
     tell_gaps(gaps)
     return Status.UNKNOWN if gaps and strict else Status.DONE
 
 
 def of_verdicts(verdicts: Iterable[bool | None]) -> Status:
+    """The exit status for some verdicts: a no goes before an unknown."""
     found = set(verdicts)
     return Status.NO if False in found else Status.UNKNOWN if None in found else Status.DONE

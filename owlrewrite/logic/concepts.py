@@ -138,3 +138,8 @@ Filler: TypeAlias = Concept | DataRange
 THING = OWL.Thing
 NOTHING = OWL.Nothing
 ANY_LITERAL = Datatype(RDFS.Literal)
+
+
+def top(role: Role) -> Filler:
+    """The filler that every value of a role is in."""
+    return ANY_LITERAL if role.data else THING

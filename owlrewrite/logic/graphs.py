@@ -11,6 +11,14 @@ Node = TypeVar("Node", bound=Hashable)
 Rule = TypeVar("Rule")
 
 
+def successors_in(edges: Iterable[tuple[Node, Node]]) -> Callable[[Node], Iterable[Node]]:
+    """The successor function of the graph with these edges."""
+    successors: dict[Node, list[Node]] = {}
+    for start, end in edges:
+        successors.setdefault(start, []).append(end)
+    return lambda node: successors.get(node, ())
+
+
 def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> set[Node]:
     """The starts, and all that they lead to."""
     seen = set(starts)

@@ -38,3 +38,8 @@ _RESERVED = tuple("<" + namespace.prefix for namespace in RESERVED_NAMESPACES)
 def is_reserved(spelling: str) -> bool:
     """Is this a name of the languages themselves, rather than of the user's domain?"""
     return spelling.startswith(_RESERVED)
+
+
+def number_datatype(numeral: str) -> Iri:
+    """The datatype of a number that is written bare, as in Turtle."""
+    return XSD.double if "e" in numeral.lower() else XSD.decimal if "." in numeral else XSD.integer

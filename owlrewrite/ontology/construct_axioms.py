@@ -28,6 +28,7 @@ _ENTITIES = {
 
 
 def declarations_in(document: Document) -> Iterator[Statement]:
+    """The declarations of a document, as `rdf:type` triples."""
     for statement in document.statements:
         match statement:
             case Construct("Declaration", [*_, Construct(kind, [Iri() as name])]) if kind in _ENTITIES:
@@ -35,6 +36,8 @@ def declarations_in(document: Document) -> Iterator[Statement]:
 
 
 class ConstructReader:
+    """Reads the constructs of one document into `axioms`, `annotation_axioms` and `triples`."""
+
     def __init__(self, document: Document, kinds: Kinds) -> None:
         self._document, self._kinds = document, kinds
         self._writer = TripleWriter(document.label)

@@ -19,7 +19,7 @@ from owlrewrite.syntax.owl import Construct, ParsedOntology
 
 @dataclass(slots=True)
 class Document:
-    """An RDF document is all `triples`. Any other has its header there, and the rest in `statements`."""
+    """One document of a closure. RDF is all `triples`; any other has its header there, and the rest in `statements`."""
 
     name: str | None
     triples: list[Statement]
@@ -47,7 +47,7 @@ class Document:
 
 
 def read_document(source: Source, allow_network: bool) -> Document:
-    """Blank nodes are labelled after the text, so that those of different documents differ, in every run alike."""
+    """Parses a document. Its blank nodes are labelled after its text: apart from others', and in every run alike."""
     label = f"owl{hashlib.sha256(source.text.encode()).hexdigest()[:12]}n"
     document = Document(source.name, [], path=source.path, label=label, is_remote=source.path is None)
     document.addresses.append(source.base)
@@ -67,7 +67,7 @@ def read_document(source: Source, allow_network: bool) -> Document:
 
 
 def rdflib_document(graph: Any) -> Document:
-    """Blank nodes keep their labels, because the same graph may be the data too. A dataset is all its graphs."""
+    """The document that a graph or dataset holds. Blank nodes keep their labels, as it may be the data too."""
     import rdflib
 
     def term(node: object) -> Constant:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from owlrewrite.errors import InputError
@@ -21,7 +22,7 @@ _ONTOLOGY_FILE = re.compile(r"(.*)\.(owl|rdf|rdfs|xml|owx|ttl|n3|nt|ofn|omn|json
 
 
 class Closure:
-    """`documents` are the given ones and all that they import. `missing` says what was not found."""
+    """Follows imports: `documents` are the given ones and all that they import, and `missing` says what is not."""
 
     def __init__(self, given: list[Document], allow_network: bool) -> None:
         self.documents: list[Document] = []
@@ -31,7 +32,7 @@ class Closure:
         self._known = set(_BUILTIN)
         self._paths: set[str] = set()
         self._read: dict[str, Document] = {}
-        self._catalogs: dict[Path, Catalog] = {}
+        self._catalog = cache(Catalog)
         self._roots = [document.path.parent for document in given if document.path]
         for document in given:
             self._add(document)
@@ -56,7 +57,7 @@ class Closure:
         if len(self.documents) >= MAX_DOCUMENTS:
             return f"the closure has reached the limit of {MAX_DOCUMENTS:,} documents"
         directories = list(dict.fromkeys(([importer.path.parent] if importer.path else []) + self._roots))
-        listed = [address for directory in directories for address in self._catalog(directory).addresses(iri)]
+        listed = [address for folder in directories for address in self._catalog(folder / CATALOG).addresses(iri)]
         # A document from the network may not name the user's files.
         path = next(filter(None, map(local_path, listed + ([] if importer.is_remote else [iri]))), None)
         document = self._file(path) if path else self._neighbour(iri, directories)
@@ -78,11 +79,6 @@ class Closure:
         if (real := os.path.realpath(path)) not in self._read:
             self._read[real] = read_document(Source.file(path), self._allow_network)
         return self._read[real]
-
-    def _catalog(self, directory: Path) -> "Catalog":
-        if directory not in self._catalogs:
-            self._catalogs[directory] = Catalog(directory / CATALOG)
-        return self._catalogs[directory]
 
     def _neighbour(self, iri: str, directories: list[Path]) -> Document | None:
         """The file whose ontology or version IRI this is. One that is named like the IRI goes before the others."""
@@ -147,12 +143,12 @@ class Catalog:
 
 
 def import_key(iri: str) -> str:
-    """Files disagree about whether an ontology's IRI ends in `#` or `/`."""
+    """An ontology's IRI without a last `#` or `/`, about which files disagree."""
     return iri.rstrip("#/")
 
 
 def is_builtin(iri: str) -> bool:
-    """Old files import the definitions of OWL, RDFS or SWRL themselves."""
+    """Is this the IRI of OWL, RDFS or SWRL themselves, which old files import?"""
     return import_key(iri) in _BUILTIN
 
 

@@ -13,6 +13,7 @@ MAX_CONTEXTS = 1_000
 
 
 def self_contained(source: Source, allow_network: bool) -> str:
+    """The text of a JSON-LD document, with each context that it names written into it."""
     document = _parsed(source)
     contexts = _Contexts(allow_network)
     contexts.inline(document, source, 0)

@@ -18,7 +18,7 @@ from owlrewrite.syntax.owl import MAX_NESTING, is_builtin_datatype
 
 
 class Kinds:
-    """Starts from the declarations and the evidence in a graph. Readers add the names that they meet."""
+    """The kind of each name, from a graph's declarations and evidence. Readers add the names that they meet."""
 
     def __init__(self, structure: Structure, known: Signature | None = None) -> None:
         known = known or Signature()

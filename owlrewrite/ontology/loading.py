@@ -54,7 +54,7 @@ def ontology_from_triples(triples: Iterable[Triple], *, known: Signature | None 
 def assemble(
     documents: list[Document], missing: Iterable[str] = (), warnings: Iterable[str] = (), known: Signature | None = None
 ) -> Ontology:
-    """Documents are read together, because one may declare the names that another uses."""
+    """Reads documents into one ontology, all together, because one may declare the names that another uses."""
     rdf = _merged(document.triples for document in documents)
     structural = [document for document in documents if document.statements]
     declarations: list[Statement] = []
@@ -79,11 +79,7 @@ def assemble(
         return next(holding, documents[0]).name
 
     prefixes = _prefixes(documents)
-    report = Report(prefixes, place_of)
-    for message in chain(warnings, *(document.warnings for document in documents)):
-        report.warn(message)
-    for message in missing:
-        report.gap(message)
+    report = Report(prefixes, place_of, missing, chain(warnings, *(document.warnings for document in documents)))
     reader = AxiomReader(structure, kinds, report)
     reader.read()
     triples = _merged(written) if structural else rdf

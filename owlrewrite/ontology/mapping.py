@@ -12,6 +12,7 @@ Statement: TypeAlias = tuple[Constant, Constant, Constant]
 
 
 def names(namespace: Namespace, words: str) -> frozenset[Iri]:
+    """The IRIs of a namespace with these local names, which blanks separate."""
     return frozenset(namespace[word] for word in words.split())
 
 

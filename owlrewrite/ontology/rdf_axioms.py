@@ -22,7 +22,7 @@ _QUIET_TYPES = mapping.DECLARATION_TYPES | mapping.ATOM_TYPES | {OWL.Axiom, OWL.
 
 
 class AxiomReader:
-    """Every triple ends in an axiom, an annotation or a declaration, or else in the report."""
+    """Reads a graph's axioms. Every triple ends in an axiom, an annotation or a declaration, or else in the report."""
 
     def __init__(self, structure: Structure, kinds: Kinds, report: Report) -> None:
         self.structure, self.kinds, self.report = structure, kinds, report
@@ -37,7 +37,7 @@ class AxiomReader:
             RDFS.domain: self._domain,
             RDFS.range: self._range,
             OWL.equivalentClass: self._equivalent_classes,
-            OWL.disjointWith: self._disjoint_classes,
+            OWL.disjointWith: lambda *pair: ax.DisjointClasses(tuple(map(self.expressions.concept, pair))),
             OWL.disjointUnionOf: self._disjoint_union,
             OWL.hasKey: self._key,
             OWL.equivalentProperty: self._equivalent_properties,
@@ -123,9 +123,6 @@ class AxiomReader:
                 return ax.DatatypeDefinition(name, self.expressions.data_range(definition))
         return ax.EquivalentClasses((self.expressions.concept(one), self.expressions.concept(other)))
 
-    def _disjoint_classes(self, one: Constant, other: Constant) -> ax.Axiom:
-        return ax.DisjointClasses((self.expressions.concept(one), self.expressions.concept(other)))
-
     def _disjoint_union(self, node: Constant, members: Constant) -> ax.Axiom:
         union, parts = self.expressions.concept(node), self.structure.items(members)
         if not isinstance(union, Iri) or not parts:
@@ -199,9 +196,8 @@ class AxiomReader:
         by_word = {cast(Iri, known).local_name.lower(): cast(Iri, known) for known in sorted(logical | harmless)}
         near = difflib.get_close_matches(cast(Iri, name).local_name.lower(), by_word, 1, 0.75)
         meant = by_word[near[0]] if near else None
-        cause = f"{short(name)} has no meaning here" + (
-            f"; is {short(meant)} meant?" if meant not in (None, name) else ""
-        )
+        hint = "" if meant is None or meant == name else f"; is {short(meant)} meant?"
+        cause = f"{short(name)} has no meaning here{hint}"
         if meant is not None and meant in harmless:
             self.report.stray(triple, cause)
             return None

@@ -47,11 +47,12 @@ def concept_from_triples(
 
 
 def as_statements(triples: Iterable[Triple]) -> list[Statement]:
+    """The distinct triples, with each spelling made a term."""
     return cast(list[Statement], [tuple(map(read_term, triple)) for triple in dict.fromkeys(triples)])
 
 
 class RdfExpressionReader:
-    """Each method raises `Malformed` if its node is not what it reads, and records the names that it meets."""
+    """Reads expressions from their nodes, and records the names in them. It raises `Malformed` on a wrong node."""
 
     def __init__(self, structure: Structure, kinds: Kinds) -> None:
         self.structure, self.kinds = structure, kinds
@@ -208,7 +209,7 @@ class RdfExpressionReader:
         if constructor in mapping.QUALIFIED_CARDINALITIES:
             raise Malformed(f"a restriction with {short(constructor)} has no owl:onClass or owl:onDataRange")
         role = self.role(node)
-        return kind(int(count), role, c.ANY_LITERAL if role.data else c.THING)
+        return kind(int(count), role, c.top(role))
 
     def _facets(self, node: Constant) -> list[tuple[Iri, Literal]]:
         self.structure.used.add(node)

@@ -7,7 +7,7 @@ such as a space in an IRI, is parsed again, leniently, and each of its terms is 
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, Any, cast
 
 import pyoxigraph as ox
@@ -47,11 +47,12 @@ def parse_strictly(source: Source, consume: Callable[[IO[bytes]], object]) -> bo
 
 
 def checked_file(source: Source) -> IO[bytes]:
+    """The document as UTF-8, checked as it is read for what Oxigraph would misread or crash on."""
     return as_file(rdf_xml.checked_pieces(source) if source.syntax is Syntax.RDF_XML else _shallow_pieces(source))
 
 
 def parsed(source: Source, file: IO[bytes], *, lenient: bool = False, rename: bool = False) -> Iterator[ox.Quad]:
-    """Also leaves the document's prefixes in `source`."""
+    """Parses a document's quads from `file`, and leaves its prefixes in `source`."""
     parser = ox.parse(file, FORMATS[source.syntax], base_iri=source.base, lenient=lenient, rename_blank_nodes=rename)
     yield from islice(parser, 1)
     source.prefixes = dict(parser.prefixes)  # in XML they go out of scope
@@ -60,6 +61,7 @@ def parsed(source: Source, file: IO[bytes], *, lenient: bool = False, rename: bo
 
 
 def mended_quads(source: Source, *, allow_network: bool, rename: bool = False) -> Iterator[ox.Quad]:
+    """Parses a document leniently, and makes its terms valid, with a warning for each kind of repair."""
     pieces: Iterable[str] = _shallow_pieces(source)
     if source.syntax is Syntax.JSON_LD:
         from owlrewrite.ontology.json_ld import self_contained
@@ -81,6 +83,7 @@ def mended_quads(source: Source, *, allow_network: bool, rename: bool = False) -
 
 
 def as_file(pieces: Iterable[str]) -> IO[bytes]:
+    """A binary file that reads these pieces of text as UTF-8."""
     return io.BufferedReader(_Pieces(pieces), 1 << 16)
 
 
@@ -190,11 +193,4 @@ def _line_of_xml_error(source: Source) -> int | None:
 
 
 def _lines(pieces: Iterable[str]) -> Iterator[str]:
-    held: list[str] = []
-    for piece in pieces:
-        *ended, rest = piece.split("\n")
-        for line in ended:
-            yield "".join([*held, line, "\n"])
-            held = []
-        held.append(rest)
-    yield "".join(held)
+    return chain(io.TextIOWrapper(as_file(pieces), "utf-8", newline="\n"), [""])

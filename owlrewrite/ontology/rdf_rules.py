@@ -11,6 +11,8 @@ from owlrewrite.syntax.owl import RuleVariables
 
 
 class RuleReader:
+    """Reads the SWRL rule that a `swrl:Imp` node stands for."""
+
     def __init__(self, expressions: RdfExpressionReader) -> None:
         self.expressions, self.structure = expressions, expressions.structure
         self.variables: set[Constant] = set()

@@ -22,7 +22,7 @@ class Malformed(Exception):
 
 
 class Structure:
-    """`parts` holds each node's predicates and objects. `others` are the triples that mean something alone."""
+    """Splits a graph into each node's `parts`, and the `others`: triples that mean something alone."""
 
     def __init__(self, triples: Iterable[Statement], source: str | None = None) -> None:
         parts: defaultdict[Constant, list[tuple[Constant, Constant]]] = defaultdict(list)

@@ -24,6 +24,7 @@ _UNUSUAL_PARSE_TYPE = re.compile(
 )
 _RDF_ATTRIBUTES = ("about", "ID", "resource", "parseType", "type", "datatype", "nodeID")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
+_ATTRIBUTE_ESCAPES = _ESCAPES | {ord("\n"): "&#10;"}
 _PARSE_TYPES = {"collection": "Collection", "daml:collection": "Collection", "resource": "Resource"}
 
 
@@ -103,7 +104,7 @@ class _Writer:
         self._scopes.append(scope)
         gap = "\n" * (self.parser.line - self._line)
         self._line += len(gap)
-        quoted = "".join(f' {key}="{_escaped(value).replace(chr(10), "&#10;")}"' for key, value in attributes.items())
+        quoted = "".join(f' {key}="{value.translate(_ATTRIBUTE_ESCAPES)}"' for key, value in attributes.items())
         tag = f"<{name}{gap}{quoted}"
         if parse_type == "Literal":
             self._literal_tag = tag
@@ -141,7 +142,7 @@ class _Writer:
 
     def _text(self, text: str) -> None:
         self._line += text.count("\n")
-        self._write(_escaped(text))
+        self._write(text.translate(_ESCAPES))
 
     def _write(self, text: str) -> None:
         if self._literal_tag:
@@ -158,7 +159,3 @@ def _plain_attribute(name: str, value: str, element: str) -> tuple[str, str]:
     elif name == "parseType":
         value = _PARSE_TYPES.get(value.lower(), "Literal")
     return f"rdf.:{name}", value
-
-
-def _escaped(text: str) -> str:
-    return text.translate(_ESCAPES)

@@ -1,6 +1,6 @@
 """What loading has to tell the user: warnings, and gaps for whatever might have had a logical meaning."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.ontology.mapping import Statement
@@ -12,18 +12,22 @@ MAX_MESSAGES = 20
 
 
 class Report:
-    def __init__(self, prefixes: Mapping[str, str], place_of: Callable[[Statement], str | None]) -> None:
+    """Collects and words the warnings and gaps of one load."""
+
+    def __init__(
+        self,
+        prefixes: Mapping[str, str],
+        place_of: Callable[[Statement], str | None],
+        gaps: Iterable[str],
+        warnings: Iterable[str],
+    ) -> None:
         self._printer, self._place_of = Manchester(prefixes), place_of
-        self._gaps: list[str] = []
-        self._warnings: list[str] = []
+        self._gaps, self._warnings = list(gaps), list(warnings)
         self.unread_triples: list[Statement] = []
         self._strays = 0
 
-    def gap(self, message: str) -> None:
-        self._gaps.append(message)
-
-    def warn(self, template: str, *items: Shown) -> None:
-        self._warnings.append(template.format(*map(self._printer.show, items)) if items else template)
+    def warn(self, template: str, item: Shown) -> None:
+        self._warnings.append(template.format(self._printer.show(item)))
 
     def unread(self, triple: Statement, cause: str) -> None:
         """A triple that may be an axiom, or part of one."""
@@ -41,13 +45,16 @@ class Report:
         return tuple(map(Gap, self._gap_messages()))
 
     def warnings(self) -> tuple[str, ...]:
-        more = [f"{self._strays - MAX_MESSAGES:,} more triples form no axiom"] * (self._strays > MAX_MESSAGES)
-        return tuple(dict.fromkeys([*self._gap_messages(), *self._warnings, *more]))
+        messages = [*self._gap_messages(), *self._warnings, *_beyond_the_limit(self._strays, "form no axiom")]
+        return tuple(dict.fromkeys(messages))
 
     def _gap_messages(self) -> list[str]:
-        rest = len(self.unread_triples) - MAX_MESSAGES
-        return list(dict.fromkeys(self._gaps)) + [f"{rest:,} more triples could not be read as axioms"] * (rest > 0)
+        return [*dict.fromkeys(self._gaps), *_beyond_the_limit(len(self.unread_triples), "could not be read as axioms")]
 
     def _about(self, triple: Statement, verdict: str, cause: str) -> str:
         place, shown = self._place_of(triple), " ".join(short(term, self._printer) for term in triple)
         return f"{place + ': ' if place else ''}`{shown}` {verdict}: {cause}"
+
+
+def _beyond_the_limit(count: int, verdict: str) -> list[str]:
+    return [f"{count - MAX_MESSAGES:,} more triples {verdict}"] if count > MAX_MESSAGES else []

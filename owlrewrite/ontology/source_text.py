@@ -19,6 +19,8 @@ _ACCEPT = "application/rdf+xml, text/turtle, application/owl+xml;q=0.9, applicat
 
 
 class Syntax(Enum):
+    """The syntaxes that a document can be in."""
+
     RDF_XML = "RDF/XML"
     TURTLE = "Turtle"
     """With N-Triples, which is part of it, and TriG, which it is part of."""

@@ -40,6 +40,8 @@ def concept_to_triples(concept: c.Concept, label: str = "c") -> tuple[Constant, 
 
 
 class TripleWriter:
+    """Writes expressions and axioms to `triples`. The labels of its blank nodes start with `label`."""
+
     def __init__(self, label: str) -> None:
         self.triples: list[Statement] = []
         self._label, self._numbers = label, count(1)
@@ -134,10 +136,8 @@ class TripleWriter:
         number, kind = Literal(str(item.count), XSD.nonNegativeInteger), cast(type[c.AtLeast], type(item))
         if item.filler in (c.THING, c.ANY_LITERAL):
             return [(_CARDINALITIES[kind], number)]
-        return [
-            (_QUALIFIED[kind], number),
-            (OWL.onDataRange if item.role.data else OWL.onClass, self.node(item.filler)),
-        ]
+        qualifier = OWL.onDataRange if item.role.data else OWL.onClass
+        return [(_QUALIFIED[kind], number), (qualifier, self.node(item.filler))]
 
     def _atom(self, atom: ax.SwrlAtom | ax.SwrlBuiltin) -> Blank:
         if isinstance(atom, ax.SwrlBuiltin):
@@ -151,10 +151,8 @@ class TripleWriter:
             case c.Role(OWL.differentFrom):
                 return self.described(SWRL.DifferentIndividualsAtom, *arguments)
             case c.Role(_, _, data):
-                kind, part = (
-                    SWRL.DatavaluedPropertyAtom if data else SWRL.IndividualPropertyAtom,
-                    SWRL.propertyPredicate,
-                )
+                kind = SWRL.DatavaluedPropertyAtom if data else SWRL.IndividualPropertyAtom
+                part = SWRL.propertyPredicate
             case c.Datatype() | c.DataAnd() | c.DataOr() | c.DataOneOf() | c.DataNot():
                 kind, part = SWRL.DataRangeAtom, SWRL.dataRange
             case _:

@@ -14,10 +14,11 @@ from lark import Token, Tree, UnexpectedInput
 from owlrewrite.errors import InputError, LimitError
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD
+from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, XSD, number_datatype
 from owlrewrite.syntax.dlgp_printer import DEFAULT_BASE
 from owlrewrite.syntax.files import Path, read_text
 from owlrewrite.syntax.grammars import error_at, parser, syntax_error
+from owlrewrite.syntax.iris import is_absolute
 
 MAX_ATOMS = 200
 """Atoms with variables in one statement."""
@@ -27,7 +28,7 @@ _ESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
 
 @dataclass(frozen=True, slots=True)
 class RuleFile:
-    """`rules` holds the facts and the constraints too. `prefixes` are those that the file declares."""
+    """What a DLGP file holds. `rules` has the facts and constraints too, and `prefixes` those that it declares."""
 
     rules: tuple[ExistentialRule, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict)
@@ -36,11 +37,12 @@ class RuleFile:
 
 
 def read_rules(path: Path, *, prefixes: Mapping[str, str] | None = None) -> RuleFile:
-    """The file may use these `prefixes`, and the standard ones, without declaring them."""
+    """Reads a DLGP file. It may use these `prefixes`, and the standard ones, without declaring them."""
     return parse_rules(read_text(path), os.fspath(path), prefixes=prefixes)
 
 
 def parse_rules(text: str, source: str = "rules", *, prefixes: Mapping[str, str] | None = None) -> RuleFile:
+    """Parses DLGP text, which `source` names in errors."""
     try:
         tree = parser("dlgp", positions=True).parse(text)
     except UnexpectedInput as error:
@@ -118,8 +120,7 @@ class _Reader:
         if isinstance(node, Tree):
             return self.literal(*node.children)
         if node.type == "NUMBER":
-            kind = XSD.double if "e" in node.lower() else XSD.decimal if "." in node else XSD.integer
-            return Literal(str(node), kind)
+            return Literal(str(node), number_datatype(node))
         if node in ("true", "false"):
             return Literal(str(node), XSD.boolean)
         return Variable(str(node)) if node.type == "IDENTIFIER" and node[0].isupper() else self.iri(node)
@@ -138,7 +139,7 @@ class _Reader:
                 raise self.error(f"unknown prefix '{prefix}:'; declare it as @prefix {prefix}: <...>", token)
             return Iri(self.prefixes[prefix] + local.replace("\\", ""))
         name = self.unescaped(token[1:-1], token) if token.type == "IRI" else str(token)
-        if re.match(r"[A-Za-z][A-Za-z0-9+.-]*:", name):
+        if is_absolute(name):
             return Iri(name)
         base = self.base or self.prefixes.get("", DEFAULT_BASE)
         if name.startswith("#"):

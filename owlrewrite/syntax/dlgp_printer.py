@@ -14,14 +14,14 @@ HELPER_BASE = "urn:owlrewrite:"
 
 
 def show_rule(rule: ExistentialRule, prefixes: Mapping[str, str]) -> str:
-    """One line, for a message."""
+    """Writes a rule on one line, for a message."""
     return _Printer(prefixes, DEFAULT_BASE).rule(rule)
 
 
 def print_dlgp(
     queries: Sequence[ConjunctiveQuery], rules: Iterable[ExistentialRule], prefixes: Mapping[str, str]
 ) -> str:
-    """A whole document. It declares the prefixes that it uses, and its bare names are our helpers."""
+    """Writes a whole document. It declares the prefixes that it uses, and its bare names are our helpers."""
     printer = _Printer(prefixes, None)
     sections: dict[str, list[str]] = {"@facts": [], "@rules": [], "@constraints": []}
     for rule in rules:

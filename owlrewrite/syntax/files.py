@@ -36,6 +36,7 @@ _ARCHIVES = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x2
 
 
 def issue_warning(message: str) -> None:
+    """Issues an `OwlRewriteWarning`."""
     warnings.warn(message, OwlRewriteWarning, stacklevel=2)
 
 

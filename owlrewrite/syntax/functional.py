@@ -13,7 +13,8 @@ from owlrewrite.syntax.owl_names import Names, TextReader
 
 
 def parse_ontology(text: str, source: str, base: str, warn: Warn) -> ParsedOntology:
-    reader = _Reader(text, source, Names(source, base, warn))
+    """Parses a document in functional syntax."""
+    reader = _Reader(text, Names(source, base, warn))
     tree: Any = reader.parse(grammars.parser("functional"), "start")
     for prefix in tree.children[:-1]:
         reader.declare_prefix(*prefix.children)

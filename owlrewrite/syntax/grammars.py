@@ -45,7 +45,8 @@ def syntax_error(error: lark.UnexpectedInput, text: str, source: str | None) -> 
         position = error.pos_in_stream or 0
         word = re.match(r"\w+|.", text[position : position + 40], re.DOTALL)
         found = repr(str(token)[:40] if token is not None else word[0] if word else "")
-    expected = sorted({_described(name, error) for name in _expected(error)})
+    terminals = getattr(error, "expected", None) or getattr(error, "allowed", None) or ()
+    expected = sorted({_described(name, error) for name in terminals})
     if len(expected) > _MAX_EXPECTED:
         expected[_MAX_EXPECTED:] = [f"{len(expected) - _MAX_EXPECTED} others"]
     choices = " or ".join(filter(None, [", ".join(expected[:-1]), *expected[-1:]]))
@@ -59,10 +60,6 @@ def error_at(
     start, end = text.rfind("\n", 0, position) + 1, text.find("\n", position)
     line = text[start : end if end >= 0 else None]
     return kind(cause, source, text.count("\n", 0, position) + 1, position - start + 1, line)
-
-
-def _expected(error: lark.UnexpectedInput) -> Iterable[str]:
-    return getattr(error, "expected", None) or getattr(error, "allowed", None) or ()
 
 
 def _described(name: str, error: lark.UnexpectedInput) -> str:

@@ -11,6 +11,7 @@ _INVALID = re.compile(r'%(?![0-9A-Fa-f]{2})|[\x00-\x20\x7f-\x9f<>"{}|^`\\\[\]#\u
 
 
 def is_absolute(reference: str) -> bool:
+    """Does this reference start with a scheme?"""
     return _SCHEME.match(reference) is not None
 
 

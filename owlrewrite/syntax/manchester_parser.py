@@ -8,7 +8,7 @@ import lark
 
 from owlrewrite.logic.axioms import Trait
 from owlrewrite.logic.terms import Blank, Iri, Literal
-from owlrewrite.logic.vocabulary import RDF, XSD
+from owlrewrite.logic.vocabulary import RDF, XSD, number_datatype
 from owlrewrite.syntax import grammars
 from owlrewrite.syntax.files import Warn
 from owlrewrite.syntax.manchester import FACET_SIGNS
@@ -48,11 +48,13 @@ _BARE_DATATYPES = {name: XSD[name] for name in ("integer", "decimal", "float", "
 
 
 def parse_ontology(text: str, source: str, base: str, warn: Warn) -> ParsedOntology:
-    reader = _DocumentReader(text, source, Names(source, base, warn))
+    """Parses a document in Manchester syntax."""
+    reader = _DocumentReader(text, Names(source, base, warn))
     return reader.document(reader.parse(manchester_parser(), "document"))
 
 
 def manchester_parser() -> lark.Lark:
+    """The parser for a `document`, and for a `description`, which is one class expression."""
     return grammars.parser("manchester", ("document", "description"))
 
 
@@ -109,9 +111,7 @@ class ManchesterReader(TextReader):
             return self.string(*tree.children)
         if first[-1] in "fF":
             return Literal(first[:-1], XSD.float)
-        return Literal(
-            first.value, XSD.double if "e" in first.lower() else XSD.decimal if "." in first else XSD.integer
-        )
+        return Literal(first.value, number_datatype(first))
 
     def line(self, tree: Any) -> int:
         while not isinstance(tree, lark.Token) and tree.children:
@@ -200,10 +200,9 @@ class _DocumentReader(ManchesterReader):
                 yield Construct(f"{operand}{family}Property", [*notes, subject], self.line(item))
             elif name in _CLAUSES[frame]:
                 pair = [subject, self.expression(operand)]
-                backward = name == "Types" or keyword.startswith("Super")
-                yield Construct(
-                    _CLAUSES[frame][name].format(family), notes + pair[:: -1 if backward else 1], self.line(item)
-                )
+                if name == "Types" or keyword.startswith("Super"):
+                    pair.reverse()
+                yield Construct(_CLAUSES[frame][name].format(family), notes + pair, self.line(item))
             else:
                 raise self.error(f"`{keyword}` cannot stand under `{frame}:`", keyword)
 
@@ -234,9 +233,8 @@ class _DocumentReader(ManchesterReader):
     def _atom(self, tree: Any) -> Construct:
         predicate, terms = tree.children[0], list(map(self.value, tree.children[1:]))
         if isinstance(predicate, lark.Token) and predicate in ("SameAs", "sameAs", "DifferentFrom", "differentFrom"):
-            return Construct(
-                "SameIndividualAtom" if "ame" in predicate else "DifferentIndividualsAtom", terms, self.line(tree)
-            )
+            kind = "SameIndividualAtom" if predicate in ("SameAs", "sameAs") else "DifferentIndividualsAtom"
+            return Construct(kind, terms, self.line(tree))
         return Construct("Atom", [self.expression(predicate), *terms], self.line(tree))
 
     def _annotated(self, tree: Any, depth: int = 0) -> tuple[list[Argument], list[Any]]:

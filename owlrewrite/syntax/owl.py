@@ -47,10 +47,12 @@ class ParsedOntology:
 
 
 def too_deep(source: str | None, line: int | None = None) -> LimitError:
+    """The error for an expression that is nested past `MAX_NESTING`."""
     return LimitError(f"an expression is nested deeper than the limit of {MAX_NESTING} levels", source, line)
 
 
 def is_builtin_datatype(spelling: str) -> bool:
+    """Is this a datatype of XSD, RDF or OWL?"""
     return spelling in XSD or spelling in _DATATYPES
 
 

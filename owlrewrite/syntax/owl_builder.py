@@ -39,8 +39,9 @@ class Vocabulary(NamedTuple):
 
 
 class ExpressionBuilder:
+    """Builds expressions from constructs. Blank nodes get `label` before their own."""
+
     def __init__(self, source: str | None, vocabulary: Vocabulary, label: str = "") -> None:
-        """Blank nodes get `label` before their own."""
         self.source, self.vocabulary, self.label = source, vocabulary, label
         self.line: int | None = None
 
@@ -69,7 +70,7 @@ class ExpressionBuilder:
                 return _BOUNDS[kind](count, *self._role_and_filler(role, filler, data, depth))
             case _, [int(count), role] if kind in _BOUNDS:
                 bounded = self.role(role, data)
-                return _BOUNDS[kind](count, bounded, c.ANY_LITERAL if bounded.data else c.THING)
+                return _BOUNDS[kind](count, bounded, c.top(bounded))
         raise self._misplaced(argument, "a class expression")
 
     def data_range(self, argument: Argument, depth: int = 0) -> c.DataRange:
@@ -160,10 +161,12 @@ class ExpressionBuilder:
         if not isinstance(argument, Construct):
             return self.error(f"{needed} is needed, not {str(argument)[:200]}")
         self.line, count = argument.line, len(argument.arguments)
-        return self.error(f"{argument.kind}(…) with {count} argument{'s' * (count != 1)} is not {needed}")
+        return self.error(f"{argument.kind}(…) with {count} argument{'' if count == 1 else 's'} is not {needed}")
 
 
 class AxiomBuilder(ExpressionBuilder):
+    """Builds axioms and SWRL rules from constructs."""
+
     def axiom(self, node: Construct) -> ax.Axiom:
         """The logical axiom of a node that has no annotations left."""
         kind, data = self._entered(node, 0)

@@ -14,10 +14,12 @@ from owlrewrite.syntax.files import Warn
 
 
 class BadName(Exception):
-    """The message says what is wrong; the caller knows where."""
+    """A name or tag that cannot be read. The message says what is wrong; the caller knows where."""
 
 
 class Names:
+    """Resolves the names of one document against its base and prefixes."""
+
     def __init__(self, source: str | None, base: str, warn: Warn) -> None:
         self.source, self.base, self._warn = source, base, warn
         self.prefixes: dict[str, str] = {}
@@ -55,8 +57,8 @@ class Names:
 class TextReader:
     """What the readers of functional and Manchester syntax share: parsing, and errors that show their place."""
 
-    def __init__(self, text: str, source: str | None, names: Names) -> None:
-        self.text, self.source, self.names = text, source, names
+    def __init__(self, text: str, names: Names) -> None:
+        self.text, self.source, self.names = text, names.source, names
 
     def parse(self, parser: lark.Lark, start: str) -> lark.Tree[lark.Token]:
         try:
@@ -101,6 +103,7 @@ class TextReader:
 
 
 def tagged(text: str, language: str | None) -> Literal:
+    """A literal with this language tag, which is checked, or a plain one if there is none."""
     if not language:
         return Literal(text)
     try:
@@ -110,5 +113,5 @@ def tagged(text: str, language: str | None) -> Literal:
 
 
 def unquoted(text: str) -> str:
-    """Only the quote and the backslash have escapes in these syntaxes."""
+    """The text between quotes. Only the quote and the backslash have escapes in these syntaxes."""
     return re.sub(rf"\\([\\{text[0]}])", r"\1", text[1:-1]) if "\\" in text else text[1:-1]

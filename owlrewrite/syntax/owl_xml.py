@@ -14,6 +14,7 @@ from owlrewrite.syntax.xml import XmlParser
 
 
 def parse_ontology(text: str, source: str, base: str, warn: Warn) -> ParsedOntology:
+    """Parses a document in OWL/XML."""
     reader = _Reader(source, Names(source, base, warn))
     try:
         reader.parser.feed(text, final=True)

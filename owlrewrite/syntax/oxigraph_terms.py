@@ -12,7 +12,7 @@ import pyoxigraph as ox
 
 from owlrewrite.errors import LimitError, StoreError
 from owlrewrite.logic.terms import Literal, Solution
-from owlrewrite.logic.vocabulary import XSD
+from owlrewrite.logic.vocabulary import XSD, number_datatype
 
 Node: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
 Result: TypeAlias = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
@@ -44,11 +44,12 @@ def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
 
 
 def spelled(term: Node) -> str:
+    """The spelling of one of Oxigraph's terms."""
     return f"<<( {term} )>>" if type(term) is ox.Triple else str(term)
 
 
 def canonical(constant: str) -> str:
-    """Oxigraph stores numbers, booleans and dates by value, so `"01"^^xsd:int` comes back as `"1"^^xsd:integer`."""
+    """A constant as Oxigraph stores it, by value: `"01"^^xsd:int` comes back as `"1"^^xsd:integer`."""
     return _stored(constant) if constant[0] == '"' and _TYPED in constant else constant
 
 
@@ -60,18 +61,15 @@ def _stored(literal: str) -> str:
 
 
 def rows_of(solutions: ox.QuerySolutions) -> list[Solution]:
-    """Oxigraph's TSV spells most terms as N-Triples does, and is much faster to get than one object for each term."""
+    """The rows of a result, read from its TSV, which is much faster to get than one object for each term."""
     width = len(solutions.variables)
     text = cast(bytes, solutions.serialize(format=ox.QueryResultsFormat.TSV)).decode()
     cells = text[text.index("\n") + 1 :].replace("\n", "\t").split("\t")[:-1]
     if not width:
         return [()] * len(cells)
     columns = (cells[index::width] for index in range(width))
-    return list(
-        zip(
-            *(column if _is_plain(column) else map(_Respelled().__getitem__, column) for column in columns), strict=True
-        )
-    )
+    respelled = (column if _is_plain(column) else map(_Respelled().__getitem__, column) for column in columns)
+    return list(zip(*respelled, strict=True))
 
 
 def _is_plain(cells: list[str]) -> bool:
@@ -86,19 +84,11 @@ class _Respelled(dict[str, str | None]):
         if _CONTROL.search(cell):
             spelling = _CONTROL.sub(lambda character: Literal(character[0])[1:-1], cell)
         elif cell and cell[0] not in '<_"':
-            kind = (
-                "boolean"
-                if cell[0] in "tf"
-                else "double"
-                if "e" in cell.lower()
-                else "decimal"
-                if "." in cell
-                else "integer"
-            )
-            spelling = f'"{cell}"^^{XSD[kind]}'
+            spelling = f'"{cell}"^^{XSD.boolean if cell[0] in "tf" else number_datatype(cell)}'
         self[cell] = spelling
         return spelling
 
 
 def graph_name(spelling: str) -> ox.NamedNode | ox.BlankNode:
+    """The term that is spelled so, which names a graph."""
     return cast(ox.NamedNode | ox.BlankNode, node(spelling))

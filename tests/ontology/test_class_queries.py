@@ -91,15 +91,34 @@ def test_a_mistake_is_explained(turtle, text, cause):
 WORDS = ["A", "r", "d", "a", "and", "or", "not", "some", "value", "min", "Self", "inverse", "1", '"x"', "^^", "<", "?"]
 
 
-@settings(max_examples=400)
-@given(words=st.lists(st.sampled_from([*WORDS, *"()[]{},'", "integer", "_:b", "<b>", "@en"]), max_size=7))
-def test_any_text_parses_or_is_refused(words):
-    try:
-        concept = read_concept(" ".join(words), RANDOM)
-    except InputError as error:
-        assert error.source == "class expression"
-    else:
-        assert read_concept(show(concept), RANDOM) == concept
+@st.composite
+def damaged_expressions(draw):
+    """Words at random seldom parse, so a few are put into a sound expression, in place of up to seven."""
+    words = show(draw(strategies.concepts)[0]).split()
+    start = draw(st.integers(0, len(words)))
+    inserted = st.lists(
+        st.sampled_from([*WORDS, *"()[]{},'", "integer", "_:b", "<b>", "@en"]),
+        max_size=draw(st.sampled_from([0, 1, 7])),
+    )
+    return [*words[:start], *draw(inserted), *words[start + draw(st.integers(0, 7)) :]]
+
+
+def test_any_text_parses_or_is_refused():
+    parsed = []
+
+    @settings(max_examples=400)
+    @given(words=damaged_expressions())
+    def check(words):
+        try:
+            concept = read_concept(" ".join(words), RANDOM)
+        except InputError as error:
+            assert error.source == "class expression"
+        else:
+            assert read_concept(show(concept), RANDOM) == concept
+            parsed.append(concept)
+
+    check()
+    assert 100 <= len(parsed) <= 350
 
 
 def test_a_label_is_shown_only_if_it_is_that_name_s_alone(turtle):

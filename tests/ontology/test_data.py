@@ -105,19 +105,27 @@ def test_progress(write):
     assert (calls == sorted(calls), calls[-1]) == (True, (path.stat().st_size,) * 2)
 
 
-@settings(max_examples=60)
-@given(pairs=st.lists(strategies.axioms, max_size=3))
-def test_schema_triples_are_the_axioms_and_no_instance_data_is_read(load, pairs):
-    def is_plain(axiom):
-        pairwise = isinstance(axiom, ax.SameIndividual | ax.DifferentIndividuals) and len(axiom.operands) == 2
-        named = isinstance(axiom, ax.ClassAssertion) and isinstance(axiom.concept, Iri)
-        return pairwise or named or isinstance(axiom, ax.PropertyAssertion)
+def is_plain(axiom):
+    pairwise = isinstance(axiom, ax.SameIndividual | ax.DifferentIndividuals) and len(axiom.operands) == 2
+    named = isinstance(axiom, ax.ClassAssertion) and isinstance(axiom.concept, Iri)
+    return pairwise or named or isinstance(axiom, ax.PropertyAssertion)
 
+
+def test_schema_triples_are_the_axioms_and_no_instance_data_is_read(load):
     instances = "ClassAssertion(:A :far) ObjectPropertyAssertion(:r :far _:y) ClassAssertion(:B _:y)"
-    ontology, seen = load(functional(" ".join([strategies.DECLARATIONS, instances, *(t for _, t in pairs)]))), set()
-    found = ontology_from_triples(schema_triples(matcher(ontology.triples, seen)))
-    assert (set(found.axioms), found.warnings) == ({axiom for axiom, _ in pairs if not is_plain(axiom)}, ())
-    assert not [triple for triple in seen if triple[0] == EX.far]
+    axioms = set()
+
+    @settings(max_examples=60)
+    @given(pairs=st.lists(strategies.axioms, max_size=3))
+    def check(pairs):
+        ontology, seen = load(functional(" ".join([strategies.DECLARATIONS, instances, *(t for _, t in pairs)]))), set()
+        found = ontology_from_triples(schema_triples(matcher(ontology.triples, seen)))
+        assert (set(found.axioms), found.warnings) == ({axiom for axiom, _ in pairs if not is_plain(axiom)}, ())
+        assert not [triple for triple in seen if triple[0] == EX.far]
+        axioms.update(found.axioms)
+
+    check()
+    assert len(axioms) >= 30
 
 
 def test_known_kinds_decide_for_triples(turtle):

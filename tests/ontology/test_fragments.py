@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from itertools import pairwise, product
 
 import pytest
@@ -88,18 +89,20 @@ def test_a_verdict_names_the_axioms_that_break_it(load):
     assert short(fragments.of(ontology.axioms[1])) == "FLE ALE ALN ALNE RL Horn"
 
 
-@settings(max_examples=150)
-@given(pair=strategies.axioms)
-def test_smaller_fragments_lie_in_larger_ones(pair):
-    held = set(short(classify_axioms(Ontology((pair[0],))).holding).split())
-    larger = {
-        "core": "R F",
-        "FLE": "ALE",
-        "ALE": "ALNE",
-        "ALN": "ALNE",
-        **dict.fromkeys(["R", "F", "QL", "EL", "RL"], "Horn"),
-    }
-    assert {name for smaller in held for name in larger.get(smaller, "").split()} <= held
+def test_smaller_fragments_lie_in_larger_ones():
+    larger = {"core": "R F", "FLE": "ALE", "ALE": "ALNE", "ALN": "ALNE"}
+    larger |= dict.fromkeys(["R", "F", "QL", "EL", "RL"], "Horn")
+    met = Counter()
+
+    @settings(max_examples=200)
+    @given(pair=strategies.axioms)
+    def check(pair):
+        held = set(short(classify_axioms(Ontology((pair[0],))).holding).split())
+        assert {name for smaller in held for name in larger.get(smaller, "").split()} <= held
+        met.update(held)
+
+    check()
+    assert min(met[name] for name in larger) >= 10
 
 
 def extension(concept, model):
@@ -152,12 +155,20 @@ def product_of(one, other):
     return list(product(one[0], other[0])), names
 
 
-@settings(max_examples=200)
-@given(sub=strategies.object_concepts, sup=strategies.object_concepts, random=st.randoms(use_true_random=True))
-def test_the_models_of_a_horn_axiom_are_closed_under_products(sub, sup, random):
-    def satisfied(model):
-        return extension(sub[0], model) <= extension(sup[0], model)
+def test_the_models_of_a_horn_axiom_are_closed_under_products():
+    horn = []
 
-    models = list(filter(satisfied, (random_model(random) for _ in range(12))))
-    closed = all(satisfied(product_of(one, other)) for one, other in pairwise(models))
-    assert closed or horn_fault(ax.SubClassOf(sub[0], sup[0]))
+    @settings(max_examples=200)
+    @given(sub=strategies.object_concepts, sup=strategies.object_concepts, random=st.randoms(use_true_random=True))
+    def check(sub, sup, random):
+        def satisfied(model):
+            return extension(sub[0], model) <= extension(sup[0], model)
+
+        axiom = ax.SubClassOf(sub[0], sup[0])
+        models = list(filter(satisfied, (random_model(random) for _ in range(12))))
+        if len(models) > 1 and not horn_fault(axiom):
+            assert all(satisfied(product_of(one, other)) for one, other in pairwise(models))
+            horn.append(axiom)
+
+    check()
+    assert len(horn) >= 40

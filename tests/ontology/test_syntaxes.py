@@ -148,12 +148,19 @@ def damaged(draw):
     return text
 
 
-@settings(max_examples=250)
-@given(text=damaged())
-def test_damaged_text_loads_or_is_refused(load, text):
-    try:
-        ontology = load(text)
-    except OwlRewriteError as error:
-        assert "ontology.owl" in str(error)
-    else:
-        assert classify_axioms(ontology).total == len(shown(ontology.axioms))
+def test_damaged_text_loads_or_is_refused(load):
+    loaded = []
+
+    @settings(max_examples=250)
+    @given(text=damaged())
+    def check(text):
+        try:
+            ontology = load(text)
+        except OwlRewriteError as error:
+            assert "ontology.owl" in str(error)
+        else:
+            assert classify_axioms(ontology).total == len(shown(ontology.axioms))
+            loaded.append(text)
+
+    check()
+    assert 10 <= len(loaded) <= 240

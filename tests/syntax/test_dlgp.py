@@ -137,12 +137,19 @@ def test_names_that_dlgp_cannot_spell_stay_apart():
     assert (len(set(read.answer)), len(read.atoms)) == (5, 4)
 
 
-@settings(max_examples=500)
-@given(st.integers(0, len(DOCUMENT)), st.integers(0, 9), st.text("\"'\\<>[]:.-,()@%^?!=uU/ \nXa1\0é", max_size=6))
-def test_any_damage_gives_rules_or_an_input_error(start, length, inserted):
-    try:
-        read = parse_rules(DOCUMENT[:start] + inserted + DOCUMENT[start + length :])
-    except InputError as error:
-        assert error.line is not None
-    else:
-        assert all(rule.head and rule.place for rule in read.rules)
+def test_any_damage_gives_rules_or_an_input_error():
+    parsed = []
+
+    @settings(max_examples=500)
+    @given(st.integers(0, len(DOCUMENT)), st.integers(0, 9), st.text("\"'\\<>[]:.-,()@%^?!=uU/ \nXa1\0é", max_size=6))
+    def check(start, length, inserted):
+        try:
+            read = parse_rules(DOCUMENT[:start] + inserted + DOCUMENT[start + length :])
+        except InputError as error:
+            assert error.line is not None
+        else:
+            assert all(rule.head and rule.place for rule in read.rules)
+            parsed.append(read)
+
+    check()
+    assert 70 <= len(parsed) <= 450

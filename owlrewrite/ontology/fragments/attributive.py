@@ -10,12 +10,16 @@ from dataclasses import dataclass
 
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
+from owlrewrite.logic.graphs import components, successors_in
 from owlrewrite.logic.terms import Iri
-from owlrewrite.ontology.fragments.faults import Fault, anywhere, first, inclusions, no_such_axiom, parts, top
+from owlrewrite.logic.unification import UnionFind
+from owlrewrite.ontology.fragments.faults import Fault, anywhere, first, inclusions, no_such_axiom, parts
 
 
 @dataclass(frozen=True, slots=True)
 class Attributive:
+    """A logic of the AL family, given by the constructors that it adds to those that all have."""
+
     existentials: bool
     """Qualified ones."""
     negation: bool
@@ -51,9 +55,9 @@ class Attributive:
                 return anywhere(role)
             case c.Only(_, filler):
                 return self._concept(filler)
-            case c.Some(role, filler) | c.AtLeast(1, role, filler) if self.existentials or filler == top(role):
+            case c.Some(role, filler) | c.AtLeast(1, role, filler) if self.existentials or filler == c.top(role):
                 return self._concept(filler)
-            case c.Cardinality(_, role, filler) if self.numbers and filler == top(role):
+            case c.Cardinality(_, role, filler) if self.numbers and filler == c.top(role):
                 return None
         return anywhere(concept)
 
@@ -63,9 +67,7 @@ def terminology(axioms: Sequence[ax.Axiom]) -> tuple[tuple[ax.Axiom, ...], tuple
 
     A definition is `A ⊑ C`, or the only `A ≡ C`, for a named class. Equivalent names count as one.
     """
-    import networkx as nx
-
-    synonyms: nx.utils.UnionFind[Iri] = nx.utils.UnionFind()
+    synonyms = UnionFind[Iri]()
     definitions: list[tuple[ax.Axiom, Iri, c.Concept]] = []
     general: list[ax.Axiom] = []
     for axiom in axioms:
@@ -76,7 +78,8 @@ def terminology(axioms: Sequence[ax.Axiom]) -> tuple[tuple[ax.Axiom, ...], tuple
                 definitions.append((axiom, name, concept))
             case ax.EquivalentClasses(operands):
                 names = [o for o in operands if isinstance(o, Iri) and o not in (c.THING, c.NOTHING)]
-                synonyms.union(*names)
+                for synonym in names[1:]:
+                    synonyms.merge(names[0], synonym)
                 if not names or len(operands) > len(names) + 1:
                     general.append(axiom)
                 else:
@@ -85,16 +88,11 @@ def terminology(axioms: Sequence[ax.Axiom]) -> tuple[tuple[ax.Axiom, ...], tuple
                 pass
             case ax.SubClassOf() | ax.DisjointClasses() | ax.Domain() | ax.Range() | ax.Characteristic():
                 general.append(axiom)
-    counts = Counter(synonyms[name] for _, name, _ in definitions)
-    general += [a for a, name, _ in definitions if isinstance(a, ax.EquivalentClasses) and counts[synonyms[name]] > 1]
-    uses = [
-        (axiom, synonyms[name], synonyms[used])
-        for axiom, name, concept in definitions
-        for used in parts(concept)
-        if isinstance(used, Iri)
-    ]
-    graph: nx.DiGraph[Iri] = nx.DiGraph([(name, used) for _, name, used in uses])
-    components = nx.strongly_connected_components(graph)
-    component = {name: number for number, names in enumerate(components) for name in names}
+    defined = [(axiom, synonyms.find(name), concept) for axiom, name, concept in definitions]
+    counts = Counter(name for _, name, _ in defined)
+    general += [axiom for axiom, name, _ in defined if isinstance(axiom, ax.EquivalentClasses) and counts[name] > 1]
+    uses = [(a, name, synonyms.find(p)) for a, name, concept in defined for p in parts(concept) if isinstance(p, Iri)]
+    graph = successors_in((name, used) for _, name, used in uses)
+    component = {name: number for number, names in enumerate(components(counts, graph)) for name in names}
     cyclic = dict.fromkeys(axiom for axiom, name, used in uses if component[name] == component[used])
     return tuple(cyclic), tuple(general)

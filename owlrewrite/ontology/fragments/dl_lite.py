@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri
-from owlrewrite.ontology.fragments.faults import Fault, first, inclusions, no_such_axiom, on_the_left, on_the_right, top
+from owlrewrite.ontology.fragments.faults import Fault, first, inclusions, no_such_axiom, on_the_left, on_the_right
 
 
 @dataclass(frozen=True, slots=True)
 class DlLite:
+    """A logic of the DL-Lite family, given by what it adds to the core."""
+
     role_inclusions: bool = False
     """These also give qualified existentials on the right, through a new role."""
     functionality: bool = False
@@ -46,7 +48,7 @@ class DlLite:
                 return None
             case c.THING, c.Only(_, filler):
                 return self._right(filler)
-            case c.THING, c.AtMost(1, role, filler) if self.functionality and filler == top(role):
+            case c.THING, c.AtMost(1, role, filler) if self.functionality and filler == c.top(role):
                 return None
             case c.And((one, other)), c.NOTHING:
                 return _left(one) or _left(other)
@@ -60,9 +62,9 @@ class DlLite:
                 return first(map(self._right, operands))
             case c.Not(operand):
                 return on_the_right(concept) if _left(operand) else None
-            case c.AtMost(0, role, filler) if filler == top(role):
+            case c.AtMost(0, role, filler) if filler == c.top(role):
                 return None
-            case c.Some(role, filler) | c.AtLeast(1, role, filler) if self.role_inclusions or filler == top(role):
+            case c.Some(role, filler) | c.AtLeast(1, role, filler) if self.role_inclusions or filler == c.top(role):
                 return self._right(filler)
         return on_the_right(concept)
 
@@ -71,7 +73,7 @@ def _left(concept: c.Concept) -> Fault | None:
     match concept:
         case Iri() if concept != c.THING:
             return None
-        case c.Some(role, filler) | c.AtLeast(1, role, filler) if filler == top(role):
+        case c.Some(role, filler) | c.AtLeast(1, role, filler) if filler == c.top(role):
             return None
         case c.Or(operands):
             return first(map(_left, operands))

@@ -33,24 +33,29 @@ class Fault(NamedTuple):
 
 
 def first(faults: Iterable[Fault | None]) -> Fault | None:
+    """The first fault, if there is any."""
     return next(filter(None, faults), None)
 
 
 def no_such_axiom(axiom: ax.Axiom) -> Fault:
+    """The fault of an axiom of a kind that the fragment lacks."""
     if isinstance(axiom, ax.Characteristic):
         return Fault(f"it has no {axiom.trait.name.lower().replace('_', ' ')} properties")
     return Fault(f"it has no {_AXIOM_NAMES[type(axiom)]}")
 
 
 def on_the_left(concept: c.Filler) -> Fault:
+    """The fault of an expression that the fragment does not allow as a subclass."""
     return Fault("{} cannot be a subclass", concept)
 
 
 def on_the_right(concept: c.Filler) -> Fault:
+    """The fault of an expression that the fragment does not allow as a superclass."""
     return Fault("{} cannot be a superclass", concept)
 
 
 def anywhere(part: Any) -> Fault:
+    """The fault of an expression or role that the fragment allows nowhere."""
     return Fault("it cannot express {}", part)
 
 
@@ -71,10 +76,6 @@ def _fields(kind: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind)) if is_dataclass(kind) and kind is not c.Datatype else ()
 
 
-def top(role: c.Role) -> c.Filler:
-    return c.ANY_LITERAL if role.data else c.THING
-
-
 def inclusions(axiom: ax.Axiom) -> list[tuple[c.Concept, c.Concept]] | None:
     """The axiom as subclasses and superclasses, if it is an inclusion, an equivalence, a domain or a range."""
     match axiom:
@@ -83,7 +84,7 @@ def inclusions(axiom: ax.Axiom) -> list[tuple[c.Concept, c.Concept]] | None:
         case ax.EquivalentClasses(operands):
             return list(zip(operands, operands[1:] + operands[:1], strict=True))
         case ax.Domain(role, concept):
-            return [(c.Some(role, top(role)), concept)]
+            return [(c.Some(role, c.top(role)), concept)]
         case ax.Range(role, filler):
             return [(c.THING, c.Only(role, filler))]
     return None

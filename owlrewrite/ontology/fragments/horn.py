@@ -15,6 +15,7 @@ _MANY = 2
 
 
 def horn_fault(axiom: ax.Axiom) -> Fault | None:
+    """Why an axiom is not Horn, or `None` if it is."""
     return Fault("it needs reasoning by cases") if _of_axiom(axiom) > 1 else None
 
 
@@ -23,7 +24,8 @@ def _of_axiom(axiom: ax.Axiom) -> int:
         case ax.EquivalentClasses(operands) if len(operands) > 2:
             return max(_choices(o, False) for o in operands) + max(_choices(o, True) for o in operands)
         case ax.DisjointClasses(operands):
-            return sum(nlargest(2, (_choices(operand, False) for operand in operands * (1 + (len(operands) == 1)))))
+            counts = [_choices(operand, False) for operand in operands]
+            return 2 * counts[0] if len(counts) == 1 else sum(nlargest(2, counts))
         case ax.DisjointUnion(union, operands):
             return _MANY if len(operands) > 1 else _of_axiom(ax.EquivalentClasses((union, *operands)))
         case ax.ClassAssertion(concept):

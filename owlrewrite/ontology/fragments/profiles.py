@@ -37,6 +37,7 @@ _NOT_IN_QL = (ax.DisjointUnion, ax.SubPropertyChain, ax.HasKey, ax.SameIndividua
 
 
 def ql_fault(axiom: ax.Axiom) -> Fault | None:
+    """Why an axiom is outside the grammar of OWL 2 QL, or `None`."""
     match axiom:
         case ax.SubClassOf(sub, sup):
             return _ql_sub(sub) or _ql_super(sup)
@@ -74,6 +75,7 @@ def _ql_super(concept: c.Filler) -> Fault | None:
 
 
 def el_fault(axiom: ax.Axiom, parts: Iterable[Any]) -> Fault | None:
+    """Why an axiom with these parts is outside the grammar of OWL 2 EL, or `None`."""
     match axiom:
         case ax.Characteristic(trait, role):
             if trait not in (ax.Trait.REFLEXIVE, ax.Trait.TRANSITIVE) and not role.data:
@@ -90,6 +92,7 @@ def el_fault(axiom: ax.Axiom, parts: Iterable[Any]) -> Fault | None:
 
 
 def rl_fault(axiom: ax.Axiom, parts: Iterable[Any]) -> Fault | None:
+    """Why an axiom with these parts is outside the grammar of OWL 2 RL, or `None`."""
     if builtin := next((p for p in parts if isinstance(p, c.Role) and p.iri in BUILTIN_PROPERTIES), None):
         return anywhere(builtin)
     match axiom:

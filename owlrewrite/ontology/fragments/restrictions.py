@@ -3,10 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import networkx as nx
-
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
+from owlrewrite.logic.graphs import reachable, successors_in
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import OWL, is_reserved
 from owlrewrite.ontology.fragments.faults import Fault
@@ -18,23 +17,23 @@ _NEED_SIMPLE = (ax.Trait.FUNCTIONAL, ax.Trait.INVERSE_FUNCTIONAL, ax.Trait.IRREF
 
 
 class GlobalRestrictions:
+    """Checks an axiom against the whole ontology: simple roles, regular chains, punning and reserved names."""
+
     def __init__(self, ontology: Ontology) -> None:
         axioms, names = ontology.axioms, ontology.signature
-        self._hierarchy: nx.DiGraph[c.Role] = nx.DiGraph()
-        for sub, sup in (pair for axiom in axioms for pair in _role_inclusions(axiom)):
-            self._hierarchy.add_edges_from([(sub, sup), (sub.inverted(), sup.inverted())])
+        inclusions = [pair for axiom in axioms for pair in _role_inclusions(axiom)]
+        self._super_roles = successors_in(inclusions + [(sub.inverted(), sup.inverted()) for sub, sup in inclusions])
         chains = [axiom for axiom in axioms if isinstance(axiom, ax.SubPropertyChain)]
         composite = {chain.sup for chain in chains} | {c.Role(OWL.topObjectProperty), c.Role(OWL.bottomObjectProperty)}
         composite |= {a.role for a in axioms if isinstance(a, ax.Characteristic) and a.trait is ax.Trait.TRANSITIVE}
-        self._not_simple = {role.iri for role in self._above(composite)}
+        self._not_simple = {role.iri for role in reachable(composite, self._super_roles)}
         self._irregular = self._irregular_chains(chains)
         self._ranges: dict[c.Role, set[c.Filler]] = {}
         for axiom in axioms:
             if isinstance(axiom, ax.Range):
                 self._ranges.setdefault(axiom.role, set()).add(axiom.filler)
-        self._punned = (names.object_properties & names.data_properties) | (
-            names.annotation_properties & (names.object_properties | names.data_properties)
-        )
+        properties = names.object_properties | names.data_properties
+        self._punned = (names.object_properties & names.data_properties) | (names.annotation_properties & properties)
 
     def fault(self, axiom: ax.Axiom, parts: Iterable[Any]) -> Fault | None:
         if isinstance(axiom, ax.SubPropertyChain) and axiom in self._irregular:
@@ -57,21 +56,16 @@ class GlobalRestrictions:
         return None
 
     def _ranges_of(self, role: c.Role) -> set[c.Filler]:
-        return {filler for above in self._above({role}) for filler in self._ranges.get(above, ())}
-
-    def _above(self, roles: set[c.Role]) -> set[c.Role]:
-        starts = [role for role in roles if role in self._hierarchy]
-        return roles.union(*nx.bfs_layers(self._hierarchy, starts))
+        return {filler for above in reachable([role], self._super_roles) for filler in self._ranges.get(above, ())}
 
     def _irregular_chains(self, chains: list[ax.SubPropertyChain]) -> set[ax.SubPropertyChain]:
         """A chain's properties must come strictly before what it implies, in an order that the hierarchy obeys."""
         before = {chain: _inner(chain) for chain in chains if chain.sup.iri != OWL.topObjectProperty}
-        order: nx.DiGraph[Iri] = nx.DiGraph([(iri, chain.sup.iri) for chain in before for iri in before[chain]])
+        order = successors_in((iri, chain.sup.iri) for chain in before for iri in before[chain])
         irregular = set()
         for chain, inner in before.items():
-            later = {chain.sup.iri} | (nx.descendants(order, chain.sup.iri) if chain.sup.iri in order else set())
-            starts = {c.Role(iri) for iri in later}
-            if any(role.iri in inner for role in (self._above({chain.sup}) | starts)):
+            above = {role.iri for role in reachable([chain.sup], self._super_roles)}
+            if inner & (above | reachable([chain.sup.iri], order)):
                 irregular.add(chain)
         return irregular
 
@@ -97,8 +91,8 @@ def _role_inclusions(axiom: ax.Axiom) -> Iterator[tuple[c.Role, c.Role]]:
 
 
 def _must_be_simple(part: Any) -> Iterable[c.Role]:
-    if isinstance(part, c.Cardinality | c.HasSelf) or (
-        isinstance(part, ax.Characteristic) and part.trait in _NEED_SIMPLE
-    ):
+    if isinstance(part, c.Cardinality | c.HasSelf):
+        return [part.role]
+    if isinstance(part, ax.Characteristic) and part.trait in _NEED_SIMPLE:
         return [part.role]
     return part.operands if isinstance(part, ax.DisjointProperties) else ()

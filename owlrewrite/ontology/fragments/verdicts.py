@@ -10,6 +10,7 @@ from owlrewrite.ontology.fragments.attributive import Attributive, terminology
 from owlrewrite.ontology.fragments.dl_lite import DlLite
 from owlrewrite.ontology.fragments.faults import Fault, parts
 from owlrewrite.ontology.fragments.horn import horn_fault
+from owlrewrite.ontology.fragments.restrictions import GlobalRestrictions
 from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.syntax.manchester import Manchester
 
@@ -47,6 +48,8 @@ class Breach:
 
 @dataclass(frozen=True, slots=True)
 class Membership:
+    """Whether an ontology is in one fragment, and which of its axioms are not."""
+
     name: str
     covered: int
     """How many axioms are in the fragment."""
@@ -100,7 +103,7 @@ class Fragments:
 
 
 def classify_axioms(ontology: Ontology) -> Fragments:
-    """Judges the form of each axiom, not its meaning: an equivalent axiom might be in a smaller fragment."""
+    """Finds the fragments that each axiom is in by its form. An equivalent axiom might be in a smaller one."""
     printer, judge = Manchester(ontology.prefixes, ontology.labels), _judge(ontology)
     breaches: dict[str, list[Breach]] = {name: [] for name in FRAGMENTS}
     covered: dict[str, list[ax.Axiom]] = {name: [] for name in FRAGMENTS}
@@ -119,8 +122,6 @@ def classify_axioms(ontology: Ontology) -> Fragments:
 
 
 def _judge(ontology: Ontology) -> Callable[[ax.Axiom], Mapping[str, Fault | None]]:
-    from owlrewrite.ontology.fragments.restrictions import GlobalRestrictions
-
     whole = GlobalRestrictions(ontology)
     defined = {axiom.datatype for axiom in ontology.axioms if isinstance(axiom, ax.DatatypeDefinition)}
     light_datatypes, rl_datatypes = profiles.QL_AND_EL_DATATYPES | defined, profiles.RL_DATATYPES | defined
