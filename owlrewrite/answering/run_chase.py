@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from owlrewrite.answering.planner import CompiledQuery
 from owlrewrite.existential_rules.answers import answers
 from owlrewrite.existential_rules.chase import chase
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps
 from owlrewrite.logic.limits import MOST_CHASE_ROUNDS
 from owlrewrite.logic.rules import SAME, Atom, DatalogRule, Predicate
 from owlrewrite.logic.terms import Variable, read_term
@@ -29,10 +29,12 @@ def chased(session: Session, planned: CompiledQuery, identity: Identity | None) 
     for _ in range(MOST_CHASE_ROUNDS):
         new, gaps = set[Atom](), []
         for each in derivation.chases:
-            model = chase(each.strategy.forward, _facts(session, derivation, each, setting, identity), session.budget)
+            facts = list(_facts(session, derivation, each, setting, identity))
+            with collecting_gaps() as reported:
+                model = chase(each.strategy.forward, facts, session.budget)
+                gaps += reported.take()
             rows = (row for query in each.strategy.queries for row in answers(query, model))
             new.update({each.predicate(*map(read_term, row)) for row in rows} - found)
-            gaps += model.gaps
         found |= new
         derivation = replace(derivation, rules=(*derivation.rules, *(DatalogRule(fact, ()) for fact in sorted(new))))
         if gaps or read.isdisjoint(fact.predicate for fact in new):

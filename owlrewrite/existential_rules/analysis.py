@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from owlrewrite.existential_rules.dependency_graph import Component, DependencyGraph, Node
+from owlrewrite.existential_rules.dependency_graph import Component, DependencyGraph, Node, dependency_graph
 from owlrewrite.existential_rules.rule_classes import is_weakly_acyclic
 from owlrewrite.existential_rules.simplify import absorbed, compiled, single_pieces
 from owlrewrite.logic.limits import DEFAULT_BUDGET
@@ -53,10 +53,11 @@ class RuleAnalysis:
 
 
 def analyse(rules: Iterable[ExistentialRule], budget: int = DEFAULT_BUDGET) -> RuleAnalysis:
+    """Simplifies the rules, builds their graph, and tells which kinds of chaining are sure to end."""
     inclusions, others = compiled([r for r in single_pieces(rules) if not is_ground_fact(r)], (), budget)
-    graph = DependencyGraph(others, inclusions, budget)
+    graph = dependency_graph(others, inclusions, budget)
     if graph.exact and not graph.finite_unification and (fuller := absorbed(others, inclusions, budget)) != others:
-        graph = max(graph, DependencyGraph(fuller, inclusions, budget), key=_merit)
+        graph = max(graph, dependency_graph(fuller, inclusions, budget), key=_merit)
     expansion, mixed = graph.finite_expansion, graph.expansion_then_unification
     if any(map(equates, graph.rules_in(graph.after_invention()))):
         # Merging an invented individual can trigger any rule. Weak acyclicity is the one class that allows for that.

@@ -1,5 +1,6 @@
 """Backward chaining: breadth-first rewriting with piece unifiers, keeping only the most general queries.
 
+See Baget et al., "DL-SR: a Lite DL with Expressive Rules", section 4.2, Theorem 4.
 Every piece unifier is used, not only those of one piece. That is what makes it safe to drop a subsumed query: each of
 its rewritings is subsumed by the query that subsumes it, or by one rewriting of that query. For the same reason the
 search ends whenever the query has any finite rewriting at all.
@@ -7,71 +8,51 @@ search ends whenever the query has any finite rewriting at all.
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from functools import cache
 from itertools import count
 
-from owlrewrite.existential_rules.piece_unifiers import Conclusion, Unifier
+from owlrewrite.existential_rules.piece_unifiers import RenamedRule, Unifier, piece_unifiers, renamed_apart
 from owlrewrite.existential_rules.simplify import Inclusions
-from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.homomorphisms import Substitution, core, maps_into, matching, table
 from owlrewrite.logic.rule_parts import merged, origins_of, predicates_of
 from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Variable
 
 
-@dataclass(frozen=True, slots=True)
-class Rewritten:
-    """Queries for facts that are closed under the hierarchy. If there is no `gap`, they give every answer."""
-
-    queries: tuple[ConjunctiveQuery, ...]
-    gap: Gap | None = None
-
-
 def rewrite_backward(
     query: ConjunctiveQuery, rules: Sequence[ExistentialRule], inclusions: Inclusions, budget: int
-) -> Rewritten:
-    rewriter = _Rewriter(rules, inclusions, Budget(budget, "backward chaining"))
-    cover = _Cover(query, inclusions, rewriter.budget)
-    try:
+) -> tuple[ConjunctiveQuery, ...]:
+    """Queries that give every answer on facts that are closed under the hierarchy, unless a gap is reported."""
+    steps = Budget(budget, "backward chaining")
+    cover, renamed = _Cover(query, inclusions, steps), cache(lambda index: renamed_apart(rules[index], inclusions))
+    producers: dict[Predicate, list[int]] = {}
+    for index, rule in enumerate(rules):
+        for predicate in {wide for atom in rule.head for wide in inclusions.predicates_above(atom.predicate)}:
+            producers.setdefault(predicate, []).append(index)
+    with within_budget():
         for current in cover.unexplored():
-            for rewriting in rewriter.rewritings(current):
-                cover.add(rewriting)
-    except OutOfBudget as stop:
-        return Rewritten(cover.queries(), stop.gap)
-    return Rewritten(cover.queries())
+            for index in sorted({index for atom in current.atoms for index in producers.get(atom.predicate, ())}):
+                for unifier in piece_unifiers(renamed(index), current.atoms, current.answer, steps):
+                    cover.add(_rewriting(current, renamed(index), unifier, inclusions, steps))
+    return tuple(member.query for member in cover.members)
 
 
-class _Rewriter:
-    def __init__(self, rules: Sequence[ExistentialRule], inclusions: Inclusions, budget: Budget) -> None:
-        self.rules, self.inclusions, self.budget = rules, inclusions, budget
-        self.conclusions: dict[int, Conclusion] = {}
-        self.producers: dict[Predicate, list[int]] = {}
-        for index, rule in enumerate(rules):
-            for predicate in {wide for atom in rule.head for wide in inclusions.predicates_above(atom.predicate)}:
-                self.producers.setdefault(predicate, []).append(index)
-
-    def rewritings(self, query: ConjunctiveQuery) -> Iterator[ConjunctiveQuery]:
-        for index in sorted({index for atom in query.atoms for index in self.producers.get(atom.predicate, ())}):
-            if index not in self.conclusions:
-                self.conclusions[index] = Conclusion(self.rules[index], self.inclusions)
-            for unifier in self.conclusions[index].unifiers(query.atoms, query.answer, self.budget):
-                yield self.rewriting(query, self.conclusions[index], unifier)
-
-    def rewriting(self, query: ConjunctiveQuery, conclusion: Conclusion, unifier: Unifier) -> ConjunctiveQuery:
-        """The query with the rule's body in place of the unified atoms."""
-        self.budget.spend(15 + 2 * len(query.atoms))
-        kept = [atom for index, atom in enumerate(query.atoms) if index not in unifier.unified]
-        atoms = [atom.substituted(unifier.substitution) for atom in (*kept, *conclusion.body)]
-        new = (variable for variable in variables_of(atoms) if variable in conclusion.variables)
-        renaming: Substitution = dict(zip(new, _fresh(variables_of(query.atoms)), strict=False))
-        atoms = [atom.substituted(renaming) for atom in atoms]
-        answer = tuple(unifier.substitution.get(term, term) for term in query.answer)
-        smallest = core(atoms, answer, self.inclusions, self.budget)
-        inclusions = [
-            *self.inclusions.used(conclusion.head, (query.atoms[index] for index in sorted(unifier.unified))),
-            *self.inclusions.used(smallest, (atom for atom in atoms if atom not in smallest)),
-        ]
-        return ConjunctiveQuery(answer, smallest, merged(query.origins, origins_of(conclusion.rule, *inclusions)))
+def _rewriting(
+    query: ConjunctiveQuery, rule: RenamedRule, unifier: Unifier, inclusions: Inclusions, budget: Budget
+) -> ConjunctiveQuery:
+    """The query with the rule's body in place of the unified atoms (Definition 14)."""
+    budget.spend(15 + 2 * len(query.atoms))
+    kept = [atom for index, atom in enumerate(query.atoms) if index not in unifier.unified]
+    atoms = [atom.substituted(unifier.substitution) for atom in (*kept, *rule.body)]
+    new = (variable for variable in variables_of(atoms) if variable in rule.variables)
+    renaming: Substitution = dict(zip(new, _fresh(variables_of(query.atoms)), strict=False))
+    atoms = [atom.substituted(renaming) for atom in atoms]
+    answer = tuple(unifier.substitution.get(term, term) for term in query.answer)
+    smallest = core(atoms, answer, inclusions, budget)
+    used = inclusions.used(rule.head, (query.atoms[index] for index in sorted(unifier.unified)))
+    used += inclusions.used(smallest, (atom for atom in atoms if atom not in smallest))
+    return ConjunctiveQuery(answer, smallest, merged(query.origins, origins_of(rule.original, *used)))
 
 
 def _fresh(taken: Iterable[Variable]) -> Iterator[Variable]:
@@ -93,9 +74,6 @@ class _Cover:
         self.inclusions, self.budget = inclusions, budget
         self.members = {_Member(query, inclusions): None}
         self.pending = deque(self.members)
-
-    def queries(self) -> tuple[ConjunctiveQuery, ...]:
-        return tuple(member.query for member in self.members)
 
     def unexplored(self) -> Iterator[ConjunctiveQuery]:
         while self.pending:

@@ -5,15 +5,12 @@ of the rules that invent, and every match gets its turn. So if the chase ends by
 into every other, and a query's matches in it are exactly the certain ones.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 
-from owlrewrite.existential_rules.chase_model import Model, Reason
-from owlrewrite.existential_rules.dependencies import Dependencies
-from owlrewrite.existential_rules.matching import Matcher, picker
-from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.existential_rules.chase_model import ChaseModel
+from owlrewrite.existential_rules.dependency_graph import Dependencies
+from owlrewrite.existential_rules.matching import AtomJoin, picker
+from owlrewrite.logic.gaps import Budget, OutOfBudget, report
 from owlrewrite.logic.homomorphisms import PredicateHierarchy, Terms, components
 from owlrewrite.logic.limits import CHASE_STEPS_PER_FACT
 from owlrewrite.logic.rule_parts import (
@@ -29,24 +26,8 @@ from owlrewrite.logic.rules import SAME, TOP, Atom, ExistentialRule, Predicate
 from owlrewrite.logic.terms import Term, Variable, read_term
 
 
-@dataclass(frozen=True, slots=True)
-class Chased:
-    model: Model = field(repr=False)
-    gaps: tuple[Gap, ...]
-
-    @property
-    def facts(self) -> list[Atom]:
-        """Given and derived."""
-        stale = self.model.replaced.keys()
-        return [fact for fact, why in self.model.reasons.items() if stale.isdisjoint(fact.terms) and why != (None, ())]
-
-    @property
-    def invented(self) -> frozenset[Term]:
-        return frozenset(self.model.invented)
-
-
-def chase(rules: Iterable[ExistentialRule], facts: Iterable[Atom], budget: int) -> Chased:
-    """The terms of the facts may be plain spellings, as a store gives them."""
+def chase(rules: Iterable[ExistentialRule], facts: Iterable[Atom], budget: int) -> ChaseModel:
+    """Closes the facts under the rules, or reports a gap. Their terms may be plain spellings, as from a store."""
     plain = [plain_rule(rule) for rule in rules]
     terms: dict[str, Term] = {}
     given = [
@@ -55,16 +36,17 @@ def chase(rules: Iterable[ExistentialRule], facts: Iterable[Atom], budget: int) 
     ]
     written = [atom for rule in plain for atom in rule.body + rule.head]
     constants = [term for atom in written for term in atom.terms if not isinstance(term, Variable)]
-    model = Model([*terms.values(), *constants], equality=SAME in predicates_of(written + given))
+    model = ChaseModel([*terms.values(), *constants], equality=SAME in predicates_of(written + given))
     for fact in given:
-        model.add(fact, None)
+        model.add(fact)
     for rule in filter(is_ground_fact, plain):
         for fact in rule.head:
-            model.add(fact, Reason(rule, ()))
+            model.add(fact)
     if TOP in predicates_of(written):
         model.add_individuals()
         plain = [with_tops(rule) for rule in plain]
-    return Chased(model, _Chase([rule for rule in plain if not is_ground_fact(rule)], model, budget).run())
+    _Chase([rule for rule in plain if not is_ground_fact(rule)], model, budget).run()
+    return model
 
 
 class _Rule:
@@ -75,21 +57,21 @@ class _Rule:
         self.constants = tuple({term for atom in rule.head for term in atom.terms if not isinstance(term, Variable)})
         layout = (*self.frontier, *self.constants, *self.existentials)
         self.head = [(atom.predicate, picker([layout.index(term) for term in atom.terms])) for atom in rule.head]
-        self.satisfied = [Matcher(piece, self.frontier, ()) for piece in components(rule.head, self.existentials)]
-        self._matchers: dict[int | None, Matcher] = {}
+        self.satisfied = [AtomJoin(piece, self.frontier, ()) for piece in components(rule.head, self.existentials)]
+        self._joins: dict[int | None, AtomJoin] = {}
 
-    def matcher(self, first: int | None) -> Matcher:
-        if first not in self._matchers:
-            self._matchers[first] = Matcher(self.rule.body, (), self.frontier, first)
-        return self._matchers[first]
+    def join(self, first: int | None) -> AtomJoin:
+        if first not in self._joins:
+            self._joins[first] = AtomJoin(self.rule.body, (), self.frontier, first)
+        return self._joins[first]
 
 
 _News = dict[Predicate, list[Terms]]
-_Matches = list[tuple[Matcher, list[Terms]]]
+_Matches = list[tuple[AtomJoin, list[Terms]]]
 
 
 class _Chase:
-    def __init__(self, rules: Sequence[ExistentialRule], model: Model, budget: int) -> None:
+    def __init__(self, rules: Sequence[ExistentialRule], model: ChaseModel, budget: int) -> None:
         self.rules, self.model, self.steps = [_Rule(rule) for rule in rules], model, budget
         self.dependencies = Dependencies(rules, PredicateHierarchy(), budget)
         self.budget: Budget | None = None
@@ -100,10 +82,10 @@ class _Chase:
         self.last_invention: dict[int, int] = {}
         model.copies.clear()
 
-    def run(self) -> tuple[Gap, ...]:
+    def run(self) -> None:
         self.saturate()
         self.budget = Budget(self.steps, "the chase")
-        self.budget.left += CHASE_STEPS_PER_FACT * len(self.model.reasons)
+        self.budget.left += CHASE_STEPS_PER_FACT * len(self.model.known)
         try:
             while self.agendas[True]:
                 self.round(self.agendas[True])
@@ -111,8 +93,7 @@ class _Chase:
         except OutOfBudget as stop:
             half = len(self.model.invented) // 2
             active = [self.rules[index].rule for index, count in self.last_invention.items() if count > half]
-            return tuple(blamed(active, f"it was still inventing individuals when {stop.gap.reason}") or [stop.gap])
-        return ()
+            report(*blamed(active, f"it was still inventing individuals when {stop.gap.reason}") or [stop.gap])
 
     def spend(self, steps: int) -> None:
         """Until something is invented there is no budget, since that much work always ends."""
@@ -140,13 +121,13 @@ class _Chase:
             starts = [(i, news[atom.predicate]) for i, atom in enumerate(rule.rule.body) if atom.predicate in news]
         elif any(atom.predicate not in self.model.facts.rows for atom in rule.rule.body):
             return []
-        matchers = [(rule.matcher(first), rows) for first, rows in starts]
-        return [(matcher, matcher.matches(self.model.facts, (), rows, self.budget)) for matcher, rows in matchers]
+        joins = [(rule.join(first), rows) for first, rows in starts]
+        return [(join, join.matches(self.model.facts, (), rows, self.budget)) for join, rows in joins]
 
     def apply(self, index: int, matches: _Matches) -> list[Atom]:
-        rule, model, added = self.rules[index], self.model, []
-        for matcher, some in matches:
-            shared = matcher.picker(rule.frontier)
+        rule, model, added = self.rules[index], self.model, list[Atom]()
+        for join, some in matches:
+            shared = join.picker(rule.frontier)
             for match in some:
                 values = shared(match) + rule.constants
                 if rule.existentials:
@@ -156,9 +137,8 @@ class _Chase:
                     values += tuple([model.invent() for _ in rule.existentials])
                     self.last_invention[index] = len(model.invented)
                 facts = [Atom(predicate, terms(values)) for predicate, terms in rule.head]
-                if new := [fact for fact in facts if fact not in model.reasons]:
-                    reason = Reason(rule.rule, matcher.matched(match))
-                    added += [fact for fact in new if model.add(fact, reason)]
+                new = [fact for fact in facts if fact not in model.known]
+                added += filter(model.add, new)
                 self.spend(1 + 4 * len(new))
         return added
 

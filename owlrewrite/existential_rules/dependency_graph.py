@@ -1,27 +1,84 @@
-"""The graph of rule dependencies, its strongly connected components, and what can be said of them together.
+"""The graph of rule dependencies (GRD), its strongly connected components, and what can be said of them together.
 
+See Baget et al., "DL-SR: a Lite DL with Expressive Rules", section 4.1, Property 2, and Theorems 3 and 5.
 If no arc leads from one set of rules to another, the other can be chased to its end first, for it stays satisfied.
 So the components can be taken one at a time: forward from the first, and backward from the last.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from owlrewrite.existential_rules.dependencies import Dependencies
+from owlrewrite.existential_rules.piece_unifiers import RenamedRule, Unifier, piece_unifiers, renamed_apart
 from owlrewrite.existential_rules.rule_classes import FINITE_EXPANSION, FINITE_UNIFICATION, RuleClass, classes_of
-from owlrewrite.logic.homomorphisms import PredicateHierarchy
+from owlrewrite.existential_rules.simplify import consumers
+from owlrewrite.logic.gaps import Budget, OutOfBudget
+from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, maps_into, table
 from owlrewrite.logic.rule_parts import equates
-from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate
+from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate, variables_of
 
 Node: TypeAlias = int | Predicate
 """A rule's place. Past the budget, a predicate stands for all arcs from the rules that give it to those that ask."""
 
 
+class Dependencies:
+    """The arcs between rules, which are known by their places. They are found on demand, through their predicates.
+
+    Where there is no arc from one rule to another, facts that satisfy the other still do so after the one is applied.
+    """
+
+    def __init__(self, rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy, budget: int) -> None:
+        self.rules, self.hierarchy = rules, hierarchy
+        self.consumers = consumers(rules)
+        self._budget = Budget(budget, "finding dependencies")
+        self._successors: dict[int, frozenset[int] | None] = {}
+
+    def gives(self, index: int) -> list[Predicate]:
+        """The predicates of the rule's head, and those above them, that some body asks for."""
+        above = (wide for atom in self.rules[index].head for wide, _ in self.hierarchy.above(atom.predicate))
+        return [predicate for predicate in dict.fromkeys(above) if predicate in self.consumers]
+
+    def successors(self, index: int) -> frozenset[int] | None:
+        """`None` once the budget is spent: any rule that asks for what this one `gives` may then depend on it."""
+        if index not in self._successors:
+            try:
+                self._budget.spend()
+                rule = renamed_apart(self.rules[index], self.hierarchy)
+                others = sorted({other for predicate in self.gives(index) for other in self.consumers[predicate]})
+                self._successors[index] = frozenset(o for o in others if self._triggers(rule, self.rules[o]))
+            except OutOfBudget:
+                self._successors[index] = None
+        return self._successors[index]
+
+    def _triggers(self, first: RenamedRule, second: ExistentialRule) -> bool:
+        """A new match of a body has a new atom, and the unifier of that atom's piece is more general than the match."""
+        unifiers = piece_unifiers(first, second.body, (), self._budget, single=True)
+        return any(self._is_productive(unifier, first, second) for unifier in unifiers)
+
+    def _is_productive(self, unifier: Unifier, first: RenamedRule, second: ExistentialRule) -> bool:
+        """Not if the unified atoms held before the first rule was applied, or the second has nothing to add."""
+        self._budget.spend(5)
+        substitution, above = unifier.substitution, self.hierarchy.predicates_above
+        piece, known = [second.body[index] for index in unifier.unified], (*first.body, *first.head, *second.body)
+        for goal, facts in ((piece, first.body), (list(second.head), known)):
+            if all(any(atom.predicate in above(fact.predicate) for fact in facts) for atom in goal):
+                target = table([fact.substituted(substitution) for fact in facts], self.hierarchy)
+                given: Substitution = {
+                    variable: substitution.get(variable, variable) for variable in variables_of(second.body)
+                }
+                self._budget.spend(len(target))
+                if maps_into(goal, target, given, self._budget):
+                    return False
+        return True
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Component:
+    """A strongly connected component of the GRD, with the classes that its rules are in."""
+
     rules: tuple[ExistentialRule, ...]
     classes: tuple[RuleClass, ...]
     nodes: tuple[Node, ...]
@@ -39,68 +96,30 @@ class Component:
         return RuleClass.RANGE_RESTRICTED not in self.classes
 
 
+@dataclass(frozen=True, slots=True, eq=False)
 class DependencyGraph:
-    def __init__(
-        self,
-        rules: Sequence[ExistentialRule],
-        hierarchy: PredicateHierarchy,
-        budget: int,
-        query: ConjunctiveQuery | None = None,
-    ) -> None:
-        """With a query, it keeps only the rules that have a path to the query, or to a rule that equates."""
-        import networkx
+    """The GRD. It is `exact` if every arc was tested; if not, there may be arcs too many, and classes too few."""
 
-        self.rules = tuple(rules)
-        goals = [ExistentialRule(query.atoms, (Predicate("\0answer", 0)(),))] if query else []
-        dependencies = Dependencies([*rules, *goals], hierarchy, budget)
-        graph: networkx.DiGraph[Node] = networkx.DiGraph()
-        graph.add_nodes_from(range(len(rules) + len(goals)))
-        graph.add_edges_from(_arcs(dependencies, len(rules)))
-        self.exact = all(isinstance(node, int) for node in graph)
-        """Whether every arc was tested. If not, there may be arcs too many, and classes too few."""
-        if query:
-            graph.add_edges_from([(index, len(rules)) for index, rule in enumerate(rules) if equates(rule)])
-            graph.remove_nodes_from(set(graph) - networkx.ancestors(graph, len(rules)))
-        self.arcs: tuple[tuple[Node, Node], ...] = tuple(graph.edges)
-        condensed = networkx.condensation(graph)
-        found: dict[int, Component] = {}
-        for key in networkx.topological_sort(condensed):
-            members = condensed.nodes[key]["members"]
-            places = sorted(node for node in members if isinstance(node, int))
-            some = tuple(rules[place] for place in places)
-            cyclic = len(members) > 1 or any(graph.has_edge(node, node) for node in members)
-            nodes = (*places, *sorted(members.difference(places)))
-            found[key] = Component(some, classes_of(some, hierarchy, cyclic=cyclic), nodes)
-        self.components = tuple(found.values())
-        """Each comes after those that it depends on."""
-        self._parents = {found[key]: [found[parent] for parent in condensed.predecessors(key)] for key in found}
-
-    def leading_to(self, test: Callable[[Component], bool]) -> set[Component]:
-        """The components that pass the test, and those that they depend on."""
-        found = set(filter(test, self.components))
-        for component in reversed(self.components):
-            if component in found:
-                found.update(self._parents[component])
-        return found
-
-    def following(self, test: Callable[[Component], bool]) -> set[Component]:
-        """The components that pass the test, and those that depend on them."""
-        found: set[Component] = set()
-        for component in self.components:
-            if test(component) or not found.isdisjoint(self._parents[component]):
-                found.add(component)
-        return found
+    rules: tuple[ExistentialRule, ...]
+    arcs: tuple[tuple[Node, Node], ...]
+    components: Mapping[Component, Sequence[Component]]
+    """Each with those that it depends on, which come before it."""
+    exact: bool
 
     def rules_in(self, components: set[Component]) -> list[ExistentialRule]:
         return [rule for component in self.components if component in components for rule in component.rules]
 
     def after_invention(self) -> set[Component]:
         """The components that may meet an invented individual. The others are Datalog over the data."""
-        return self.following(lambda component: component.invents)
+        found: set[Component] = set()
+        for component, parents in self.components.items():
+            if component.invents or not found.isdisjoint(parents):
+                found.add(component)
+        return found
 
     def only_forward(self) -> set[Component]:
         """The fewest components to chase, so that the others are finite unification sets that come after them."""
-        return self.leading_to(lambda component: not component.finite_unification)
+        return reachable((c for c in self.components if not c.finite_unification), self.components.__getitem__)
 
     @property
     def finite_expansion(self) -> bool:
@@ -112,8 +131,35 @@ class DependencyGraph:
 
     @property
     def expansion_then_unification(self) -> bool:
-        """The f.e/u. property."""
+        """The f.e/u. property (Definition 17)."""
         return all(component.finite_expansion for component in self.only_forward())
+
+
+def dependency_graph(
+    rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy, budget: int, query: ConjunctiveQuery | None = None
+) -> DependencyGraph:
+    """Builds the GRD. With a query, it keeps only the rules that have a path to it, or to a rule that equates."""
+    import networkx
+
+    goals = [ExistentialRule(query.atoms, (Predicate("\0answer", 0)(),))] if query else []
+    graph: networkx.DiGraph[Node] = networkx.DiGraph()
+    graph.add_nodes_from(range(len(rules) + len(goals)))
+    graph.add_edges_from(_arcs(Dependencies([*rules, *goals], hierarchy, budget), len(rules)))
+    exact = all(isinstance(node, int) for node in graph)
+    if query:
+        graph.add_edges_from([(index, len(rules)) for index, rule in enumerate(rules) if equates(rule)])
+        graph.remove_nodes_from(set(graph) - networkx.ancestors(graph, len(rules)))
+    condensed = networkx.condensation(graph)
+    found: dict[int, Component] = {}
+    for key in networkx.topological_sort(condensed):
+        members = condensed.nodes[key]["members"]
+        places = sorted(node for node in members if isinstance(node, int))
+        some = tuple(rules[place] for place in places)
+        cyclic = len(members) > 1 or any(graph.has_edge(node, node) for node in members)
+        nodes = (*places, *sorted(members.difference(places)))
+        found[key] = Component(some, classes_of(some, hierarchy, cyclic=cyclic), nodes)
+    parents = {found[key]: [found[parent] for parent in condensed.predecessors(key)] for key in found}
+    return DependencyGraph(tuple(rules), tuple(graph.edges), parents, exact)
 
 
 def _arcs(dependencies: Dependencies, count: int) -> Iterable[tuple[Node, Node]]:

@@ -20,7 +20,9 @@ def picker(places: Sequence[int]) -> Picker:
     return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
 
 
-class Facts:
+class IndexedFacts:
+    """Rows by predicate, with indexes that are kept up to date."""
+
     def __init__(self) -> None:
         self.rows: dict[Predicate, list[Terms]] = {}
         self._indexes: dict[Predicate, dict[tuple[int, ...], tuple[Picker, _Index]]] = {}
@@ -57,7 +59,7 @@ class _Step(NamedTuple):
     """If a variable is last needed here, what is still needed: matches that agree on it are as good as one."""
 
 
-class Matcher:
+class AtomJoin:
     """A join of atoms in a fixed order. A match is one tuple: constants, given terms, then each atom's row."""
 
     def __init__(
@@ -82,7 +84,6 @@ class Matcher:
             live = met.intersection((*wanted, *(term for later in pending for term in later.terms)))
             needed = self.picker([*given, *live]) if live != met else None
             self._steps.append(_Step(atom.predicate, known, key, repeats, needed))
-        self._atoms = [(atom.predicate, self.picker(atom.terms)) for atom in atoms]
 
     def _best(self, pending: list[Atom]) -> Atom:
         """Takes out a mere test if there is one, and otherwise the atom of which most is known."""
@@ -93,10 +94,7 @@ class Matcher:
         """From a match to the values of these terms."""
         return picker([self._slots[term] for term in terms])
 
-    def matched(self, match: Terms) -> tuple[Atom, ...]:
-        return tuple([Atom(predicate, terms(match)) for predicate, terms in self._atoms])
-
-    def holds(self, facts: Facts, given: Terms, budget: Budget | None) -> bool:
+    def holds(self, facts: IndexedFacts, given: Terms, budget: Budget | None) -> bool:
         """Is there a match? Mostly the first atom decides."""
         first = self._steps[0]
         if first.key(self._constants + given) not in facts.index(first.predicate, first.known):
@@ -104,7 +102,7 @@ class Matcher:
         return (len(self._steps) == 1 and not first.repeats) or bool(self.matches(facts, given, budget=budget))
 
     def matches(
-        self, facts: Facts, given: Terms = (), first: Sequence[Terms] | None = None, budget: Budget | None = None
+        self, facts: IndexedFacts, given: Terms = (), first: Sequence[Terms] | None = None, budget: Budget | None = None
     ) -> list[Terms]:
         matches = [self._constants + given]
         for predicate, known, key, repeats, live in self._steps:

@@ -1,4 +1,8 @@
-"""Classes of rule sets on which forward or backward chaining is sure to end. Each test is modulo the hierarchy."""
+"""Classes of rule sets on which forward or backward chaining is sure to end. Each test is modulo the hierarchy.
+
+They are finite expansion sets and finite unification sets: Definitions 12 and 16 of
+Baget et al., "DL-SR: a Lite DL with Expressive Rules".
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +18,8 @@ Position: TypeAlias = tuple[Predicate, int]
 
 
 class RuleClass(Enum):
+    """A condition on a set of rules that can be checked, and under which some chaining ends."""
+
     ACYCLIC = "acyclic"
     """One rule that does not depend on itself: one round of it is enough, in either direction."""
     DISCONNECTED = "disconnected"

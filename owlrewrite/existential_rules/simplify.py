@@ -1,12 +1,13 @@
 """Makes a set of rules smaller and its graph sparser, without changing what follows from it.
 
-There are three methods: drop the rules that are not between the data and the query; fold a head onto what is known
-already; let a head absorb the rules that it always triggers.
+These are the three methods of Baget et al., "DL-SR: a Lite DL with Expressive Rules", section 4.1:
+drop the rules that are not between the data and the query; reduce a head to its core; let a head absorb the rules
+that it always triggers.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from owlrewrite.logic.gaps import Budget, OutOfBudget
@@ -59,21 +60,22 @@ def consumers(rules: Iterable[ExistentialRule]) -> dict[Predicate, list[int]]:
 
 
 def single_pieces(rules: Iterable[ExistentialRule]) -> list[ExistentialRule]:
+    """The same rules, each with one piece as its head and as few built-in atoms as it can have."""
     return list(dict.fromkeys(plain_rule(piece) for rule in rules for piece in pieces(plain_rule(rule))))
 
 
 def compiled(
     rules: Sequence[ExistentialRule], wanted: Iterable[Predicate], budget: int
 ) -> tuple[Inclusions, list[ExistentialRule]]:
-    """The hierarchy, and the other rules, folded. If a body or the query asks for `TOP`, the heads give it."""
+    """The hierarchy, and the other rules, reduced. If a body or the query asks for `TOP`, the heads give it."""
     if TOP in wanted or any(atom.predicate == TOP for rule in rules for atom in rule.body):
         rules = [with_tops(rule) for rule in rules]
     inclusions = Inclusions(filter(_is_inclusion, rules))
     others = [rule for rule in rules if not _is_inclusion(rule)]
-    steps = Budget(budget, "folding rules")
+    steps = Budget(budget, "reducing rules")
     with suppress(OutOfBudget):
         for index, rule in enumerate(others):
-            others[index] = folded(rule, inclusions, steps)
+            others[index] = _reduced(rule, inclusions, steps)
     return inclusions, [rule for rule in others if rule.head]
 
 
@@ -83,23 +85,8 @@ def _is_inclusion(rule: ExistentialRule) -> bool:
     return sorted(rule.body[0].terms) == sorted(rule.head[0].terms) == sorted(variables_of(rule.body))
 
 
-def applicable(rules: Sequence[ExistentialRule], stored: Callable[[Predicate], bool]) -> list[ExistentialRule]:
-    """Method 1, from the data: the rules whose every body predicate is stored, or derived from what is."""
-    waiting = consumers(rules)
-    missing = [{p for p in predicates_of(rule.body) if p not in (TOP, SAME) and not stored(p)} for rule in rules]
-    ready = [index for index, predicates in enumerate(missing) if not predicates]
-    for index in ready:
-        for predicate in predicates_of(rules[index].head):
-            for other in waiting.pop(predicate, ()):
-                if predicate in missing[other]:
-                    missing[other].remove(predicate)
-                    if not missing[other]:
-                        ready.append(other)
-    return [rules[index] for index in sorted(ready)]
-
-
 def relevant(rules: Sequence[ExistentialRule], wanted: Iterable[Predicate]) -> list[ExistentialRule]:
-    """Method 1, from the query: the rules that lead to these predicates. The graph narrows them further."""
+    """The rules that lead to these predicates (method 1). The graph narrows them further."""
     producers: dict[Predicate, list[int]] = {}
     for index, rule in enumerate(rules):
         for predicate in (*predicates_of(rule.head), *([TOP] if existentials(rule) else [])):
@@ -112,15 +99,15 @@ def relevant(rules: Sequence[ExistentialRule], wanted: Iterable[Predicate]) -> l
     return [rules[index] for index in sorted(found)]
 
 
-def folded(rule: ExistentialRule, inclusions: Inclusions, budget: Budget) -> ExistentialRule:
-    """Method 2: the head without what the body and the rest of the head say already. The body is folded too."""
+def _reduced(rule: ExistentialRule, inclusions: Inclusions, budget: Budget) -> ExistentialRule:
+    """The rule without the atoms that the rest of it says already (method 2)."""
     head = core(rule.head, variables_of(rule.body), inclusions, budget, context=rule.body)
     body = core(rule.body, frontier(rule), inclusions, budget)
     return variant(rule, body, head, inclusions.used(body, set(rule.body).difference(body)))
 
 
 def absorbed(rules: Sequence[ExistentialRule], inclusions: Inclusions, budget: int) -> list[ExistentialRule]:
-    """Method 3: each rule that invents also concludes what the range-restricted rules conclude from its atoms.
+    """Lets each rule that invents conclude what the range-restricted rules conclude from its atoms (method 3).
 
     Those rules then find nothing to add after it, so its arcs to them go. Rules that invent are not absorbed: that
     need not end, and it would only move their arcs.

@@ -1,4 +1,4 @@
-"""Homomorphisms between sets of atoms, modulo a hierarchy of predicates; containment of queries; cores."""
+"""Homomorphisms between sets of atoms, modulo a hierarchy of predicates, and cores."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.rules import Atom, ConjunctiveQuery, Predicate, variables_of
+from owlrewrite.logic.rules import Atom, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
 
 Substitution: TypeAlias = dict[Term, Term]
@@ -127,24 +127,15 @@ def maps_into(
     return all(next(homomorphisms(part, target, given, budget), None) is not None for part in parts)
 
 
-def matching(answer: Terms, other: Terms) -> Substitution | None:
-    """The substitution that turns one tuple into the other, if there is one."""
-    mapping: Substitution = {}
-    for term, image in zip(answer, other, strict=True):
-        if (mapping.setdefault(term, image) if isinstance(term, Variable) else term) != image:
+def matching(terms: Terms, row: Terms, mapping: Substitution | None = None) -> Substitution | None:
+    """The substitution that extends `mapping` and turns the terms into the row, if there is one."""
+    mapping = mapping or {}
+    for term, image in zip(terms, row, strict=True):
+        if term not in mapping and isinstance(term, Variable):
+            mapping = {**mapping, term: image}
+        elif mapping.get(term, term) != image:
             return None
     return mapping
-
-
-def subsumes(
-    general: ConjunctiveQuery,
-    specific: ConjunctiveQuery,
-    hierarchy: PredicateHierarchy | None = None,
-    budget: Budget | None = None,
-) -> bool:
-    """Is every answer of `specific` an answer of `general`, on any facts that are closed under the hierarchy?"""
-    given = matching(general.answer, specific.answer)
-    return given is not None and maps_into(general.atoms, table(specific.atoms, hierarchy), given, budget)
 
 
 def core(

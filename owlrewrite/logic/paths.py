@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, slots=True)
 class Inverse:
+    """`^path`"""
+
     path: Path
 
 
@@ -33,16 +35,22 @@ class Alternative:
 
 @dataclass(frozen=True, slots=True)
 class OneOrMore:
+    """`path+`"""
+
     path: Path
 
 
 @dataclass(frozen=True, slots=True)
 class ZeroOrMore:
+    """`path*`"""
+
     path: Path
 
 
 @dataclass(frozen=True, slots=True)
 class ZeroOrOne:
+    """`path?`"""
+
     path: Path
 
 
@@ -88,6 +96,7 @@ def sequence(steps: Iterable[Path]) -> Path:
 
 
 def alternative(options: Iterable[Path]) -> Path:
+    """Any of the options, flattened and sorted."""
     flat = {o for part in options for o in _options(part)}
     if EMPTY_PATH in flat and len(flat) > 1:
         return zero_or_one(alternative(flat - {EMPTY_PATH}))
@@ -97,22 +106,26 @@ def alternative(options: Iterable[Path]) -> Path:
 
 
 def one_or_more(path: Path) -> Path:
+    """`path+`, simplified."""
     if matches_empty(path):
         return zero_or_more(path)
     return path if path == NO_PATH else OneOrMore(_unrepeated(path))
 
 
 def zero_or_more(path: Path) -> Path:
+    """`path*`, simplified."""
     return EMPTY_PATH if path in (EMPTY_PATH, NO_PATH) else ZeroOrMore(_unrepeated(path))
 
 
 def zero_or_one(path: Path) -> Path:
+    """`path?`, simplified."""
     if isinstance(path, OneOrMore):
         return ZeroOrMore(path.path)
     return EMPTY_PATH if path == NO_PATH else path if matches_empty(path) else ZeroOrOne(path)
 
 
 def matches_empty(path: Path) -> bool:
+    """Does the path have a match of length zero?"""
     match path:
         case Inverse(inner) | OneOrMore(inner):
             return matches_empty(inner)
@@ -142,6 +155,7 @@ def nonempty(path: Path) -> Path:
 
 
 def steps_in(path: Path) -> Iterator[Iri | NegatedSet]:
+    """The single steps that the path is made of."""
     match path:
         case Iri() | NegatedSet():
             yield path

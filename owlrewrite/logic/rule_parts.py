@@ -6,6 +6,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.homomorphisms import components
 from owlrewrite.logic.rules import SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Origin, Predicate, variables_of
 from owlrewrite.logic.terms import Literal, Term, Variable
+from owlrewrite.logic.unification import UnionFind
 from owlrewrite.logic.vocabulary import RDFS
 
 LITERAL = Predicate(RDFS.Literal, 1)
@@ -20,10 +21,12 @@ def frontier(rule: ExistentialRule) -> tuple[Variable, ...]:
 
 
 def existentials(rule: ExistentialRule) -> frozenset[Variable]:
+    """The variables that only the head has."""
     return frozenset(variables_of(rule.head)).difference(variables_of(rule.body))
 
 
 def predicates_of(atoms: Iterable[Atom]) -> tuple[Predicate, ...]:
+    """The atoms' predicates, each once and in order."""
     return tuple(dict.fromkeys(atom.predicate for atom in atoms))
 
 
@@ -34,10 +37,12 @@ def names_in(atoms: Iterable[Atom]) -> tuple[Term, ...]:
 
 
 def is_ground_fact(rule: ExistentialRule) -> bool:
+    """Has the rule no body and no variable?"""
     return not rule.body and not variables_of(rule.head)
 
 
 def equates(rule: ExistentialRule) -> bool:
+    """Does the rule conclude an equality?"""
     return any(atom.predicate == SAME for atom in rule.head)
 
 
@@ -57,6 +62,7 @@ def blamed(rules: Sequence[ExistentialRule], reason: str) -> list[Gap]:
 
 
 def merged(*origins: Iterable[Origin]) -> tuple[Origin, ...]:
+    """All these origins, each once and in order."""
     # By identity, since hashing an axiom walks all of it.
     return tuple({id(origin): origin for some in origins for origin in some}.values())
 
@@ -94,17 +100,16 @@ def without_equalities(rule: ExistentialRule) -> ExistentialRule:
 
 def solved(atoms: Sequence[Atom], others: Sequence[Atom], free: Collection[Term]) -> tuple[list[Atom], list[Atom]]:
     """Removes each equality among `atoms` that has a `free` side, by putting the other side in its place everywhere."""
-    kept, rest, index = list(atoms), list(others), 0
-    while index < len(kept):
-        atom = kept[index]
-        if atom.predicate == SAME and (atom.terms[0] == atom.terms[1] or any(term in free for term in atom.terms)):
-            old, new = atom.terms[::-1] if atom.terms[1] in free else atom.terms
-            del kept[index]
-            kept, rest = ([a.substituted({old: new}) for a in some] for some in (kept, rest))
-            index = 0
-        else:
-            index += 1
-    return kept, rest
+    equal, kept = UnionFind[Term](), []
+    for atom in atoms:
+        if atom.predicate == SAME:
+            one, other = map(equal.find, atom.terms)
+            if one == other or one in free or other in free:
+                equal.merge(*((one, other) if other in free else (other, one)))
+                continue
+        kept.append(atom)
+    same = {term: equal.find(term) for term in list(equal.parents)}
+    return [atom.substituted(same) for atom in kept], [atom.substituted(same) for atom in others]
 
 
 def without_idle_tops(atoms: Sequence[Atom], kept: Collection[Term]) -> tuple[Atom, ...]:

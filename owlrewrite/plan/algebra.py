@@ -111,6 +111,8 @@ class Union:
 
 @dataclass(frozen=True)
 class Project:
+    """The rows of `part`, cut down to these variables."""
+
     part: Plan
     variables: frozenset[Variable]
 
@@ -198,14 +200,17 @@ _FALSE = Literal("false", XSD.boolean)
 
 
 def empty(variables: Iterable[Variable]) -> Values:
+    """The plan with these variables and no rows."""
     return Values(tuple(sorted(variables)), ())
 
 
 def is_empty(plan: Plan) -> bool:
+    """Is it the plan that `empty` gives?"""
     return isinstance(plan, Values) and not plan.rows
 
 
 def join(parts: Iterable[Plan]) -> Plan:
+    """The join of the parts."""
     flat = [p for part in parts for p in (part.parts if isinstance(part, Join) else (part,)) if p != UNIT]
     if any(map(is_empty, flat)):
         return empty(Join(tuple(flat)).variables)
@@ -221,6 +226,7 @@ def union(parts: Iterable[Plan], variables: Iterable[Variable]) -> Plan:
 
 
 def project(part: Plan, variables: Iterable[Variable]) -> Plan:
+    """The part, cut down to these variables."""
     kept = frozenset(variables)
     if is_empty(part):
         return empty(kept)
@@ -230,20 +236,24 @@ def project(part: Plan, variables: Iterable[Variable]) -> Plan:
 
 
 def where(part: Plan, *conditions: Expression) -> Plan:
+    """The rows of the part that meet all the conditions."""
     for condition in conditions:
         part = empty(part.variables) if is_empty(part) or condition == _FALSE else Filter(part, condition)
     return part
 
 
 def bind(part: Plan, variable: Variable, expression: Expression) -> Plan:
+    """The part with one more variable, which has the value of the expression."""
     return empty(part.variables | {variable}) if is_empty(part) else Bind(part, variable, expression)
 
 
 def without(part: Plan, other: Plan) -> Plan:
+    """The rows of `part` that join with no row of `other`."""
     return part if is_empty(part) or is_empty(other) else Without(part, other)
 
 
 def operands(plan: Plan) -> tuple[Plan, ...]:
+    """The plans directly under this one."""
     match plan:
         case Join(parts) | Union(parts):
             return parts

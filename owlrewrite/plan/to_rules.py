@@ -47,6 +47,7 @@ def as_datalog(plan: Plan, columns: Sequence[Variable]) -> DatalogQuery:
 
 
 def defining_rules(definitions: Iterable[Definition]) -> tuple[ExistentialRule, ...]:
+    """Datalog rules that define these relations."""
     writer = _Writer()
     for definition in definitions:
         writer.define(helper_atom(definition.predicate.name, definition.columns), definition.plan)
@@ -54,6 +55,7 @@ def defining_rules(definitions: Iterable[Definition]) -> tuple[ExistentialRule, 
 
 
 def helper_atom(name: str, terms: Sequence[Term]) -> Atom:
+    """An atom of a helper predicate, with a dummy term if it has no other."""
     return Atom(Predicate(name, len(terms) or 1), tuple(terms) or _NO_TERMS)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps
 from owlrewrite.logic.rule_parts import existentials
 from owlrewrite.logic.rules import (
     BOTTOM,
@@ -91,15 +91,16 @@ class GeneralMethod:
         }
         rules, chases, gaps = list(self._closed), [], list(self.gaps())
         for predicate, each in asked.items():
-            strategy = plan_rules(
-                self._open,
-                each,
-                budget,
-                may_chase=setting.chase,
-                stored=lambda p: p in given or not p.storable,
-                equal=setting.equal,  # type: ignore[arg-type]
-            )
-            gaps += strategy.gaps
+            with collecting_gaps() as reported:
+                strategy = plan_rules(
+                    self._open,
+                    each,
+                    budget,
+                    may_chase=setting.chase,
+                    stored=lambda p: p in given or not p.storable,
+                    equal=setting.equal,  # type: ignore[arg-type]
+                )
+                gaps += reported.take()
             if strategy.needs_chase:
                 chases.append(Chase(predicate, strategy))
             else:

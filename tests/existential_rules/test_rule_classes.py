@@ -2,10 +2,11 @@ import pytest
 
 from owlrewrite.existential_rules.analysis import analyse
 from owlrewrite.existential_rules.rule_classes import RuleClass
-from owlrewrite.existential_rules.simplify import applicable, compiled, relevant, single_pieces
+from owlrewrite.existential_rules.simplify import compiled, single_pieces
+from owlrewrite.existential_rules.strategy import plan_rules
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.syntax.dlgp_printer import show_rule
-from tests.oracles.written_rules import PREFIXES, facts, name, rules
+from tests.oracles.written_rules import PREFIXES, name, query, rules
 
 TBOX = "tt1(X) :- pr(X). ht1(X) :- st(X). st(X) :- tt2(X). pr(X) :- ht2(X). ! :- pr(X), st(X)."
 PROJECTIONS = " ".join(f"{r}{i}(X{i}) :- {r}(X1,X2). {r}(X1,X2) :- {r}{i}(X{i})." for r in ("ht", "tt") for i in "12")
@@ -51,11 +52,11 @@ def test_the_order_of_components_decides_the_mixed_property():
 
 def test_method_1_keeps_the_rules_between_the_data_and_the_query():
     written = rules("b(X) :- a(X). c(X) :- b(X). c(X) :- b(X), d(X). e(X) :- b(X).")
-    usable = applicable(written, lambda predicate: predicate.name == name("a"))
-    assert relevant(usable, [facts("c(k).")[0].predicate]) == list(written[:2])
+    strategy = plan_rules(written, query("?(X) :- c(X)."), 100, may_chase=False, stored=lambda p: p.name == name("a"))
+    assert strategy.forward == tuple(written[:2])
 
 
-def test_method_2_folds_a_head_onto_the_body_modulo_the_hierarchy():
+def test_method_2_reduces_a_head_to_its_core_modulo_the_hierarchy():
     written = rules("r(X,Y) :- s(X,Y). r(X,Z), t(X,U,V), t(X,U,U) :- s(X,Y).")
     _, others = compiled(single_pieces(written), (), DEFAULT_BUDGET)
     assert others == list(rules("t(X,U,U) :- s(X,Y).")) and others[0].origins == written[1:]

@@ -9,6 +9,7 @@ from owlrewrite.plan.algebra import subplans
 from owlrewrite.plan.inline_facts import Facts, could_match, skolemised, with_facts
 from owlrewrite.plan.transform import own_constants
 from owlrewrite.stores.oxigraph import OxigraphStore
+from tests.plan.floors import at_least, tally
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, NODES, PROPERTIES, X, Y, iris, randoms
 
@@ -19,6 +20,7 @@ def holds_blank_nodes(plan):
     return any(constant[0] == "_" for part in subplans(plan) for constant in own_constants(part))
 
 
+@at_least(exact=200, changed=40)
 @settings(max_examples=300)
 @given(randoms)
 def test_inlined_facts_give_true_rows_and_all_of_them_if_exact(r):
@@ -28,6 +30,7 @@ def test_inlined_facts_give_true_rows_and_all_of_them_if_exact(r):
     inlined, exact = with_facts(plan, Facts(given_facts), unroll=r.random() < 0.8)
     found = set(OxigraphStore(samples.oxigraph(stored)).solve(inlined, columns))
     expected = oracle.rows(plan, stored + given_facts, columns)
+    tally(exact=exact, changed=exact and expected != oracle.rows(plan, stored, columns))
     assert found == expected if exact else found <= expected
     assert could_match(plan, Facts(given_facts)) or expected == oracle.rows(plan, stored, columns)
 

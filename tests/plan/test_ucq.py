@@ -16,6 +16,7 @@ from owlrewrite.syntax.dlgp import parse_rules
 from owlrewrite.syntax.dlgp_printer import print_dlgp
 from tests.oracles.naive_chase import NAMES, matches, naive_answers, naive_chase
 from tests.oracles.written_rules import name
+from tests.plan.floors import at_least, tally
 from tests.plan.random_plans import CLASSES, PROPERTIES, VARIABLES, evaluate, random_plan, random_triples
 
 X, Y, Z, _ = VARIABLES
@@ -38,6 +39,7 @@ def lands_in(general, specific):
 
 
 @pytest.mark.parametrize("kinds", [[], IN_DLGP, [*IN_DLGP, "open", "filter", "compute", "without"]], ids=len)
+@at_least(kept=65, several=20)
 @settings(max_examples=80)
 @given(randoms)
 def test_the_union_is_equivalent_and_minimal(kinds, random):
@@ -47,6 +49,7 @@ def test_the_union_is_equivalent_and_minimal(kinds, random):
     assert ucq.plan.variables == set(columns) and ucq.size == len(ucq.queries)
     if ucq.size > 80:
         return
+    tally(kept=True, several=ucq.size > 1)
     for triples in (random_triples(random), random_triples(random)):
         assert evaluate(ucq.plan, triples, columns) == evaluate(plan, triples, columns)
     assert not any(lands_in(one, other) for one, other in permutations(ucq.queries[:40], 2))
@@ -55,6 +58,7 @@ def test_the_union_is_equivalent_and_minimal(kinds, random):
         assert len(set(query.atoms)) == len(query.atoms) and not any(lands_in(query, part) for part in smaller)
 
 
+@at_least(answered=15)
 @settings(max_examples=50)
 @given(randoms)
 def test_both_forms_in_dlgp_have_the_rows_of_the_plan(random):
@@ -62,6 +66,7 @@ def test_both_forms_in_dlgp_have_the_rows_of_the_plan(random):
     columns = some_columns(random, plan)
     facts = [Predicate(o, 1)(s) if p == RDF.type else Predicate(p, 2)(s, o) for s, p, o in triples]
     program, ucq = as_datalog(plan, columns), minimal_ucq(plan, columns)
+    tally(answered=evaluate(plan, triples, columns))
     for queries, rules in (([program.query], program.rules), (ucq.queries, ucq.rules)):
         read = parse_rules(print_dlgp(queries, rules, {}))
         model, _ = naive_chase(read.rules, [*facts, *map(TOP, NAMES)])

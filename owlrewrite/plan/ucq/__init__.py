@@ -1,11 +1,14 @@
 """The minimal union of conjunctive queries that is equivalent to a plan.
 
-`formula` reads the plan as choices and products of atoms, and lets one predicate stand for all that are alike.
-`expansion` multiplies that out from the leaves up, while `subsumption` keeps each step minimal.
-`result` puts the predicates back.
+For a DL-Lite ontology this is the result of PerfectRef, minimised (Calvanese et al., "Tractable Reasoning and Efficient
+Query Answering in Description Logics: The DL-Lite Family", section 5.1). It is reached another way: not by rewriting
+one atom at a time, but from the compact plan. `formula` reads that as sums and products of atoms, and lets one
+predicate stand for all that are alike. `expansion` multiplies it out from the leaves up, while `redundancy` keeps each
+step minimal. `result` puts the predicates back.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import product
 
 from owlrewrite.errors import LimitError
 from owlrewrite.logic.expressions import Expression
@@ -16,7 +19,7 @@ from owlrewrite.logic.terms import Variable
 from owlrewrite.plan.algebra import Filter, Plan, Project
 from owlrewrite.plan.to_rules import guarded
 from owlrewrite.plan.ucq.expansion import Expander
-from owlrewrite.plan.ucq.formula import Formula
+from owlrewrite.plan.ucq.formula import read_formula
 from owlrewrite.plan.ucq.redundancy import symmetries
 from owlrewrite.plan.ucq.result import Ucq
 
@@ -41,7 +44,7 @@ def minimal_ucq(
     one subsumes, as a test of satisfiability does.
     """
     plan, conditions = _without_guards(plan, columns)
-    formula = Formula(plan)
+    formula = read_formula(plan)
     estimate = formula.root.estimate
     steps = Budget(budget, "minimising")
     # A plan that is estimated past the limit may still collapse. It has the budget to show that, or a tenth of it.
@@ -58,7 +61,20 @@ def minimal_ucq(
     if (size := sum(formula.variants(query.atoms) for query in queries)) > MAX_QUERIES:
         cause = f"the union has {_rounded(size)} conjunctive queries, which is past the limit of {MAX_QUERIES:,}"
         raise LimitError(f"{cause}; {_ADVICE}")
-    return Ucq(tuple(columns), cores, formula, conditions, keep)
+    kept = {
+        query: [_is_kept(atoms, images, keep) for atoms in product(*map(formula.members, query.atoms))]
+        for query, images in cores.items()
+        if keep or images
+    }
+    return Ucq(tuple(columns), list(cores), kept, formula, conditions)
+
+
+def _is_kept(atoms: tuple[Atom, ...], images: list[list[int]], keep: Callable[[tuple[Atom, ...]], bool] | None) -> bool:
+    """Does this variant stay? Of those that a symmetry turns into each other, the least does."""
+    names = [atom.predicate for atom in atoms]
+    if any([names[place] for place in image] < names for image in images):
+        return False
+    return keep is None or keep(tuple(atom for atom in atoms if atom.predicate.storable))
 
 
 def _without_guards(plan: Plan, columns: Sequence[Variable]) -> tuple[Plan, list[Expression]]:

@@ -14,8 +14,9 @@ from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.homomorphisms import Substitution, Terms, maps_into, table
 from owlrewrite.logic.rules import Atom, variables_of
 from owlrewrite.logic.terms import Literal, Term, Variable
-from owlrewrite.plan.ucq.formula import EQUAL, GUARD, TRIPLE, Choice, Formula, scanned
-from owlrewrite.plan.ucq.redundancy import AsTriples, Conjunction, minimised, subjects
+from owlrewrite.logic.unification import unify
+from owlrewrite.plan.ucq.formula import EQUAL, GUARD, OPEN_SCAN, Formula, SumOfProducts, scanned
+from owlrewrite.plan.ucq.redundancy import AsTriples, GuardedQuery, minimised, subjects
 
 Columns = tuple[Variable, ...]
 
@@ -24,26 +25,28 @@ class _Union(NamedTuple):
     """A query's answer has a term for each column: a constant, or the first column that is equal to it."""
 
     columns: Columns
-    queries: list[Conjunction]
+    queries: list[GuardedQuery]
 
     def atoms(self) -> list[Atom]:
         return list(dict.fromkeys(atom for query in self.queries for atom in query.atoms))
 
 
 class Expander:
+    """Multiplies out the sums of one formula, each once for the same columns."""
+
     def __init__(self, formula: Formula, budget: Budget) -> None:
         self.formula, self.budget = formula, budget
-        self.hierarchy = AsTriples() if formula.has_triples else None
-        self.expanded: dict[tuple[Choice, Columns], _Union] = {}
-        taken = set(variables_of(atom for choice in formula.choices for atom in choice.atoms))
+        self.hierarchy = AsTriples() if formula.has_open_scans else None
+        self.expanded: dict[tuple[SumOfProducts, Columns], _Union] = {}
+        taken = set(variables_of(atom for choice in formula.sums for atom in choice.atoms))
         self.fresh = (variable for number in count(1) if (variable := Variable(f"_u{number}")) not in taken)
 
-    def expand(self, columns: Columns) -> list[Conjunction]:
+    def expand(self, columns: Columns) -> list[GuardedQuery]:
         distinct = tuple(dict.fromkeys(columns))
         queries = self.choice(self.formula.root, distinct).queries
         return [query._replace(answer=tuple(query.answer[distinct.index(c)] for c in columns)) for query in queries]
 
-    def choice(self, choice: Choice, columns: Columns) -> _Union:
+    def choice(self, choice: SumOfProducts, columns: Columns) -> _Union:
         if (choice, columns) not in self.expanded:
             queries = [query for atom in choice.atoms for query in _of_atom(atom, columns)]
             for factors in choice.products:
@@ -53,14 +56,14 @@ class Expander:
             self.expanded[choice, columns] = _Union(columns, queries)
         return self.expanded[choice, columns]
 
-    def product(self, factors: Sequence[Choice], columns: Columns) -> _Union:
+    def product(self, factors: Sequence[SumOfProducts], columns: Columns) -> _Union:
         pending = []
         for index, factor in enumerate(factors):
             shared = set(columns).union(*(other.variables for other in (*factors[:index], *factors[index + 1 :])))
             pending.append(self.choice(factor, tuple(sorted(factor.variables & shared))))
         if not all(part.queries for part in pending):
             return _Union(columns, [])
-        result = _Union((), [Conjunction((), ())])
+        result = _Union((), [GuardedQuery((), ())])
         while pending:
             part = pending.pop(min(range(len(pending)), key=lambda index: _cost(result, pending[index])))
             needed = set(columns).union(*(later.columns for later in pending))
@@ -77,7 +80,7 @@ class Expander:
             for other in right.queries:
                 atoms, guards = one.atoms + other.atoms, one.guards + other.guards
                 if one.answer == left.columns and other.answer == right.columns and not guards:
-                    queries.append(Conjunction(columns, atoms))
+                    queries.append(GuardedQuery(columns, atoms))
                 else:
                     equalities = zip(left.columns + right.columns, one.answer + other.answer, strict=True)
                     queries += _normalised(columns, atoms, guards, equalities)
@@ -94,14 +97,14 @@ class Expander:
         names: Substitution = dict(zip(sorted(clashing), self.fresh, strict=False))
         renamed = {atom: atom.substituted(names) for atom in union.atoms()}
         queries = [
-            Conjunction(answer, tuple([renamed[atom] for atom in atoms]), tuple([names.get(g, g) for g in guards]))
+            GuardedQuery(answer, tuple([renamed[atom] for atom in atoms]), tuple([names.get(g, g) for g in guards]))
             for answer, atoms, guards in union.queries
         ]
         return _Union(union.columns, queries)
 
 
 def _cost(result: _Union, part: _Union) -> tuple[int, ...]:
-    """The widest factor starts. Then come those that say more of its variables, as they are the likeliest to fold."""
+    """The widest factor starts. Then come those that say more of its variables, as they are the likeliest to merge."""
     new = len(set(part.columns).difference(result.columns))
     return (new == len(part.columns), new if result.columns else -new, len(part.queries))
 
@@ -114,33 +117,25 @@ def _interact(left: _Union, right: _Union) -> bool:
     return any(maps_into([atom], target, fixed) for atoms, target in pairs for atom in atoms)
 
 
-def _of_atom(atom: Atom, columns: Columns) -> Iterable[Conjunction]:
+def _of_atom(atom: Atom, columns: Columns) -> Iterable[GuardedQuery]:
     if atom.predicate == EQUAL:
         return _normalised(columns, (), (), [(atom.terms[0], atom.terms[1])])
     if atom.predicate == GUARD:
         return _normalised(columns, (), atom.terms, [])
-    return [Conjunction(columns, (atom,))]
+    return [GuardedQuery(columns, (atom,))]
 
 
 def _normalised(
     columns: Columns, atoms: tuple[Atom, ...], guards: Terms, equalities: Iterable[tuple[Term, Term]]
-) -> Iterator[Conjunction]:
+) -> Iterator[GuardedQuery]:
     """The query with the equalities substituted, and only the guards that say something; none if it cannot match."""
-
-    def rank(term: Term) -> int:
-        return -1 if not isinstance(term, Variable) else columns.index(term) if term in columns else len(columns)
-
-    same: Substitution = {}
-    for one, other in equalities:
-        new, old = sorted((same.get(one, one), same.get(other, other)), key=rank)
-        if new != old:
-            if not isinstance(old, Variable):
-                return
-            same = {term: new if image == old else image for term, image in same.items()} | {old: new}
+    same = unify(equalities, prefer=lambda term: columns.index(term) if term in columns else len(columns))
+    if same is None:
+        return
     if same:
         replaced = (atom.substituted(same) for atom in atoms)
-        atoms = tuple(scanned(*atom.terms) if atom.predicate == TRIPLE else atom for atom in replaced)
+        atoms = tuple(scanned(*atom.terms) if atom.predicate == OPEN_SCAN else atom for atom in replaced)
     guards = tuple(dict.fromkeys(same.get(guard, guard) for guard in guards))
     if not any(isinstance(guard, Literal) for guard in guards):
         guards = tuple(guard for guard in guards if isinstance(guard, Variable) and guard not in subjects(atoms))
-        yield Conjunction(tuple([same.get(column, column) for column in columns]), atoms, guards)
+        yield GuardedQuery(tuple([same.get(column, column) for column in columns]), atoms, guards)

@@ -1,6 +1,6 @@
-"""A plan as a formula: choices and products of atoms.
+"""A plan as a formula: sums and products of atoms.
 
-Most of a large union is hierarchy: families of predicates that stand in the same choices, with the same terms. The
+Most of a large union is hierarchy: families of predicates that stand in the same sums, with the same terms. The
 formula only ever asks for the union of a family, so it can be minimised with one member standing for that union.
 Putting the members back keeps it minimal: a homomorphism between two of the resulting queries is also one between the
 cores that they come from, so those are the same core, and it is one of that core's symmetries.
@@ -34,12 +34,12 @@ from owlrewrite.plan.algebra import (
     Values,
     Walk,
 )
-from owlrewrite.plan.to_rules import guarded
+from owlrewrite.plan.to_rules import guarded, helper_atom
 
 MAX_DEPTH = 100
 """Unions inside joins inside unions."""
 
-TRIPLE = Predicate("triple", 3)
+OPEN_SCAN = Predicate("open scan", 3)
 """A scan with a variable for its class or property."""
 EQUAL = Predicate("equal", 2)
 GUARD = Predicate("not a literal", 1)
@@ -47,8 +47,9 @@ _TYPE = RDF.type
 
 
 def scanned(subject: Term, predicate: Term, value: Term) -> Atom:
+    """The atom that matches the same triples as this pattern."""
     name, terms = (value, (subject,)) if predicate == _TYPE else (predicate, (subject, value))
-    return Atom(Predicate(name, len(terms)), terms) if isinstance(name, Iri) else TRIPLE(subject, predicate, value)
+    return Atom(Predicate(name, len(terms)), terms) if isinstance(name, Iri) else OPEN_SCAN(subject, predicate, value)
 
 
 def triple(atom: Atom) -> Terms | None:
@@ -56,16 +57,16 @@ def triple(atom: Atom) -> Terms | None:
     (name, arity), terms = atom
     if isinstance(name, Iri):
         return (terms[0], _TYPE, name) if arity == 1 else (terms[0], name, terms[1])
-    return terms if atom.predicate == TRIPLE else None
+    return terms if atom.predicate == OPEN_SCAN else None
 
 
 @dataclass(eq=False)
-class Choice:
+class SumOfProducts:
     """One of the atoms, or one of the products. Their other variables are hidden."""
 
     variables: frozenset[Variable]
     atoms: list[Atom] = field(default_factory=list)
-    products: list[list[Choice]] = field(default_factory=list)
+    products: list[list[SumOfProducts]] = field(default_factory=list)
 
     @cached_property
     def estimate(self) -> int:
@@ -73,31 +74,51 @@ class Choice:
         return len(self.atoms) + sum(prod(factor.estimate for factor in factors) for factors in self.products)
 
 
+@dataclass(frozen=True)
 class Formula:
-    def __init__(self, plan: Plan) -> None:
-        self.opaque: dict[Predicate, Definition] = {}
-        """What the atoms mean that match only their like. A condition or a computation is a plan on `UNIT`."""
-        self.families: dict[Predicate, list[Predicate]] = {}
-        self.choices: list[Choice] = []
-        self._read: dict[int, Choice] = {}
-        self._names: dict[object, Predicate] = {}
-        self.root = self._choice(plan, MAX_DEPTH)
-        self.has_triples = any(atom.predicate == TRIPLE for choice in self.choices for atom in choice.atoms)
-        if not self.has_triples:
-            self._find_families()
+    """A plan as a sum of products, in which the first member of each family stands for all."""
+
+    root: SumOfProducts
+    sums: list[SumOfProducts]
+    opaque: dict[Predicate, Definition]
+    """What the atoms mean that match only their like. A condition or a computation is a plan on `UNIT`."""
+    families: dict[Predicate, list[Predicate]]
+    has_open_scans: bool
 
     def variants(self, atoms: Iterable[Atom]) -> int:
         """How many queries these atoms stand for, if they have no symmetry."""
         return prod(len(self.families[atom.predicate]) for atom in atoms if atom.predicate in self.families)
 
-    def _choice(self, plan: Plan, depth: int) -> Choice:
+    def members(self, atom: Atom) -> list[Atom]:
+        """The atoms that this one stands for."""
+        if not atom.terms:
+            return [helper_atom(atom.predicate.name, ())]
+        return [Atom(member, atom.terms) for member in self.families.get(atom.predicate, [atom.predicate])]
+
+
+def read_formula(plan: Plan) -> Formula:
+    """The formula that says what the plan does."""
+    reader = _Reader()
+    root = reader.sum(plan, MAX_DEPTH)
+    is_open = any(atom.predicate == OPEN_SCAN for choice in reader.sums for atom in choice.atoms)
+    return Formula(root, reader.sums, reader.opaque, {} if is_open else reader.merge_families(), is_open)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.opaque: dict[Predicate, Definition] = {}
+        self.sums: list[SumOfProducts] = []
+        self._read: dict[int, SumOfProducts] = {}
+        self._names: dict[object, Predicate] = {}
+
+    def sum(self, plan: Plan, depth: int) -> SumOfProducts:
         if id(plan) in self._read:
             return self._read[id(plan)]
         if not depth:
             raise LimitError(
                 f"the rewriting nests more than {MAX_DEPTH} unions, too many to expand; use the compact form"
             )
-        choice = Choice(plan.variables)
+        choice = SumOfProducts(plan.variables)
         for option in _options(plan):
             match option:
                 case Scan(subject, predicate, value):
@@ -120,10 +141,10 @@ class Formula:
                     columns = option.columns if isinstance(option, Values) else tuple(sorted(option.variables))
                     choice.atoms.append(self._named("relation", option, columns)(*columns))
         self._read[id(plan)] = choice
-        self.choices.append(choice)
+        self.sums.append(choice)
         return choice
 
-    def _factors(self, plan: Plan, depth: int) -> list[Choice]:
+    def _factors(self, plan: Plan, depth: int) -> list[SumOfProducts]:
         factors, parts = [], [plan]
         for part in parts:
             match part:
@@ -142,12 +163,12 @@ class Formula:
                     )
                     factors.append(self._single(atom))
                 case _:
-                    factors.append(self._choice(part, depth))
+                    factors.append(self.sum(part, depth))
         return factors
 
-    def _single(self, atom: Atom) -> Choice:
-        self.choices.append(Choice(frozenset(term for term in atom.terms if isinstance(term, Variable)), [atom]))
-        return self.choices[-1]
+    def _single(self, atom: Atom) -> SumOfProducts:
+        self.sums.append(SumOfProducts(frozenset(term for term in atom.terms if isinstance(term, Variable)), [atom]))
+        return self.sums[-1]
 
     def _computed(self, expression: Expression, result: Variable | None) -> Atom:
         inputs = list(dict.fromkeys(_variables_in_order(expression)))
@@ -164,9 +185,9 @@ class Formula:
             self.opaque[predicate] = Definition(predicate, tuple(columns), plan)
         return self._names[key]
 
-    def _find_families(self) -> None:
+    def merge_families(self) -> dict[Predicate, list[Predicate]]:
         places: dict[Predicate, list[tuple[int, object]]] = {}
-        for number, choice in enumerate(self.choices):
+        for number, choice in enumerate(self.sums):
             shapes: dict[Terms, tuple[int, object]] = {}
             for predicate, terms in choice.atoms:
                 if terms not in shapes:
@@ -180,10 +201,11 @@ class Formula:
         for predicate, found in places.items():
             if predicate.storable:
                 alike.setdefault(frozenset(found), []).append(predicate)
-        self.families = {members[0]: members for members in alike.values() if len(members) > 1}
-        others = {member for members in self.families.values() for member in members[1:]}
-        for choice in self.choices:
+        families = {members[0]: members for members in alike.values() if len(members) > 1}
+        others = {member for members in families.values() for member in members[1:]}
+        for choice in self.sums:
             choice.atoms = [atom for atom in choice.atoms if atom.predicate not in others]
+        return families
 
 
 def _options(plan: Plan) -> Iterator[Plan]:

@@ -7,15 +7,26 @@ from itertools import groupby
 from typing import NamedTuple
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, Table, Terms, core, homomorphisms, table
+from owlrewrite.logic.homomorphisms import (
+    PredicateHierarchy,
+    Substitution,
+    Table,
+    Terms,
+    core,
+    homomorphisms,
+    matching,
+    table,
+)
 from owlrewrite.logic.rules import Atom, Predicate
-from owlrewrite.logic.terms import Term, Variable
-from owlrewrite.plan.ucq.formula import GUARD, TRIPLE, triple
+from owlrewrite.logic.terms import Term
+from owlrewrite.plan.ucq.formula import GUARD, OPEN_SCAN, triple
 
 _ANSWER = Predicate("answer", 0)
 
 
-class Conjunction(NamedTuple):
+class GuardedQuery(NamedTuple):
+    """A conjunctive query with guards."""
+
     answer: Terms
     atoms: tuple[Atom, ...]
     guards: tuple[Term, ...] = ()
@@ -26,18 +37,18 @@ class AsTriples(PredicateHierarchy):
     """Every class or property atom is also a triple, on which a variable in the predicate's place can land."""
 
     def predicates_above(self, predicate: Predicate) -> frozenset[Predicate]:
-        return frozenset([predicate, TRIPLE])
+        return frozenset([predicate, OPEN_SCAN])
 
     def implied(self, atom: Atom) -> list[Atom]:
-        return [atom, TRIPLE(*terms)] if (terms := triple(atom)) else [atom]
+        return [atom, OPEN_SCAN(*terms)] if (terms := triple(atom)) else [atom]
 
 
 def minimised(
-    queries: Iterable[Conjunction], hierarchy: PredicateHierarchy | None, budget: Budget
-) -> list[Conjunction]:
+    queries: Iterable[GuardedQuery], hierarchy: PredicateHierarchy | None, budget: Budget
+) -> list[GuardedQuery]:
     """The cores of the most general queries; of equivalent ones, the shortest and then the first."""
     listed = list(dict.fromkeys(queries))
-    widths = [len({predicate for predicate, _ in query.atoms} - {TRIPLE}) for query in listed]
+    widths = [len({predicate for predicate, _ in query.atoms} - {OPEN_SCAN}) for query in listed]
     order = sorted(range(len(listed)), key=lambda i: (widths[i], len(listed[i].guards), len(listed[i].atoms)))
     root, kept = _Node(), {}
     # What subsumes a query has no predicate that the query lacks, so it is in the tree by then.
@@ -53,21 +64,22 @@ def minimised(
     return [kept[index] for index in sorted(kept)]
 
 
-def _core(query: Conjunction, hierarchy: PredicateHierarchy | None, budget: Budget) -> Conjunction:
-    """A guarded term may fold only onto another that is no literal."""
+def _core(query: GuardedQuery, hierarchy: PredicateHierarchy | None, budget: Budget) -> GuardedQuery:
+    """The query's core. A guarded term may be mapped only onto another that is no literal."""
     if not query.guards:
-        return Conjunction(query.answer, core(query.atoms, query.answer, hierarchy, budget))
+        return GuardedQuery(query.answer, core(query.atoms, query.answer, hierarchy, budget))
     guards = [GUARD(term) for term in (*query.guards, *subjects(query.atoms))]
     kept = core((*query.atoms, *guards), query.answer, hierarchy, budget)
     atoms = tuple(atom for atom in kept if atom.predicate != GUARD)
-    return Conjunction(query.answer, atoms, tuple(term for term in query.guards if GUARD(term) in kept))
+    return GuardedQuery(query.answer, atoms, tuple(term for term in query.guards if GUARD(term) in kept))
 
 
 def subjects(atoms: Iterable[Atom]) -> list[Term]:
+    """The terms that stand as subjects in the atoms' triples."""
     return [terms[0] for terms in map(triple, atoms) if terms]
 
 
-def symmetries(query: Conjunction, budget: Budget) -> list[list[int]]:
+def symmetries(query: GuardedQuery, budget: Budget) -> list[list[int]]:
     """The ways, other than the identity, in which a homomorphism permutes the atoms of a query."""
     atoms, places = query.atoms, list(range(len(query.atoms)))
     mappings = homomorphisms(atoms, table(atoms), {term: term for term in query.answer}, budget)
@@ -85,7 +97,7 @@ class _Node:
         self.queries = 0
         """How many end here."""
 
-    def insert(self, query: Conjunction) -> _Node:
+    def insert(self, query: GuardedQuery) -> _Node:
         node = self
         for predicate, terms in ((_ANSWER, query.answer), *query.atoms):
             children = node.edges.setdefault(predicate, {})
@@ -103,18 +115,9 @@ class _Node:
                 for terms, child in node.edges[predicate].items():
                     for row in target[predicate] if child.queries or child.edges else ():
                         tried += 1
-                        if (extended := _extended(mapping, terms, row)) is not None:
+                        if (extended := matching(terms, row, mapping)) is not None:
                             if child.queries:
                                 return True
                             pending.append((child, extended))
             budget.spend(tried)
         return False
-
-
-def _extended(mapping: Substitution, terms: Terms, row: Terms) -> Substitution | None:
-    for term, image in zip(terms, row, strict=True):
-        if term not in mapping and isinstance(term, Variable):
-            mapping = {**mapping, term: image}
-        elif mapping.get(term, term) != image:
-            return None
-    return mapping

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, product
 from typing import TypeVar
@@ -28,38 +28,34 @@ from owlrewrite.plan.algebra import (
     project,
     where,
 )
-from owlrewrite.plan.to_rules import as_datalog, defining_rules, helper_atom
-from owlrewrite.plan.ucq.formula import TRIPLE, Formula, triple
-from owlrewrite.plan.ucq.redundancy import Conjunction
+from owlrewrite.plan.to_rules import as_datalog, defining_rules
+from owlrewrite.plan.ucq.formula import OPEN_SCAN, Formula, triple
+from owlrewrite.plan.ucq.redundancy import GuardedQuery
 
 T = TypeVar("T")
 
 
 class Ucq:
+    """A minimal union of conjunctive queries. Each of the `cores` stands for its variants, or for those `kept`."""
+
     def __init__(
         self,
         columns: tuple[Variable, ...],
-        conjunctions: Mapping[Conjunction, Sequence[Sequence[int]]],
+        cores: Sequence[GuardedQuery],
+        kept: Mapping[GuardedQuery, Sequence[bool]],
         formula: Formula,
         conditions: Sequence[Expression],
-        keep: Callable[[tuple[Atom, ...]], bool] | None,
     ) -> None:
-        """Each conjunction comes with its symmetries."""
         self.columns = columns
-        self._conjunctions, self._formula, self._conditions = conjunctions, formula, conditions
+        self._cores, self._kept, self._formula, self._conditions = cores, kept, formula, conditions
         self._operands: dict[Atom, list[Plan]] = {}
-        self._kept = {
-            query: self._chosen(query, symmetries, keep)
-            for query, symmetries in conjunctions.items()
-            if keep or symmetries
-        }
-        self.size = sum(sum(self._kept[q]) if q in self._kept else formula.variants(q.atoms) for q in conjunctions)
+        self.size = sum(sum(kept[query]) if query in kept else formula.variants(query.atoms) for query in cores)
         """The number of conjunctive queries."""
 
     @cached_property
     def plan(self) -> Plan:
         """A union of `size` projected joins."""
-        parts = tuple(part for query in self._conjunctions for part in self._plans(query))
+        parts = tuple(part for query in self._cores for part in self._plans(query))
         whole = Union(parts) if len(parts) > 1 else parts[0] if parts else empty(set(self.columns))
         return where(whole, *self._conditions)
 
@@ -68,42 +64,24 @@ class Ucq:
         """A path, a table or a condition is an atom of a helper predicate, which `rules` defines."""
         return tuple(
             ConjunctiveQuery(query.answer, atoms)
-            for query in self._conjunctions
-            for atoms in self._variants(query, [self._members(atom) for atom in query.atoms])
+            for query in self._cores
+            for atoms in self._variants(query, [self._formula.members(atom) for atom in query.atoms])
         )
 
     @cached_property
     def rules(self) -> tuple[ExistentialRule, ...]:
         """An `InputError` if DLGP cannot express some atom."""
-        atoms = dict.fromkeys(atom for query in self._conjunctions for atom in query.atoms)
+        atoms = dict.fromkeys(atom for query in self._cores for atom in query.atoms)
         for atom in atoms:
-            if atom.predicate == TRIPLE:
+            if atom.predicate == OPEN_SCAN:
                 as_datalog(Scan(*atom.terms), ())
         used = {atom.predicate for atom in atoms}
         return defining_rules(meaning for predicate, meaning in self._formula.opaque.items() if predicate in used)
 
-    def _chosen(
-        self, query: Conjunction, symmetries: Sequence[Sequence[int]], keep: Callable[[tuple[Atom, ...]], bool] | None
-    ) -> list[bool]:
-        """Which variants to keep. Of those that a symmetry turns into each other, it is the least."""
-
-        def is_chosen(atoms: tuple[Atom, ...]) -> bool:
-            names = [atom.predicate for atom in atoms]
-            if any([names[place] for place in image] < names for image in symmetries):
-                return False
-            return keep is None or keep(tuple(atom for atom in atoms if atom.predicate.storable))
-
-        return list(map(is_chosen, product(*map(self._members, query.atoms))))
-
-    def _members(self, atom: Atom) -> list[Atom]:
-        if not atom.terms:
-            return [helper_atom(atom.predicate.name, ())]
-        return [Atom(member, atom.terms) for member in self._formula.families.get(atom.predicate, [atom.predicate])]
-
-    def _variants(self, query: Conjunction, options: Sequence[Sequence[T]]) -> Iterator[tuple[T, ...]]:
+    def _variants(self, query: GuardedQuery, options: Sequence[Sequence[T]]) -> Iterator[tuple[T, ...]]:
         return compress(product(*options), self._kept[query]) if query in self._kept else product(*options)
 
-    def _plans(self, query: Conjunction) -> list[Plan]:
+    def _plans(self, query: GuardedQuery) -> list[Plan]:
         columns, opaque = frozenset(self.columns), self._formula.opaque
         computed = [
             a for a in query.atoms if a.predicate in opaque and isinstance(opaque[a.predicate].plan, Filter | Bind)
@@ -120,10 +98,10 @@ class Ucq:
             if meaning := self._formula.opaque.get(atom.predicate):
                 self._operands[atom] = [_applied(meaning, atom.terms)]
             else:
-                self._operands[atom] = [Scan(*terms) for terms in map(triple, self._members(atom)) if terms]
+                self._operands[atom] = [Scan(*terms) for terms in map(triple, self._formula.members(atom)) if terms]
         return self._operands[atom]
 
-    def _finished(self, plan: Plan, query: Conjunction, computed: Sequence[Atom]) -> Plan:
+    def _finished(self, plan: Plan, query: GuardedQuery, computed: Sequence[Atom]) -> Plan:
         """Adds the conditions and computed values, each once its inputs are there, and then the equated columns."""
         pending = list(computed)
         while pending:

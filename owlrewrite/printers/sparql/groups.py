@@ -78,6 +78,8 @@ class _Text(NamedTuple):
 
 
 class GroupPrinter:
+    """Writes plans as SPARQL group graph patterns."""
+
     def __init__(
         self,
         dialect: Dialect,

@@ -41,12 +41,14 @@ def grouped(
 
 
 def window(function: Node, partition: Sequence[Node], order: Sequence[Node]) -> Node:
+    """`function OVER (PARTITION BY ... ORDER BY ...)`"""
     return exp.Window(
         this=function, partition_by=list(partition), order=exp.Order(expressions=list(order)), over="OVER"
     )
 
 
 def ordering(keys: Sequence[Node], descending: bool = False) -> list[Node]:
+    """Sort keys that put NULL lowest, as SPARQL does what is unbound."""
     return [exp.Ordered(this=key, desc=descending, nulls_first=not descending) for key in keys]
 
 

@@ -14,6 +14,7 @@ _FITS_FACTOR = "^-?[0-9]{1,12}([.][0-9]{1,6})?$"
 
 
 def computed(operator: str, a: Operand, b: Operand) -> Operand:
+    """The result of an arithmetic operator on two operands."""
     scope = a.scope
     arms: list[tuple[Test, Test]] = [(some(a.missing, b.missing), nodes.null())]
     arms.append((either(a, b, "opaque"), stop(scope)))
@@ -51,6 +52,7 @@ def spelled_double(scope: Scope, value: Node) -> Node:
 
 
 def stop(scope: Scope) -> Node:
+    """An expression that stops the query at arithmetic that SQL cannot do as SPARQL does."""
     return scope.dialect.stop("arithmetic on these values", "TEXT")
 
 

@@ -14,20 +14,24 @@ _RANKS = (("blank",), ("iri",), NUMBERS, ("boolean",), ("date",), ("dateTime",),
 
 
 def error() -> Node:
+    """SPARQL's error as a truth value: NULL."""
     return nodes.null("BOOLEAN")
 
 
 def both(a: Operand, b: Operand, *kinds: str) -> Test:
+    """Tests that both operands are of these kinds."""
     if a.kinds.isdisjoint(kinds) or b.kinds.isdisjoint(kinds):
         return False
     return every(a.is_(*kinds), b.is_(*kinds))
 
 
 def either(a: Operand, b: Operand, *kinds: str) -> Test:
+    """Tests that one of the operands is of these kinds."""
     return some(a.is_(*kinds), b.is_(*kinds))
 
 
 def equal(a: Operand, b: Operand) -> Node:
+    """SPARQL's `=`."""
     same = nodes.equal(a.term, b.term)
     if a.kinds <= {"iri", "blank"} or b.kinds <= {"iri", "blank"}:
         return same
@@ -42,6 +46,7 @@ def equal(a: Operand, b: Operand) -> Node:
 
 
 def ordered(operator: str, a: Operand, b: Operand) -> Node:
+    """SPARQL's `<`, `<=`, `>` and `>=`."""
     compare, collated = ORDERS[operator], a.scope.dialect.collated
     arms: list[tuple[Test, Test]] = [(some(a.missing, b.missing), error())]
     arms += [(either(a, b, "opaque"), _stop(a, "a comparison")), *_by_value(compare, a, b)]

@@ -25,6 +25,8 @@ class Inexpressible(InputError):
 
 @dataclass(frozen=True)
 class SqlDialect:
+    """What one SQL engine can do, and how it spells it."""
+
     name: str
     raises: str | None
     """The function that stops a statement with a message."""
@@ -91,6 +93,7 @@ DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}
 
 
 def dialect_named(name: str) -> SqlDialect:
+    """The dialect of this name, or an `InputError` that lists them."""
     if name not in DIALECTS:
         raise InputError(f"unknown SQL dialect {name!r}; choose one of {', '.join(DIALECTS)}")
     return DIALECTS[name]

@@ -33,6 +33,7 @@ _OF_ONE: dict[str, Callable[[Operand], Operand]] = {
 
 
 def filtered(statement: SqlStatement, block: Block, condition: Expression) -> Block:
+    """The rows of the block for which the condition is true."""
     block, test = _computed(statement, block, lambda translator: nodes.node(translator.test(condition)))
     return block.where(test)
 
@@ -58,6 +59,8 @@ def _computed(statement: SqlStatement, block: Block, translate: Callable[[Transl
 
 
 class Translator:
+    """Translates SPARQL expressions to SQL over the columns of one scope."""
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self._operands: dict[Expression, Operand] = {}

@@ -1,6 +1,6 @@
 """Constructors for sqlglot's trees. Unlike its own builders they neither parse nor copy, which keeps queries cheap.
 
-A condition may be a Python `bool` where it is known in advance; the constructors fold it away.
+A condition may be a Python `bool` where it is known in advance; the constructors simplify it away.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,64 +15,79 @@ _OPERATORS = (exp.Binary, exp.Not, exp.In, exp.Neg)
 
 
 def text(value: str) -> Node:
+    """A string literal."""
     return exp.Literal(this=str(value), is_string=True)
 
 
 def number(value: int) -> Node:
+    """An integer literal."""
     return exp.Literal(this=str(value), is_string=False)
 
 
 def name(value: str, quoted: bool = False) -> Node:
+    """An identifier."""
     return exp.Identifier(this=value, quoted=quoted)
 
 
 def column(value: str, table: str | None = None) -> Node:
+    """A reference to a column."""
     return exp.Column(this=name(value), table=name(table) if table else None)
 
 
 def table(value: str, alias: str | None = None) -> Node:
+    """A reference to a table."""
     return exp.Table(this=name(value), alias=exp.TableAlias(this=name(alias)) if alias else None)
 
 
 def subquery(query: Node, alias: str | None = None) -> Node:
+    """A query in brackets."""
     return exp.Subquery(this=query, alias=exp.TableAlias(this=name(alias)) if alias else None)
 
 
 def cast(value: Node, to: str) -> Node:
+    """`CAST(value AS to)`"""
     return exp.Cast(this=value, to=exp.DataType.build(to))
 
 
 def null(to: str = "TEXT") -> Node:
+    """A NULL of this type."""
     return cast(exp.Null(), to)
 
 
 def node(test: Test) -> Node:
+    """The condition as a tree, even if it is known in advance."""
     return exp.Boolean(this=test) if isinstance(test, bool) else test
 
 
 def binary(operator: type[exp.Expr], left: Node, right: Node) -> Node:
+    """An operator on two operands, bracketed where they need it."""
     return operator(this=_wrapped(left), expression=_wrapped(right))
 
 
 def equal(left: Node, right: Node | str) -> Node:
+    """`left = right`"""
     return binary(exp.EQ, left, text(right) if isinstance(right, str) else right)
 
 
 def among(value: Node, options: Sequence[Node]) -> Node:
+    """`value IN (options)`"""
     if len(options) == 1:
         return equal(value, options[0])
     return exp.In(this=_wrapped(value), expressions=list(options)) if options else exp.false()
 
 
 def is_null(value: Node) -> Node:
+    """`value IS NULL`"""
     return exp.Is(this=_wrapped(value), expression=exp.Null())
 
 
 def negated(test: Test) -> Test:
+    """`NOT test`"""
     return not test if isinstance(test, bool) else exp.Not(this=_wrapped(test))
 
 
 def every(*tests: Test) -> Test:
+    """The tests, joined by AND."""
     if any(test is False for test in tests):
         return False
     open_tests = [_wrapped(test, exp.Or) for test in tests if not isinstance(test, bool)]
@@ -80,6 +95,7 @@ def every(*tests: Test) -> Test:
 
 
 def some(*tests: Test) -> Test:
+    """The tests, joined by OR."""
     if any(test is True for test in tests):
         return True
     open_tests = [test for test in tests if not isinstance(test, bool)]
@@ -101,6 +117,7 @@ def case(*arms: tuple[Test, Test], default: Test | None = None) -> Node:
 
 
 def coalesce(first: Node, *rest: Node) -> Node:
+    """The first of the values that is not NULL."""
     return exp.Coalesce(this=first, expressions=list(rest)) if rest else first
 
 
@@ -110,15 +127,18 @@ def concat(*parts: Node | str) -> Node:
 
 
 def substring(value: Node, start: Node | int, count: Node | int | None = None) -> Node:
+    """`SUBSTRING(value, start, count)`"""
     first, length = (number(bound) if isinstance(bound, int) else bound for bound in (start, count))
     return exp.Substring(this=value, start=first, length=length)
 
 
 def length(value: Node) -> Node:
+    """`LENGTH(value)`"""
     return exp.Length(this=value)
 
 
 def replaced(value: Node, old: Node | str, new: Node | str) -> Node:
+    """`REPLACE(value, old, new)`"""
     found, put = (text(part) if isinstance(part, str) else part for part in (old, new))
     return exp.Replace(this=value, expression=found, replacement=put)
 
@@ -129,6 +149,7 @@ def matches(value: Node, pattern: str) -> Node:
 
 
 def without_ending(value: Node, pattern: str) -> Node:
+    """The value without a match of the regular expression at its end."""
     return exp.RegexpReplace(this=value, expression=text(pattern + "$"), replacement=text(""))
 
 

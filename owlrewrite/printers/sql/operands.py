@@ -46,10 +46,12 @@ _ESCAPES = {'"': 34, "n": 10, "r": 13, "t": 9, "b": 8, "f": 12}
 
 
 def typed(lexical: Node, datatype: str) -> Node:
+    """The spelling of a literal of this XSD datatype."""
     return nodes.concat('"', lexical, f'"^^{XSD[datatype]}')
 
 
 def quoted(escaped: Node) -> Node:
+    """The spelling of a plain string."""
     return nodes.concat('"', escaped, '"')
 
 

@@ -75,6 +75,7 @@ def positional(block: Block, columns: Sequence[Variable], distinct: bool = True)
 
 
 def bag_block(statement: SqlStatement, layout: QuadsLayout, bag: Bag) -> Block:
+    """The solutions of a bag, with their multiplicities."""
     blocks = [plan_block(statement, layout, part) for part in bag.parts or [Values(bag.columns, ())]]
     return statement.union([(statement.distinct(b) if bag.counted else b).cut(bag.columns) for b in blocks])
 

@@ -20,6 +20,7 @@ Kind: TypeAlias = tuple[str, str | None]
 
 
 def term(spelling: str) -> Node:
+    """A term as the table spells it."""
     return nodes.text(canonical(spelling))
 
 

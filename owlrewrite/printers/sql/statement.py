@@ -52,6 +52,7 @@ def compatible(left: Block, right: Block) -> list[Test]:
 
 
 def merged_columns(left: Block, right: Block) -> dict[Variable, Node]:
+    """The columns of two compatible solutions together."""
     columns = {**right.columns, **left.columns}
     for variable in left.optional.intersection(right.columns):
         columns[variable] = nodes.coalesce(left.columns[variable], right.columns[variable])
@@ -59,6 +60,7 @@ def merged_columns(left: Block, right: Block) -> dict[Variable, Node]:
 
 
 def joined(left: Block, right: Block) -> Block:
+    """The join of two blocks, as SPARQL defines it."""
     certain = (left.columns.keys() - left.optional) | (right.columns.keys() - right.optional)
     return Block(
         (*left.sources, *right.sources),
@@ -70,6 +72,8 @@ def joined(left: Block, right: Block) -> Block:
 
 
 class SqlStatement:
+    """Hands out names, collects common table expressions, and writes the finished statement."""
+
     def __init__(self, dialect: SqlDialect) -> None:
         self.dialect = dialect
         self._numbers = count(1)

@@ -21,22 +21,26 @@ _PORTABLE_PATTERN = rf"{_BRANCH}(?:\|{_BRANCH})*"
 
 
 def string_of(a: Operand) -> Operand:
+    """SPARQL's STR."""
     inner = nodes.substring(a.term, 2, binary(exp.Sub, nodes.length(a.term), nodes.number(2)))
     term = case((a.starts("<"), quoted(inner)), (a.starts('"'), quoted(a.lexical)), default=nodes.null())
     return _result(a, term, "string", "opaque")
 
 
 def language_of(a: Operand) -> Operand:
+    """SPARQL's LANG."""
     tag = case((_tagged(a), nodes.substring(a.suffix, 2)), default=nodes.text(""))
     return _result(a, case((a.starts('"'), quoted(tag)), default=nodes.null()), "string")
 
 
 def datatype_of(a: Operand) -> Operand:
+    """SPARQL's DATATYPE."""
     plain = (nodes.equal(a.suffix, ""), nodes.text(XSD.string)), (_tagged(a), nodes.text(RDF.langString))
     return _result(a, case(*plain, default=nodes.substring(a.suffix, 3)), "iri")
 
 
 def length_of(a: Operand) -> Operand:
+    """SPARQL's STRLEN."""
     counted = typed(nodes.cast(nodes.length(a.text), "TEXT"), "integer")
     return _result(a, case(_opaque([a], "TEXT"), (a.is_(*STRINGS), counted), default=nodes.null()), "integer")
 
@@ -50,6 +54,7 @@ def recased(a: Operand, function: type[exp.Expr]) -> Operand:
 
 
 def concatenated(parts: Sequence[Operand]) -> Operand:
+    """SPARQL's CONCAT."""
     first = parts[0]
     alike = every(*(nodes.equal(first.suffix, part.suffix) for part in parts[1:]))
     term = nodes.concat(
@@ -72,6 +77,7 @@ def contains(function: str, a: Operand, b: Operand) -> Node:
 
 
 def language_matches(tag: Operand, wanted: Operand) -> Node:
+    """SPARQL's LANGMATCHES, for a range that the query gives."""
     if not isinstance(wanted, Constant) or not re.fullmatch(r'"([*]|[A-Za-z0-9-]+)"', wanted.value):
         raise Inexpressible("LANGMATCHES with a range that is not a given language tag")
     start = re.sub("[a-z]", lambda letter: f"[{letter[0]}{letter[0].upper()}]", wanted.value[1:-1].lower())
@@ -82,6 +88,7 @@ def language_matches(tag: Operand, wanted: Operand) -> Node:
 
 
 def regex(a: Operand, *given: Operand) -> Node:
+    """SPARQL's REGEX, for a pattern that the query gives."""
     texts = [x.value.lexical for x in given if isinstance(x, Constant) and isinstance(x.value, Literal)]
     if len(texts) < len(given) or any(x.kinds != {"string"} for x in given) or texts[1:] not in ([], [""], ["i"]):
         raise Inexpressible("REGEX with a computed pattern, or with flags other than i")

@@ -38,6 +38,7 @@ from owlrewrite.plan.transform import rebuilt
 
 
 def without_walks(plan: Plan) -> Plan:
+    """The plan with joins, unions and recursive definitions in place of its walks."""
     if not any(isinstance(part, Walk) for part in subplans(plan)):
         return plan
     walker = _Walker()

@@ -12,6 +12,7 @@ from owlrewrite.printers.sparql.printer import STANDARD, Dialect, Unprintable, p
 from owlrewrite.stores.oxigraph import OXIGRAPH
 from owlrewrite.syntax.oxigraph_terms import rows_of
 from owlrewrite.syntax.sparql.parser import parse_query
+from tests.plan.floors import at_least, tally
 from tests.stores import oracle, samples
 from tests.stores.samples import CLASSES, EX, NODES, PROPERTIES, X, Y, Z, iris, randoms
 
@@ -46,6 +47,7 @@ def random_sizes(r):
     return r.choice([None, lambda predicate, object: r.choice([0, 3, 100, 100_000])])
 
 
+@at_least(answered=100)
 @settings(max_examples=300)
 @given(randoms)
 def test_the_text_of_a_plan_has_its_rows(r):
@@ -54,8 +56,10 @@ def test_the_text_of_a_plan_has_its_rows(r):
     result = samples.oxigraph(triples).query(text := print_select(plan, columns, r.choice(DIALECTS), random_sizes(r)))
     rows = rows_of(result) if columns else [()] * bool(result)
     assert sorted(rows) == sorted(oracle.rows(plan, triples, columns)), text
+    tally(answered=rows)
 
 
+@at_least(answered=100)
 @settings(max_examples=300)
 @given(randoms)
 def test_a_bag_has_its_solutions_wherever_it_stands(r):
@@ -70,6 +74,7 @@ def test_a_bag_has_its_solutions_wherever_it_stands(r):
     text = print_query(query, bags, dialect := r.choice(DIALECTS), random_sizes(r))
     result = store.query(text)
     found = [tuple(row[c.name] and str(row[c.name]) for c in query.columns) for row in result]
+    tally(answered=found)
     assert sorted(found, key=str) == sorted(finish(query, solved, GRAPHS, {}).rows, key=str), text
     assert [str(variable) for variable in result.variables if str(variable) not in query.columns] == []
     if not dialect.lateral:
