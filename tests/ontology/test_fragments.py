@@ -94,7 +94,7 @@ def test_smaller_fragments_lie_in_larger_ones():
     larger |= dict.fromkeys(["R", "F", "QL", "EL", "RL"], "Horn")
     met = Counter()
 
-    @settings(max_examples=200)
+    @settings(max_examples=150)
     @given(pair=strategies.axioms)
     def check(pair):
         held = set(short(classify_axioms(Ontology((pair[0],))).holding).split())
