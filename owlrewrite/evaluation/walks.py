@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Set
 
 from owlrewrite.evaluation.edges import Adjacency, Reader
-from owlrewrite.logic.graphs import components
+from owlrewrite.logic.graphs import components, reachable
 from owlrewrite.logic.paths import (
     Alternative,
     Inverse,
@@ -116,7 +116,7 @@ class Walker:
             graph.update({node: found.get(node, _NONE) for node in frontier})
             frontier = {node for node in _merged(found.values()) if node not in graph}
         if len(sources) * 20 < len(graph):  # to know what every node on the way reaches would cost more
-            return {source: _searched(graph, source) for source in sources}
+            return {source: reachable(graph[source], graph.__getitem__) for source in sources}
         reached: dict[str, Set[str]] = {}
         for component in components(sources, graph.__getitem__):
             nodes: set[str] = set()
@@ -126,15 +126,6 @@ class Walker:
                     nodes |= reached.get(successor, _NONE)
             reached.update(dict.fromkeys(component, nodes))
         return {source: reached[source] for source in sources}
-
-
-def _searched(graph: Adjacency, source: str) -> Set[str]:
-    reached: set[str] = set()
-    frontier = graph[source]
-    while frontier:
-        reached |= frontier
-        frontier = _merged(graph[node] for node in frontier) - reached
-    return reached
 
 
 def _with(nodes: Set[str], node: str) -> Set[str]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import Call, Expression, variables_in
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.terms import Blank, Iri, Literal, Solution, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.plan.algebra import Filter, Join, Members, Plan, Project, Scan, Union, Values, Walk, join, subplans
@@ -145,11 +146,8 @@ def _is_plain_triple(subject: Term, object: Term, *predicate: Term) -> bool:
 
 def _is_connected(parts: Sequence[Plan], variables: frozenset[Variable]) -> bool:
     """In a cross product it drops the conditions of a factor."""
-    reached, size = set(parts[0].variables if parts else ()), 0
-    while len(reached) > size:
-        size = len(reached)
-        reached.update(*(part.variables for part in parts if not reached.isdisjoint(part.variables)))
-    return reached == variables
+    start = parts[0].variables if parts else ()
+    return reachable(start, lambda v: [w for part in parts if v in part.variables for w in part.variables]) == variables
 
 
 def _is_fixed_length(path: paths.Path) -> bool:
