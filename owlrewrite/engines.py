@@ -16,7 +16,7 @@ from owlrewrite.ontology.data import load_into, read_quads
 from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.remote.endpoint import Endpoint
-from owlrewrite.stores.sql.file_formats import is_export
+from owlrewrite.stores.sql.file_formats import distinct_paths, is_export
 from owlrewrite.stores.store import Store
 
 Progress = Callable[[str, int, int], None]
@@ -109,7 +109,7 @@ def _paths(data: Any, ontology: Ontology) -> list[str]:
     if data is None:
         return []
     given = data if isinstance(data, Iterable) and not isinstance(data, str | bytes) else [data]
-    paths: dict[str, str] = {}
+    paths = []
     for path in given:
         if not isinstance(path, str | bytes | os.PathLike):
             kinds = "a path, a list of paths, an rdflib.Graph, a pyoxigraph.Store or an Endpoint"
@@ -117,5 +117,5 @@ def _paths(data: Any, ontology: Ontology) -> list[str]:
         name = os.fsdecode(path)
         if name.startswith(("http://", "https://")):
             raise InputError("this is an address; for a SPARQL endpoint, use `Endpoint(url)` or --endpoint", name)
-        paths.setdefault(os.path.realpath(name), name)
-    return [name for real, name in paths.items() if real not in ontology.files]
+        paths.append(name)
+    return [name for name in distinct_paths(paths) if os.path.realpath(name) not in ontology.files]

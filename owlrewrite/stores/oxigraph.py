@@ -1,13 +1,11 @@
 """Embedded Oxigraph: a store that we loaded from files, or the user's own."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import partial
 from typing import Any, cast
 
 import pyoxigraph as ox
 
-from owlrewrite.errors import StoreError
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic import paths
 from owlrewrite.logic.cache import Cache
@@ -18,10 +16,11 @@ from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Walk, subplans
 from owlrewrite.printers.sparql.printer import Dialect, Unprintable, print_query, print_select
 from owlrewrite.stores.expiring_cache import MOST_SIZES_KEPT, ExpiringCache
-from owlrewrite.stores.store import Answer, Store
+from owlrewrite.stores.store import Answer, Store, as_store_errors
 from owlrewrite.syntax.oxigraph_terms import Node, Result, canonical, graph_name, node, quads, rows_of, spelled
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
+_store_errors = partial(as_store_errors, "Oxigraph failed: {}", OSError, RuntimeError)
 OXIGRAPH = Dialect(lateral=True)
 MOST_COUNTED = 50_000
 """Counting stops here: a larger size would hardly change the order of joins."""
@@ -158,16 +157,6 @@ def _repeated_steps(path: paths.Path) -> list[Iri]:
         case paths.Inverse(inner) | paths.ZeroOrOne(inner):
             return _repeated_steps(inner)
     return []
-
-
-@contextmanager
-def _store_errors() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, RuntimeError) as error:
-        if isinstance(error, RecursionError):
-            raise
-        raise StoreError(f"Oxigraph failed: {error}") from error
 
 
 def answer_of(result: Result, columns: tuple[Variable, ...]) -> Answer:

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -11,15 +10,15 @@ import pyoxigraph
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
-from owlrewrite.errors import OwlRewriteError, StoreError
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.stores.expiring_cache import MOST_SIZES_KEPT, ExpiringCache
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.store import Function, Store
+from owlrewrite.stores.store import Function, Store, as_store_errors
 
+_store_errors = partial(as_store_errors, "the rdflib store failed: {!r}", Exception)  # a plug-in may raise anything
 MOST_COUNTED = 10_000
 """Counting stops here: a larger size would hardly change the order of joins."""
 
@@ -133,13 +132,3 @@ def open_rdflib(quads: Iterable[pyoxigraph.Quad]) -> Store:
     store = RdflibStore(dataset, terms=terms)
     store.frozen = True
     return store
-
-
-@contextmanager
-def _store_errors() -> Iterator[None]:
-    try:
-        yield
-    except (OwlRewriteError, RecursionError, MemoryError):
-        raise
-    except Exception as error:  # a store plug-in may raise anything
-        raise StoreError(f"the rdflib store failed: {error!r}") from error

@@ -6,10 +6,12 @@ Terms cross this boundary in their N-Triples spelling, as in `logic.terms`.
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from owlrewrite.errors import OwlRewriteError, StoreError
 from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import TripleSource
 from owlrewrite.logic.gaps import Gap
@@ -32,6 +34,17 @@ class Answer:
     boolean: bool | None = None
     triples: Sequence[Triple] | None = None
     gaps: tuple[Gap, ...] = ()
+
+
+@contextmanager
+def as_store_errors(message: str, *kinds: type[Exception]) -> Iterator[None]:
+    """Turns a library's exceptions of these kinds into `StoreError`. `message` is a format for the exception."""
+    try:
+        yield
+    except (OwlRewriteError, RecursionError, MemoryError):
+        raise
+    except kinds as error:
+        raise StoreError(message.format(error)) from error
 
 
 class Store(TripleSource):

@@ -11,14 +11,7 @@ from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import DUCKDB
 from owlrewrite.printers.sql.quads_table import COLUMNS, REST, TABLE, Kind, Quad, QuadsLayout
 from owlrewrite.stores.sql.duck_engine import DuckEngine, DuckWorkspace, text_columns
-from owlrewrite.stores.sql.file_formats import (
-    PLAIN_LINE,
-    distinct_paths,
-    is_export,
-    is_gzipped,
-    is_ntriples,
-    parse_line,
-)
+from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.quad_rows import QuadReader, blank_prefix, check_export, export_rows, quad_rows, triple_rows
 from owlrewrite.stores.sql.store import SqlStore, census
 from owlrewrite.stores.store import Store
@@ -28,15 +21,13 @@ SPLIT_FROM, LEAST_ROWS, MOST_TABLES = 20_000, 500, 128
 """From this many quads on, each of the commonest classes and properties gets a table, if it has this many rows."""
 
 
-def open_duckdb(
-    paths: Iterable[str | os.PathLike[str]], read_quads: QuadReader, extra_triples: Iterable[Triple] = ()
-) -> Store:
-    """A store with the RDF files and exports at these paths, and with `extra_triples` in its default graph."""
+def open_duckdb(paths: Iterable[str | Path], read_quads: QuadReader, extra_triples: Iterable[Triple] = ()) -> Store:
+    """A store with the RDF files and exports at these distinct paths, and with `extra_triples` in its default graph."""
     engine = DuckEngine()
     try:
         with engine.workspace() as workspace:
             stage(workspace, triple_rows(extra_triples))
-            for number, path in enumerate(distinct_paths(paths)):
+            for number, path in enumerate(map(str, paths)):
                 if is_export(path):
                     _stage_export(workspace, Path(path), number)
                 elif not (is_ntriples(path) and os.path.isfile(path) and _stage_lines(workspace, path, number)):
@@ -61,7 +52,7 @@ def _stage_export(workspace: DuckWorkspace, path: Path, number: int) -> None:
     try:
         table = workspace.connection.read_parquet([_literally(file) for file in files], hive_partitioning=path.is_dir())
         table.create_view(view)
-        check_export(str(path), table.columns, view, workspace, DUCKDB)
+        check_export(str(path), table.columns, view, workspace)
         workspace.connection.execute(f"INSERT INTO {STAGED} {DUCKDB.write(export_rows(view, number))}")
     except duckdb.OutOfMemoryException:
         raise

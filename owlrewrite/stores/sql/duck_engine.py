@@ -29,9 +29,6 @@ _BATCH = 100_000
 class DuckEngine(Engine):
     """Runs SQL in a DuckDB database of its own."""
 
-    dialect = DUCKDB
-    steps_per_statement = 1_000
-
     def __init__(self) -> None:
         try:
             import duckdb
@@ -75,6 +72,9 @@ class DuckEngine(Engine):
 
 class DuckWorkspace(Workspace):
     """Works on one connection, whose temporary tables are the scratch tables."""
+
+    dialect = DUCKDB
+    steps_per_statement = 1_000
 
     def __init__(self, connection: DuckDBPyConnection, folder: str) -> None:
         self.connection, self._folder = connection, folder

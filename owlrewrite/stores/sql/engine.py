@@ -23,6 +23,10 @@ def failure(engine: str, error: Exception) -> StoreError:
 class Workspace(ABC):
     """One piece of work, in one thread. Its scratch tables have the columns `c0`, `c1`, … and end with it."""
 
+    dialect: SqlDialect
+    steps_per_statement: int
+    """What a statement that reads next to nothing costs, in steps of the budget."""
+
     @abstractmethod
     def fetch(self, query: str) -> Sequence[Solution]: ...
 
@@ -43,10 +47,6 @@ class Workspace(ABC):
 
 class Engine(ABC):
     """Runs SQL over the table `quads`."""
-
-    dialect: SqlDialect
-    steps_per_statement: int
-    """What a statement that reads next to nothing costs, in steps of the budget."""
 
     @abstractmethod
     def workspace(self) -> AbstractContextManager[Workspace]:

@@ -66,7 +66,9 @@ def is_export(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def distinct_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+def distinct_paths(paths: Iterable[str | Path]) -> list[str]:
     """Lists each file once. If it were read twice, its blank nodes would be doubled."""
-    names = [os.fspath(path) for path in paths]
-    return list({name if "\0" in name or "://" in name else os.path.realpath(name): name for name in names}.values())
+    first: dict[str, str] = {}
+    for name in map(str, paths):
+        first.setdefault(name if "\0" in name or "://" in name else os.path.realpath(name), name)
+    return list(first.values())

@@ -26,7 +26,7 @@ from owlrewrite.printers.sql.quads_table import QuadsLayout
 from owlrewrite.printers.sql.recursion import Stratum, relations_in, stratified
 from owlrewrite.printers.sql.statement import Block, SqlStatement
 from owlrewrite.printers.sql.walks import without_walks
-from owlrewrite.stores.sql.engine import Engine, Workspace
+from owlrewrite.stores.sql.engine import Workspace
 from owlrewrite.stores.store import Store
 from owlrewrite.syntax.oxigraph_terms import canonical
 
@@ -38,16 +38,10 @@ class MultiStatement:
     """Runs plans in a workspace. If `cautious`, it computes outside any expression that could stop a statement."""
 
     def __init__(
-        self,
-        store: Store,
-        engine: Engine,
-        workspace: Workspace,
-        layout: QuadsLayout,
-        budget: int,
-        cautious: bool = False,
+        self, store: Store, workspace: Workspace, layout: QuadsLayout, budget: int, cautious: bool = False
     ) -> None:
-        self.store, self.engine, self.workspace, self.layout, self.cautious = store, engine, workspace, layout, cautious
-        self._budget = RecursionBudget(budget, engine.steps_per_statement)
+        self.store, self.workspace, self.layout, self.cautious = store, workspace, layout, cautious
+        self._budget = RecursionBudget(budget, workspace.steps_per_statement)
         self._partial: set[Predicate] = set()
 
     def rows(self, plan: Plan, columns: Sequence[Variable]) -> Collection[Row]:
@@ -72,7 +66,7 @@ class MultiStatement:
 
     def _fits(self, stratum: Stratum) -> bool:
         outside = any(self._needs_outside(definition.plan) for definition in stratum.definitions)
-        return not outside and obstacle(stratum, self.engine.dialect) is None
+        return not outside and obstacle(stratum, self.workspace.dialect) is None
 
     def _computed(self, stratum: Stratum) -> dict[Predicate, Predicate]:
         """A table for each relation of the stratum."""
@@ -116,7 +110,7 @@ class MultiStatement:
 
     def _longest_value(self, table: Predicate) -> int:
         lengths = {f"c{i}": exp.Max(this=nodes.length(nodes.column(f"c{i}"))) for i in range(table.arity)}
-        rows = self.workspace.fetch(self.engine.dialect.write(nodes.select(lengths, [nodes.table(table.name)])))
+        rows = self.workspace.fetch(self.workspace.dialect.write(nodes.select(lengths, [nodes.table(table.name)])))
         return max(int(length or 0) for length in rows[0])
 
     def _safely_negated(self, plan: Plan) -> Plan:
@@ -155,7 +149,7 @@ class MultiStatement:
         return ScratchTable(name, len(definition.columns)), size
 
     def _sql(self, plan: Plan, columns: Sequence[Variable]) -> str:
-        statement = SqlStatement(self.engine.dialect)
+        statement = SqlStatement(self.workspace.dialect)
         return statement.write(positional(plan_block(statement, self.layout, plan), columns))
 
 

@@ -10,7 +10,6 @@ import pyoxigraph
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
-from owlrewrite.printers.sql.dialects import SqlDialect
 from owlrewrite.printers.sql.nodes import Node
 from owlrewrite.printers.sql.quads_table import COLUMNS, Quad
 from owlrewrite.stores.sql.engine import Workspace
@@ -43,7 +42,7 @@ def triple_rows(triples: Iterable[Triple]) -> Iterator[Quad]:
     return ((subject, predicate, canonical(value), None) for subject, predicate, value in triples)
 
 
-def check_export(path: str, columns: Sequence[str], view: str, workspace: Workspace, dialect: SqlDialect) -> None:
+def check_export(path: str, columns: Sequence[str], view: str, workspace: Workspace) -> None:
     """Refuses Parquet that is not in the layout. A NULL or a bare string would be answered with, and not noticed."""
     if missing := [column for column in (*COLUMNS, VERSION_COLUMN) if column not in columns]:
         raise InputError(f"this Parquet file is no export: it lacks the column {', '.join(missing)}", path)
@@ -54,7 +53,8 @@ def check_export(path: str, columns: Sequence[str], view: str, workspace: Worksp
         first = nodes.coalesce(first, nodes.text("<" if name == "g" else ""))
         sound.append(nodes.among(first, [nodes.text(character) for character in characters]))
     found = {"version": nodes.cast(nodes.column(VERSION_COLUMN), "TEXT"), "sound": nodes.node(nodes.every(*sound))}
-    for version, is_sound in workspace.fetch(dialect.write(nodes.select(found, [nodes.table(view)], distinct=True))):
+    query = nodes.select(found, [nodes.table(view)], distinct=True)
+    for version, is_sound in workspace.fetch(workspace.dialect.write(query)):
         if version != str(FORMAT_VERSION):
             raise InputError(f"this export has format version {version}, and only {FORMAT_VERSION} can be read", path)
         if not is_sound:

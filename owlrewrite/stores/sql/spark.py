@@ -17,14 +17,7 @@ from owlrewrite.logic.terms import Triple
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import SPARK
 from owlrewrite.printers.sql.quads_table import COLUMNS, Quad, QuadsLayout
-from owlrewrite.stores.sql.file_formats import (
-    PLAIN_LINE,
-    distinct_paths,
-    is_export,
-    is_gzipped,
-    is_ntriples,
-    parse_line,
-)
+from owlrewrite.stores.sql.file_formats import PLAIN_LINE, is_export, is_gzipped, is_ntriples, parse_line
 from owlrewrite.stores.sql.quad_rows import QuadReader, check_export, export_rows, quad_rows, triple_rows
 from owlrewrite.stores.sql.spark_engine import SparkEngine, SparkWorkspace
 from owlrewrite.stores.sql.store import SqlStore, census
@@ -40,7 +33,7 @@ _SAFE_PATH = re.compile(r"[\w./-]*/[^\W_][\w.-]*")
 
 
 def open_spark(
-    paths: Iterable[str | os.PathLike[str]],
+    paths: Iterable[str | Path],
     read_quads: QuadReader,
     extra_triples: Iterable[Triple] = (),
     spark: SparkSession | str | None = None,
@@ -65,9 +58,9 @@ class _Loader(ExitStack):
         super().__init__()
         self._work, self._read_quads = work, read_quads
 
-    def quads(self, paths: Iterable[str | os.PathLike[str]], extra_triples: Iterable[Triple]) -> DataFrame:
+    def quads(self, paths: Iterable[str | Path], extra_triples: Iterable[Triple]) -> DataFrame:
         frames = self._sent(triple_rows(extra_triples))
-        for number, path in enumerate(distinct_paths(paths)):
+        for number, path in enumerate(map(str, paths)):
             frames += self._read(path, number)
         if not frames:
             return self._work.spark.sql(SPARK.write(nodes.select(dict.fromkeys(COLUMNS, nodes.null()), (), [False])))
@@ -92,7 +85,7 @@ class _Loader(ExitStack):
             frame = self._work.spark.read.parquet(location)
         except self._work.errors:
             raise InputError("cannot read this as Parquet", path) from None
-        check_export(path, frame.columns, view := self._work.named(frame), self._work, SPARK)
+        check_export(path, frame.columns, view := self._work.named(frame), self._work)
         return self._work.spark.sql(SPARK.write(export_rows(view, number)))
 
     def _lines(self, location: str, number: int) -> tuple[DataFrame, str | None]:

@@ -43,9 +43,6 @@ _STARTING = threading.Lock()
 class SparkEngine(Engine):
     """Runs SQL in a Spark session of its own."""
 
-    dialect = SPARK
-    steps_per_statement = 20_000
-
     def __init__(self, given: SparkSession | str | None) -> None:
         try:
             from py4j.protocol import Py4JError  # type: ignore[import-untyped]
@@ -100,6 +97,9 @@ class SparkEngine(Engine):
 
 class SparkWorkspace(Workspace):
     """Keeps scratch tables as temporary views of checkpointed frames."""
+
+    dialect = SPARK
+    steps_per_statement = 20_000
 
     def __init__(self, spark: SparkSession, numbers: Iterator[int], errors: tuple[type[Exception], ...]) -> None:
         self.spark, self._numbers, self.errors = spark, numbers, errors

@@ -96,10 +96,10 @@ class SqlStore(Store):
                 prepared = {}
                 for pattern in query.patterns:
                     layout = graph_layout(self._layout, query, pattern.graph)
-                    evaluation = MultiStatement(self, self._engine, workspace, layout, DEFAULT_BUDGET)
+                    evaluation = MultiStatement(self, workspace, layout, DEFAULT_BUDGET)
                     bag = bags.get(pattern) or plain_bag(pattern)
                     prepared[pattern] = replace(bag, parts=tuple(map(evaluation.prepared, bag.parts)))
-                statement = SqlStatement(self._engine.dialect)
+                statement = SqlStatement(workspace.dialect)
                 rows = workspace.fetch(statement.write(query_select(statement, self._layout, query, prepared)))
         except (Inexpressible, Stopped, RecursionError):
             return None
@@ -113,7 +113,7 @@ class SqlStore(Store):
 
     def _solved(self, plan: Plan, columns: Sequence[Variable], budget: int, cautious: bool = False) -> Collection[Row]:
         with self._engine.workspace() as workspace:
-            evaluation = MultiStatement(self, self._engine, workspace, self._layout, budget, cautious)
+            evaluation = MultiStatement(self, workspace, self._layout, budget, cautious)
             return evaluation.rows(evaluation.prepared(plan), columns)
 
     @cached_property
@@ -131,4 +131,4 @@ class SqlStore(Store):
             return ()
         query = nodes.select({"g": nodes.column("g")}, [nodes.table(TABLE)], distinct=True)
         with self._engine.workspace() as workspace:
-            return sorted(name for (name,) in workspace.fetch(self._engine.dialect.write(query)) if name is not None)
+            return sorted(name for (name,) in workspace.fetch(workspace.dialect.write(query)) if name is not None)

@@ -42,7 +42,7 @@ def test_literals_that_skip_normalising_need_none(literal):
 @pytest.mark.parametrize(("name", "pack"), [("a [1]*.nt", bytes), ("a.nt.gz", gzip.compress), ("a.nt", gzip.compress)])
 def test_the_engine_reads_ntriples_as_the_parser_does(tmp_path, name, pack):
     (path := tmp_path / name).write_bytes(pack(LINES.encode()))
-    with opened(path, path, reader=None) as fast, duck_with(read_quads(path)) as slow:
+    with opened(path, reader=None) as fast, duck_with(read_quads(path)) as slow:
         assert unlabelled(answered(fast, EVERYTHING)) == unlabelled(answered(slow, EVERYTHING))
         assert answered(fast, "ASK { :a :q ?b . ?b :q 1 }")
 
