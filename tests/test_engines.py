@@ -2,6 +2,7 @@ import pytest
 
 from owlrewrite import Reasoner
 from owlrewrite.errors import InputError
+from tests.needs import need_module
 
 
 @pytest.fixture
@@ -13,7 +14,7 @@ def reasoner(tmp_path):
 @pytest.mark.parametrize("engine", ["oxigraph", "rdflib", "duckdb"])
 def test_a_file_that_is_named_twice_is_read_once(tmp_path, reasoner, engine):
     if engine == "duckdb":
-        pytest.importorskip("duckdb")
+        need_module("duckdb", "duckdb")
     (path := tmp_path / "data.nt").write_text("<x:a> <x:p> _:b .\n")
     graph = reasoner.over([path, f"{tmp_path}/./data.nt"], engine=engine)
     assert len(graph.query("SELECT * { ?x <x:p> ?y }")) == 1

@@ -26,7 +26,7 @@ class Edges:
 
     def pairs(self, subjects: Set[str] | None, objects: Set[str] | None) -> Collection[Row]:
         """The distinct pairs with one of these subjects and one of these objects; `None` stands for any."""
-        if subjects is not None and self.is_cheaper_forward(subjects, objects):
+        if subjects is not None and (objects is None or self._cost(subjects, True) <= self._cost(objects, False)):
             index = self.neighbours(subjects, forward=True)
             return [(s, o) for s in subjects if s in index for o in _among(index[s], objects)]
         if objects is not None:
@@ -53,9 +53,6 @@ class Edges:
                     whole[other].add(one)
             self._indexes[forward] = dict(whole)
         return self._indexes[forward]
-
-    def is_cheaper_forward(self, subjects: Set[str], objects: Set[str] | None) -> bool:
-        return objects is None or self._cost(subjects, True) <= self._cost(objects, False)
 
     def _cost(self, nodes: Set[str], forward: bool) -> float:
         index = self._indexes.get(forward, {})

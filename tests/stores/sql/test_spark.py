@@ -60,4 +60,4 @@ def test_a_faulty_line_is_named(stores, tmp_path):
 
 def test_one_process_has_one_spark(stores):
     with pytest.raises(InputError, match=r"already runs Spark on local\[1\]"):
-        open_spark([], read_quads, master="local[3]")
+        open_spark([], read_quads, spark="local[3]")
