@@ -15,7 +15,7 @@ _DOT_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"} | dict.fro
 
 @dataclass(frozen=True, slots=True)
 class RuleAnalysis:
-    """The classes are sufficient conditions, so a verdict of `False` means "not shown"."""
+    """The classes that a set of rules is in. They are sufficient conditions, so `False` means "not shown"."""
 
     components: tuple[Component, ...]
     """Of the simplified rules, without ground facts. Each comes after those that it depends on."""

@@ -12,11 +12,11 @@ from functools import cache
 from itertools import count
 
 from owlrewrite.existential_rules.piece_unifiers import RenamedRule, Unifier, piece_unifiers, renamed_apart
-from owlrewrite.existential_rules.simplify import Inclusions
+from owlrewrite.existential_rules.simplify import Inclusions, rules_by
 from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.homomorphisms import Substitution, core, maps_into, matching, table
 from owlrewrite.logic.rule_parts import merged, origins_of, predicates_of
-from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, variables_of
 from owlrewrite.logic.terms import Variable
 
 
@@ -26,10 +26,7 @@ def rewrite_backward(
     """Queries that give every answer on facts that are closed under the hierarchy, unless a gap is reported."""
     steps = Budget(budget, "backward chaining")
     cover, renamed = _Cover(query, inclusions, steps), cache(lambda index: renamed_apart(rules[index], inclusions))
-    producers: dict[Predicate, list[int]] = {}
-    for index, rule in enumerate(rules):
-        for predicate in {wide for atom in rule.head for wide in inclusions.predicates_above(atom.predicate)}:
-            producers.setdefault(predicate, []).append(index)
+    producers = rules_by(rules, lambda rule: (p for a in rule.head for p in inclusions.predicates_above(a.predicate)))
     with within_budget():
         for current in cover.unexplored():
             for index in sorted({index for atom in current.atoms for index in producers.get(atom.predicate, ())}):

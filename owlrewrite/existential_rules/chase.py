@@ -11,7 +11,7 @@ from owlrewrite.existential_rules.chase_model import ChaseModel
 from owlrewrite.existential_rules.dependency_graph import Dependencies
 from owlrewrite.existential_rules.matching import AtomJoin, picker
 from owlrewrite.logic.gaps import Budget, OutOfBudget, report
-from owlrewrite.logic.homomorphisms import PredicateHierarchy, Terms, components
+from owlrewrite.logic.homomorphisms import PredicateHierarchy, Terms, components, table
 from owlrewrite.logic.limits import CHASE_STEPS_PER_FACT
 from owlrewrite.logic.rule_parts import (
     blamed,
@@ -150,10 +150,7 @@ class _Chase:
 
     def wake(self, facts: Iterable[Atom], only: frozenset[int] | None) -> None:
         """Hands new facts to the rules that ask for their predicates and, if that is known, depend on their source."""
-        by_predicate: _News = {}
-        for predicate, row in facts:
-            by_predicate.setdefault(predicate, []).append(row)
-        for predicate, rows in by_predicate.items():
+        for predicate, rows in table(facts).items():
             for index in self.dependencies.consumers.get(predicate, ()):
                 if only is None or index in only:
                     self.spend(5 + len(rows) // 8)

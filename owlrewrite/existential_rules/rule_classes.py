@@ -81,7 +81,7 @@ def _passed_on(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) 
 
 
 def is_weakly_acyclic(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) -> bool:
-    """Terms flow from positions through variables to positions. No cycle of that flow may pass an invention."""
+    """Is no invention on a cycle of the flow of terms from positions, through variables, to positions?"""
     invented = [existentials(rule) for rule in rules]
     if not any(invented):
         return True

@@ -7,10 +7,11 @@ that it always triggers.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from owlrewrite.logic.gaps import Budget, OutOfBudget
+from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.homomorphisms import PredicateHierarchy, core, homomorphisms, table
 from owlrewrite.logic.rule_parts import (
     equates,
@@ -50,13 +51,20 @@ class Inclusions(PredicateHierarchy):
         return self._between[narrow, wide]
 
 
-def consumers(rules: Iterable[ExistentialRule]) -> dict[Predicate, list[int]]:
-    """For each predicate, the places of the rules that have it in their bodies."""
+def rules_by(
+    rules: Iterable[ExistentialRule], keys: Callable[[ExistentialRule], Iterable[Predicate]]
+) -> dict[Predicate, list[int]]:
+    """For each predicate, the places of the rules that have it among their keys."""
     index: dict[Predicate, list[int]] = {}
     for place, rule in enumerate(rules):
-        for predicate in predicates_of(rule.body):
+        for predicate in dict.fromkeys(keys(rule)):
             index.setdefault(predicate, []).append(place)
     return index
+
+
+def consumers(rules: Iterable[ExistentialRule]) -> dict[Predicate, list[int]]:
+    """For each predicate, the places of the rules that have it in their bodies."""
+    return rules_by(rules, lambda rule: predicates_of(rule.body))
 
 
 def single_pieces(rules: Iterable[ExistentialRule]) -> list[ExistentialRule]:
@@ -87,16 +95,9 @@ def _is_inclusion(rule: ExistentialRule) -> bool:
 
 def relevant(rules: Sequence[ExistentialRule], wanted: Iterable[Predicate]) -> list[ExistentialRule]:
     """The rules that lead to these predicates (method 1). The graph narrows them further."""
-    producers: dict[Predicate, list[int]] = {}
-    for index, rule in enumerate(rules):
-        for predicate in (*predicates_of(rule.head), *([TOP] if existentials(rule) else [])):
-            producers.setdefault(predicate, []).append(index)
-    pending, found = list(wanted), set[int]()
-    while pending:
-        for index in producers.pop(pending.pop(), ()):
-            found.add(index)
-            pending += predicates_of(rules[index].body)
-    return [rules[index] for index in sorted(found)]
+    producers = rules_by(rules, lambda rule: (*predicates_of(rule.head), *([TOP] if existentials(rule) else [])))
+    needed = reachable(wanted, lambda p: (atom.predicate for i in producers.get(p, ()) for atom in rules[i].body))
+    return [rules[index] for index in sorted({index for p in needed for index in producers.get(p, ())})]
 
 
 def _reduced(rule: ExistentialRule, inclusions: Inclusions, budget: Budget) -> ExistentialRule:

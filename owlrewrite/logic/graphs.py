@@ -9,6 +9,7 @@ from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
 Rule = TypeVar("Rule")
+Part = TypeVar("Part")
 
 
 def successors_in(edges: Iterable[tuple[Node, Node]]) -> Callable[[Node], Iterable[Node]]:
@@ -53,6 +54,17 @@ def applicable(
                 if not lacking[index]:
                     ready.append(index)
     return tuple(rule for rule, count in zip(rules, lacking, strict=True) if not count)
+
+
+def connected_order(
+    parts: Iterable[Part], nodes: Callable[[Part], Iterable[Node]], known: Iterable[Node]
+) -> list[Part]:
+    """The parts, reordered so that each shares a node with an earlier one, or with those `known`, if any can."""
+    pending, ordered, met = list(parts), [], set(known)
+    while pending:
+        ordered.append(pending.pop(next((i for i, part in enumerate(pending) if not met.isdisjoint(nodes(part))), 0)))
+        met.update(nodes(ordered[-1]))
+    return ordered
 
 
 def components(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> Iterator[list[Node]]:

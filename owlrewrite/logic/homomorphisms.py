@@ -6,8 +6,10 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.graphs import connected_order
 from owlrewrite.logic.rules import Atom, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.unification import UnionFind
 
 Substitution: TypeAlias = dict[Term, Term]
 Terms: TypeAlias = tuple[Term, ...]
@@ -73,7 +75,10 @@ def homomorphisms(
     if not atoms:
         yield mapping
         return
-    ordered = _connected_order(atoms, target, mapping)
+    # Atoms that touch what is already mapped come first, so that a wrong choice fails early.
+    ordered = sorted(atoms, key=lambda atom: len(target[atom.predicate]))
+    if len(ordered) > 2:
+        ordered = connected_order(ordered, lambda atom: atom.terms, mapping)
     levels = [_landings(ordered[0], target, mapping, budget)]
     while levels:
         if not next(levels[-1], False):
@@ -82,19 +87,6 @@ def homomorphisms(
             yield dict(mapping)
         else:
             levels.append(_landings(ordered[len(levels)], target, mapping, budget))
-
-
-def _connected_order(atoms: Sequence[Atom], target: Table, given: Iterable[Term]) -> list[Atom]:
-    """Atoms that touch what is already mapped come first, so that a wrong choice fails early."""
-    pending = sorted(atoms, key=lambda atom: len(target[atom.predicate]))
-    if len(pending) < 3:
-        return pending
-    ordered, known = [], set(given)
-    while pending:
-        index = next((i for i, atom in enumerate(pending) if not known.isdisjoint(atom.terms)), 0)
-        ordered.append(atom := pending.pop(index))
-        known.update(atom.terms)
-    return ordered
 
 
 def _landings(atom: Atom, target: Table, mapping: Substitution, budget: Budget | None) -> Iterator[bool]:
@@ -168,22 +160,12 @@ def core(
 
 def components(atoms: Iterable[Atom], linking: Container[Term]) -> list[tuple[Atom, ...]]:
     """The atoms, grouped so that those which share a `linking` term stay together. The order is kept."""
-    listed = list(atoms)
-    holders: dict[Term, list[int]] = {}
+    listed, linked, holders = list(atoms), UnionFind[int](), dict[Term, int]()
     for index, atom in enumerate(listed):
         for term in atom.terms:
             if term in linking:
-                holders.setdefault(term, []).append(index)
-    groups, seen = [], set[int]()
-    for start in range(len(listed)):
-        if start not in seen:
-            seen.add(start)
-            group = [start]
-            for index in group:
-                for term in listed[index].terms:
-                    for other in holders.pop(term, ()):
-                        if other not in seen:
-                            seen.add(other)
-                            group.append(other)
-            groups.append(tuple(listed[index] for index in sorted(group)))
-    return groups
+                linked.merge(holders.setdefault(term, index), index)
+    groups: dict[int, list[Atom]] = {}
+    for index, atom in enumerate(listed):
+        groups.setdefault(linked.find(index), []).append(atom)
+    return list(map(tuple, groups.values()))

@@ -21,14 +21,14 @@ class Inverse:
 
 @dataclass(frozen=True, slots=True)
 class Sequence:
-    """With no steps it is the empty path, `EMPTY_PATH`, which the constructors below leave only at the top."""
+    """`a/b`. With no steps it is `EMPTY_PATH`, which the constructors below leave only at the top."""
 
     steps: tuple[Path, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Alternative:
-    """With no options nothing matches it, `NO_PATH`, which the constructors below leave only at the top."""
+    """`a|b`. With no options it is `NO_PATH`, which the constructors below leave only at the top."""
 
     options: tuple[Path, ...]
 
@@ -82,7 +82,7 @@ def inverse(path: Path) -> Path:
 
 
 def sequence(steps: Iterable[Path]) -> Path:
-    """Like the constructors after it, this keeps the set of matching pairs, not the number of matches."""
+    """The steps in turn, simplified. Like those after it, it keeps the matching pairs, not the number of matches."""
     flat: list[Path] = []
     for step in (s for part in steps for s in (part.steps if isinstance(part, Sequence) else [part])):
         if step == NO_PATH:

@@ -89,7 +89,7 @@ class Derived:
 
 @dataclass(frozen=True)
 class Join:
-    """The parts are in no particular order: each target chooses its own."""
+    """The rows on which all parts agree. They are in no particular order: each target chooses its own."""
 
     parts: tuple[Plan, ...]
 
@@ -100,7 +100,7 @@ class Join:
 
 @dataclass(frozen=True)
 class Union:
-    """All parts have the same variables."""
+    """The rows of any of the parts, which all have the same variables."""
 
     parts: tuple[Plan, ...]
 

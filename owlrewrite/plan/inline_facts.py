@@ -83,7 +83,7 @@ class Facts:
 
 
 def could_match(plan: Plan, facts: Facts) -> bool:
-    """False if the plan has the same rows with these facts as without them."""
+    """Could these facts add to the rows of the plan? In doubt it says yes."""
     return bool(facts) and any(_matches(part, facts) for part in subplans(plan))
 
 

@@ -17,7 +17,7 @@ class Sizes:
 
 
 def may_be_literal(plan: Plan, variable: Variable) -> bool:
-    """False only if no row can give the variable a literal."""
+    """Could some row give the variable a literal? In doubt it says yes."""
     known: dict[tuple[int, Term], bool] = {}
 
     def visit(part: Plan, term: Term) -> bool:

@@ -33,14 +33,14 @@ _NO_TERMS = (Literal("true", XSD.boolean),)
 
 @dataclass(frozen=True, slots=True)
 class DatalogQuery:
-    """The rules define helper predicates only."""
+    """A conjunctive query, with the rules that define its helper predicates."""
 
     rules: tuple[ExistentialRule, ...]
     query: ConjunctiveQuery
 
 
 def as_datalog(plan: Plan, columns: Sequence[Variable]) -> DatalogQuery:
-    """A condition other than an equality is an `InputError`, but a test that a term is no literal is dropped."""
+    """Writes the plan as rules. A test for no literal is dropped; other tests but equality are an `InputError`."""
     writer = _Writer()
     query = ConjunctiveQuery(tuple(columns), writer.body(plan))
     return DatalogQuery(writer.finished(), query)

@@ -10,7 +10,7 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 
 def dlgp_text(query: Query, bags: Mapping[Pattern, Bag], form: str, budget: int) -> str:
-    """The form "ucq" is a list of queries; the compact form is one query, with rules for its helper predicates."""
+    """Prints the form "ucq" as a list of queries, and the compact form as one query with rules for its helpers."""
     ((plan,),) = (bag.parts for bag in bags.values())
     if form == "ucq":
         union = minimal_ucq(plan, query.columns, budget)

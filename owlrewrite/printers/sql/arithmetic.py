@@ -45,7 +45,7 @@ def spelled_exact(scope: Scope, value: Node, whole: Test) -> Node:
 
 
 def spelled_double(scope: Scope, value: Node) -> Node:
-    """Engines agree on the shortest digits, but not on when to use an exponent or how to write infinity."""
+    """The term for a DOUBLE. Engines agree on the shortest digits, but not on exponents or infinity."""
     digits = scope.let("digits", nodes.without_ending(cast(value, "TEXT"), "[.]0"))
     plain = f"^-?(0[.]0*)?[0-9]([.]?[0-9]){{0,{scope.dialect.double_digits - 1}}}$"
     return case((nodes.matches(digits, plain), typed(digits, "double")), default=stop(scope))

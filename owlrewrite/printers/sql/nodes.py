@@ -4,6 +4,7 @@ A condition may be a Python `bool` where it is known in advance; the constructor
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from sqlglot import exp
@@ -161,7 +162,7 @@ def select(
     distinct: bool = False,
     star: bool = False,
 ) -> exp.Select:
-    """A `Join` among the sources stays one; the others are crossed. SQL has no empty rows, so they get a column."""
+    """A SELECT, with at least one column. A `Join` among the sources stays one; the others are crossed."""
     items: list[Node] = [exp.Star()] if star else []
     items += [exp.Alias(this=value, alias=name(alias)) for alias, value in columns.items()]
     condition = every(*conditions)
@@ -175,14 +176,11 @@ def select(
 
 
 def union_all(queries: Sequence[Node]) -> Node:
-    """Long unions are nested evenly, because engines limit the depth of a statement."""
+    """Their UNION ALL. A long one is nested evenly, because engines limit the depth of a statement."""
     if len(queries) > 16:
         middle = len(queries) // 2
         queries = [subquery(union_all(queries[:middle])), subquery(union_all(queries[middle:]))]
-    result = queries[0]
-    for query in queries[1:]:
-        result = exp.Union(this=result, expression=query, distinct=False)
-    return result
+    return reduce(lambda left, right: exp.Union(this=left, expression=right, distinct=False), queries)
 
 
 def _wrapped(value: Node, kinds: type[Node] | tuple[type[Node], ...] = _OPERATORS) -> Node:
@@ -193,7 +191,4 @@ def _chained(operator: type[exp.Expr], parts: Sequence[Node]) -> Node:
     if len(parts) > 32:
         middle = len(parts) // 2
         parts = [exp.Paren(this=_chained(operator, half)) for half in (parts[:middle], parts[middle:])]
-    result = parts[0]
-    for part in parts[1:]:
-        result = operator(this=result, expression=part)
-    return result
+    return reduce(lambda left, right: operator(this=left, expression=right), parts)

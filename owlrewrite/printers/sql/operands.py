@@ -56,7 +56,7 @@ def quoted(escaped: Node) -> Node:
 
 
 class Operand:
-    """Each property is named in the scope when it is first asked for. NULL stands for unbound, and for an error."""
+    """A term, whose properties are named in the scope on first use. NULL stands for unbound, and for an error."""
 
     def __init__(self, scope: Scope, term: Node, kinds: frozenset[str] = KINDS, optional: bool = True) -> None:
         self.scope, self.term, self.kinds, self.optional = scope, term, kinds, optional

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from types import MappingProxyType
@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from sqlglot import exp
 
+from owlrewrite.logic.graphs import connected_order
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.logic.vocabulary import RDF
@@ -215,7 +216,8 @@ class _Translator:
         """
         statement = self.statement
         kept, tests = (list(parts), []) if self._open else split(parts, self._anchored)
-        whole = reduce(joined, _connected([statement.distinct(self.block(part, seeds)) for part in kept]))
+        blocks = [statement.distinct(self.block(part, seeds)) for part in kept]
+        whole = reduce(joined, connected_order(blocks, lambda block: block.columns, ()))  # some engines keep the order
         whole = whole.where(*(self._among(whole, seeds[v]().cut([v])) for v in whole.columns if v in seeds))
         narrow = not seeds.keys().isdisjoint(whole.columns) or any(is_anchored(p, self._anchored) for p in kept)
         inner: Seeds = {}
@@ -246,15 +248,6 @@ def _matching(source: Node, conditions: list[Test], alias: str, places: Mapping[
         else:
             columns[value] = column
     return Block((source,), tuple(conditions), columns, unique)
-
-
-def _connected(blocks: list[Block]) -> Iterable[Block]:
-    """Each block shares a variable with an earlier one if any can, for engines that join in the written order."""
-    bound: set[Variable] = set()
-    while blocks:
-        block = blocks.pop(next((i for i, b in enumerate(blocks) if not bound.isdisjoint(b.columns)), 0))
-        bound.update(block.columns)
-        yield block
 
 
 def _is_property(predicate: Term) -> bool:

@@ -46,7 +46,7 @@ def length_of(a: Operand) -> Operand:
 
 
 def recased(a: Operand, function: type[exp.Expr]) -> Operand:
-    """Engines differ beyond ASCII, and an escape must keep its case."""
+    """SPARQL's UCASE or LCASE. Engines differ beyond ASCII, and an escape must keep its case."""
     simple = nodes.negated(nodes.matches(a.lexical, _BEYOND_ASCII + "|[\\\\][A-Za-z]"))
     changed = nodes.concat('"', function(this=a.scope.dialect.collated(a.lexical)), '"', a.suffix)
     term = case((simple, changed), default=a.scope.dialect.stop("the case of this string", "TEXT"))
