@@ -12,18 +12,17 @@ from rdflib.plugins.stores.memory import SimpleMemory
 
 from owlrewrite.answering.data_axioms import CurrentSession
 from owlrewrite.answering.names import warn_of_unknown_names
+from owlrewrite.answering.rewriter import Rewriter
 from owlrewrite.answering.triples import describe, entailed
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.terms import Constant, Variable, read_term
 from owlrewrite.results import ReasonedResult
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.request import collecting_gaps
-from owlrewrite.stores.store import Store
+from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.sparql.splice import with_values
 from owlrewrite.syntax.sparql.tree import Query
 
 if TYPE_CHECKING:
-    from owlrewrite.reasoner import Reasoner
     from owlrewrite.services.consistency import Consistency
     from owlrewrite.services.explanation import Explanation
 
@@ -31,10 +30,10 @@ if TYPE_CHECKING:
 class ReasoningGraph(rdflib.Graph):
     """A read-only view: `query`, `triples`, `subjects`, `in` and the rest see inferences, and no data is copied."""
 
-    def __init__(self, reasoner: Reasoner, sessions: CurrentSession, terms: RdflibTerms | None, data: object) -> None:
-        self.reasoner, self._sessions, self._shared_terms, self._data = reasoner, sessions, terms, data
+    def __init__(self, rewriter: Rewriter, sessions: CurrentSession, terms: RdflibTerms | None, data: object) -> None:
+        self.rewriter, self._sessions, self._shared_terms, self._data = rewriter, sessions, terms, data
         super().__init__(_EntailedTriples(self), bind_namespaces="none")
-        for prefix, namespace in reasoner.prefixes.items():
+        for prefix, namespace in rewriter.knowledge.prefixes.items():
             self.store.bind(prefix, rdflib.URIRef(namespace))
 
     @property
@@ -59,11 +58,13 @@ class ReasoningGraph(rdflib.Graph):
         """The certain answers to a query: its text, or what `prepareQuery` or `Reasoner.parse` made of that."""
         terms, session = self._terms(), self._sessions.current()
         query = self._parsed(query_object, initNs, base)
-        warn_of_unknown_names(query, session.knowledge, session.execution)
-        if initBindings:
-            query = with_values(query, self._bindings(initBindings, terms))
-        answer = describe(session, query) if query.form == "DESCRIBE" else session.answer(query)
-        return ReasonedResult(query, answer, terms)
+        bound = with_values(query, self._bindings(initBindings, terms)) if initBindings else query
+
+        def answer() -> Answer:
+            warn_of_unknown_names(query, session.knowledge, session.execution)
+            return describe(session, bound) if query.form == "DESCRIBE" else session.answer(bound)
+
+        return ReasonedResult(bound, *session.request(answer), terms)
 
     def check(self) -> Consistency:
         """Whether the data and the ontology can both be true, and if not, which axioms and facts clash."""
@@ -83,20 +84,16 @@ class ReasoningGraph(rdflib.Graph):
             query, namespaces, base = prepared[0], {**(namespaces or {}), **prepared[1]}, prepared[2] or base
         inherited = dict(self._data.namespaces()) if isinstance(self._data, rdflib.Graph) else {}
         prefixes = {**inherited, **dict(self.store.namespaces()), **(namespaces or {})}
-        return self.reasoner.parse(query, prefixes={p: str(iri) for p, iri in prefixes.items()}, base=base)
+        return self.rewriter.knowledge.parse(query, {p: str(iri) for p, iri in prefixes.items()}, base)
 
     def _bindings(self, bindings: Mapping[Any, Any], terms: RdflibTerms) -> dict[Variable, Constant]:
         return {Variable(str(name).lstrip("?$")): _constant(v, terms) for name, v in bindings.items() if v is not None}
 
     def _answer(self, query: Query, answer: Any) -> dict[Variable, Constant]:
         if not isinstance(answer, Mapping):
-            row = (
-                ()
-                if answer is None or isinstance(answer, bool)
-                else answer
-                if isinstance(answer, tuple | list)
-                else [answer]
-            )
+            row = answer if isinstance(answer, tuple | list) else [answer]
+            if answer is None or isinstance(answer, bool):
+                row = ()
             if len(row) != len(query.columns):
                 raise InputError(f"the query has {len(query.columns)} variables, and the answer {len(row)} values")
             answer = dict(zip(query.columns, row, strict=True))
@@ -131,11 +128,9 @@ class _EntailedTriples(SimpleMemory):
     def triples(self, triple_pattern: Any, context: Any = None) -> Iterator[Any]:
         terms, session = self._graph._terms(), self._graph._sessions.current()
         subject, verb, value = (None if term is None else terms.spelling(term) for term in triple_pattern)
-        with collecting_gaps() as gaps:
-            found = entailed(session, None if subject is None else [subject], verb, value)
+        found, gaps = session.request(lambda: entailed(session, None if subject is None else [subject], verb, value))
         if gaps:
-            first = session.knowledge.worded(gaps)[0]
-            warnings.warn(f"triples may be missing; `query` lists the gaps. {first}", OwlRewriteWarning, stacklevel=3)
+            warnings.warn(f"triples may be missing; `query` lists the gaps. {gaps[0]}", OwlRewriteWarning, stacklevel=3)
         return ((triple, iter(())) for triple in terms.rows(found))
 
     def __len__(self, context: Any = None) -> int:

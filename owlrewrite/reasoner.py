@@ -18,7 +18,6 @@ from owlrewrite.logic.rules import ExistentialRule
 from owlrewrite.ontology.loading import load_ontology
 from owlrewrite.rewriting.normal_form.swrl import is_sqwrl_query
 from owlrewrite.syntax import grammars
-from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
 
 if TYPE_CHECKING:
@@ -32,7 +31,7 @@ Path = str | os.PathLike[str]
 
 
 class Reasoner:
-    """It never changes after it is made, so threads can share it.
+    """An ontology, ready to rewrite and answer queries. It never changes after it is made, so threads can share it.
 
     Args:
         ontology: A path, several paths, an `rdflib.Graph` or an owlready2 ontology.
@@ -58,12 +57,10 @@ class Reasoner:
         if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
             raise InputError(f"the budget is a whole number of steps above 0, not {budget!r}")
         loaded = load_ontology(ontology, allow_network=allow_network)
-        queries = sum(map(is_sqwrl_query, loaded.axioms))
-        for message in (
-            *loaded.warnings,
-            *[f"{queries} SWRL rules are SQWRL queries, which are not run"] * bool(queries),
-        ):
+        for message in loaded.warnings:
             warnings.warn(message, OwlRewriteWarning, stacklevel=2)
+        if queries := sum(map(is_sqwrl_query, loaded.axioms)):
+            warnings.warn(f"{queries} SWRL rules are SQWRL queries, which are not run", OwlRewriteWarning, stacklevel=2)
         prefixes, read = dict(loaded.prefixes), list[ExistentialRule]()
         for path in [rules] if isinstance(rules, str | os.PathLike) else rules:
             from owlrewrite.syntax.dlgp import read_rules
@@ -76,7 +73,7 @@ class Reasoner:
         if sources is not None:
             knowledge = replace(knowledge, options=replace(options, sources=source_names(sources, knowledge)))
         self._knowledge, self._rewriter, self._allow_network = knowledge, Rewriter(knowledge), allow_network
-        _ = knowledge.compiler, grammars.parser("sparql")  # every query needs both, so the first does not wait for them
+        _ = knowledge.theory, grammars.parser("sparql")  # every query needs both, so the first does not wait for them
 
     @property
     def axioms(self) -> tuple[Axiom, ...]:
@@ -97,11 +94,7 @@ class Reasoner:
         source: str = "query",
     ) -> Query:
         """The query, checked, in a form that every method takes in place of its text. `source` names it in errors."""
-        if isinstance(query, Query):
-            return query
-        if not isinstance(query, str):
-            raise InputError(f"a query is SPARQL text, not {type(query).__name__}")
-        return parse_query(query, prefixes={**self.prefixes, **(prefixes or {})}, base=base, source=source)
+        return self._knowledge.parse(query, prefixes, base, source)
 
     def instances_query(self, expression: str) -> str:
         """A SPARQL query for the members of a class expression in Manchester syntax, as in Protégé's DL Query tab."""
@@ -146,7 +139,7 @@ class Reasoner:
         ontology, network = self._knowledge.ontology, self._allow_network
         execution = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
         sessions = CurrentSession(self._knowledge, execution)
-        return ReasoningGraph(self, sessions, getattr(execution.store, "terms", None), data)
+        return ReasoningGraph(self._rewriter, sessions, getattr(execution.store, "terms", None), data)
 
     def classify(self) -> Classification:
         """The fragments that the ontology is in, the axioms that keep it out of the others, and what we can promise."""

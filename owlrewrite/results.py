@@ -8,6 +8,7 @@ from typing import Any
 import rdflib
 from rdflib.query import Result, ResultRow
 
+from owlrewrite.logic.gaps import Gap
 from owlrewrite.stores.rdflib_terms import RdflibTerms
 from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.tree import Query
@@ -19,9 +20,9 @@ class ReasonedResult(Result):
     Rows become rdflib terms only when they are read.
     """
 
-    def __init__(self, query: Query, answer: Answer, terms: RdflibTerms) -> None:
+    def __init__(self, query: Query, answer: Answer, gaps: tuple[Gap, ...], terms: RdflibTerms) -> None:
         super().__init__(query.form)
-        self.gaps, self.answer, self._terms = answer.gaps, answer, terms
+        self.gaps, self.answer, self._terms = gaps, answer, terms
         self.askAnswer = answer.boolean
         if query.form == "SELECT":
             self.vars = [rdflib.Variable(column.name) for column in answer.columns]

@@ -8,14 +8,13 @@ from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.session import Session
 from owlrewrite.errors import OwlRewriteWarning
 from owlrewrite.execution.execution import Execution
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
 from owlrewrite.ontology.stored_axioms import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
-from owlrewrite.stores.request import collecting_gaps
 
 _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
 
@@ -53,23 +52,25 @@ class CurrentSession:
         return self._knowledge.extended(more)
 
     def _reporting(self) -> KnowledgeBase:
-        """Blank nodes do not keep their labels between requests, so an endpoint's axioms are found but not read."""
+        """Looks for an endpoint's axioms. Blank nodes do not keep their labels between requests, so none is read."""
         s, p, o = Variable("s"), Variable("p"), Variable("o")
         verbs = Values((p,), tuple((verb,) for verb, value in AXIOM_PATTERNS if value is None))
         kinds = Values((o,), tuple((value,) for _, value in AXIOM_PATTERNS if value is not None))
         plan = union([join([verbs, Scan(s, p, o)]), bind(join([kinds, Scan(s, RDF.type, o)]), p, RDF.type)], [s, p, o])
-        with collecting_gaps():
-            rows = self.store.solve(plan, [s, p, o])
         own = self._knowledge.ontology
         known = {_unlabelled(triple) for triple in own.triples}
-        foreign = sorted(r for r in rows if _is_users(r, self.store.own_namespaces) and _unlabelled(r) not in known)
-        if not foreign:
-            return self._knowledge
-        message = (
-            f"the store holds axioms that the ontology lacks, such as {' '.join(foreign[0])}; they are not used, "
-            "so save them in a file and give that as an ontology too"
-        )
-        return replace(self._knowledge, ontology=replace(own, gaps=(*own.gaps, Gap(message))))
+        with collecting_gaps() as gaps:
+            rows = self.store.solve(plan, [s, p, o])
+            if foreign := [r for r in rows if _is_users(r, self.store.own_namespaces) and _unlabelled(r) not in known]:
+                advice = "they are not used, so save them in a file and give that as an ontology too"
+                report(
+                    Gap(f"the store holds axioms that the ontology lacks, such as {' '.join(min(foreign))}; {advice}")
+                )
+            return (
+                replace(self._knowledge, ontology=replace(own, gaps=own.gaps + gaps.take()))
+                if gaps
+                else self._knowledge
+            )
 
 
 def _unlabelled(triple: tuple[str, ...]) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from owlrewrite.syntax.sparql.notation import Notation
 
 
 def instances_query(expression: str, knowledge: KnowledgeBase) -> str:
+    """The SPARQL query for the members of a class expression in Manchester syntax."""
     node, triples = concept_to_triples(read_concept(expression, knowledge.ontology))
     notation = Notation(knowledge.prefixes)
     lines = [

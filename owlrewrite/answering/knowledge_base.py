@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from owlrewrite.errors import InputError
 from owlrewrite.logic.axioms import Axiom, ClassAssertion, PropertyAssertion, SameIndividual
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.cache import Cache
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
 from owlrewrite.ontology.ontology import Ontology, Signature
+from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.extract_module import Theory
 from owlrewrite.rewriting.normal_form.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
+from owlrewrite.rewriting.normal_form.rules_to_axioms import as_axioms
 from owlrewrite.rewriting.normal_form.statements import Statement
 from owlrewrite.rewriting.normal_form.swrl import is_sqwrl_query
-from owlrewrite.rewriting.pipeline import Compiler
+from owlrewrite.syntax.sparql.parser import parse_query
+from owlrewrite.syntax.sparql.tree import Query
 
 if TYPE_CHECKING:
     from owlrewrite.syntax.manchester import Manchester
 
+Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
+"""Which of these classes and properties can have stored facts?"""
+
 
 @dataclass(frozen=True, slots=True)
 class Options:
+    """What the user chose about reasoning; see `Reasoner`."""
+
     sources: frozenset[Iri] | None = None
     unique_names: bool = False
     existential: bool = True
@@ -34,6 +44,8 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class KnowledgeBase:
+    """What is known apart from the data."""
+
     ontology: Ontology
     rules: tuple[ExistentialRule, ...] = ()
     options: Options = Options()
@@ -42,13 +54,19 @@ class KnowledgeBase:
     def prefixes(self) -> Mapping[str, str]:
         return {**STANDARD_PREFIXES, **self.ontology.prefixes}
 
+    def parse(
+        self, query: object, prefixes: Mapping[str, str] | None = None, base: str | None = None, source: str = "query"
+    ) -> Query:
+        """Parses SPARQL text, which may use the ontology's prefixes and these."""
+        if isinstance(query, Query):
+            return query
+        if not isinstance(query, str):
+            raise InputError(f"a query is SPARQL text, not {type(query).__name__}")
+        return parse_query(query, prefixes={**self.prefixes, **(prefixes or {})}, base=base, source=source)
+
     @cached_property
     def rules_as_axioms(self) -> dict[ExistentialRule, tuple[Axiom, ...] | None]:
-        """`None` for a rule that OWL cannot express."""
-        if not self.rules:
-            return {}
-        from owlrewrite.rewriting.normal_form.rules_to_axioms import as_axioms
-
+        """The axioms that each rule amounts to, or `None` if OWL cannot express it."""
         return {rule: as_axioms(rule, self.ontology.signature.data_properties) for rule in self.rules}
 
     @cached_property
@@ -56,9 +74,18 @@ class KnowledgeBase:
         return Normaliser.of(self.ontology.axioms, unique_names=self.options.unique_names)
 
     @cached_property
-    def compiler(self) -> Compiler:
-        annotations, options = self.ontology.signature.annotation_properties, self.options
-        return Compiler(Theory(self._statements()), annotations, options.unique_names, options.budget)
+    def theory(self) -> Theory:
+        return Theory(self._statements())
+
+    @cached_property
+    def compile_options(self) -> CompileOptions:
+        annotations = self.ontology.signature.annotation_properties
+        return CompileOptions(annotations, self.options.unique_names, self.options.budget)
+
+    @cached_property
+    def compiled(self) -> Cache[Any]:
+        """What the compiler has made of queries."""
+        return Cache(512)
 
     def _statements(self) -> Iterator[Statement]:
         yield from BUILT_IN
@@ -97,6 +124,16 @@ class KnowledgeBase:
         """All but the plain assertions, which stores return as facts unless `sources` hides them."""
         facts = ((axiom, asserted_fact(axiom)) for axiom in self.ontology.axioms if not is_sqwrl_query(axiom))
         return tuple(axiom for axiom, fact in facts if fact is None or not self.may_be_stored(fact.head.predicate))
+
+    @cached_property
+    def tableau_axioms(self) -> list[Axiom]:
+        """Those beyond facts, and those that the rules amount to."""
+        return [*self.axioms_beyond_facts, *(a for axioms in self.rules_as_axioms.values() for a in axioms or ())]
+
+    def report_unread_rules(self) -> None:
+        """Reports the rules that `tableau_axioms` lack."""
+        if None in self.rules_as_axioms.values():
+            report(Gap("case analysis does not take in rules that OWL cannot express"))
 
     def may_be_stored(self, predicate: Predicate) -> bool:
         sources, name, annotations = self.options.sources, predicate.name, self.ontology.signature.annotation_properties

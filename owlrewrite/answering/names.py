@@ -17,7 +17,7 @@ _MOST_REPORTED = 5
 
 
 def warn_of_unknown_names(query: Query, knowledge: KnowledgeBase, data: Execution | None) -> None:
-    """Without data, any name may be the data's own, so only those that resemble one of the ontology's are reported."""
+    """Warns of the query's unknown names. Without data, any may be the data's own, so only near misses count."""
     unknown = {predicate: line for predicate, line in _names(query) if predicate not in knowledge.names}
     stored = data.present(list(unknown)) if data and unknown else frozenset()
     missing = [predicate for predicate in unknown if predicate not in stored][:_MOST_REPORTED]
@@ -34,7 +34,7 @@ def warn_of_unknown_names(query: Query, knowledge: KnowledgeBase, data: Executio
 
 
 def source_names(sources: Iterable[str], knowledge: KnowledgeBase) -> frozenset[Iri]:
-    """IRIs, with or without their brackets, or prefixed names."""
+    """Reads the names of sources: IRIs, with or without their brackets, or prefixed names."""
     known, names = {predicate.iri for predicate in knowledge.names}, set()
     for source in map(str, [sources] if isinstance(sources, str) else sources):
         prefix, colon, local = source.partition(":")

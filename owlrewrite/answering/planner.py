@@ -1,18 +1,19 @@
-"""The plans of a query's patterns, with SPARQL's row counts."""
+"""Runs the compiler for some data, and puts the plans of a pattern together with SPARQL's row counts."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 
-from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.answering.translate_pattern import TranslatedPattern, translate_pattern
-from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.rules import SAME
+from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
+from owlrewrite.answering.translate_pattern import TranslatedPattern
+from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, qualified, report
+from owlrewrite.logic.rules import SAME, X, Y
 from owlrewrite.logic.terms import Row
 from owlrewrite.plan.algebra import Bag, Plan, Values, union, without
 from owlrewrite.plan.transform import combined
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
-from owlrewrite.rewriting.pipeline import Derivation, MediatedQuery
+from owlrewrite.rewriting import pipeline
+from owlrewrite.rewriting.compilation import CompileOptions, MediatedQuery
 from owlrewrite.syntax.sparql.tree import Pattern
 
 EQUALITY = MediatedQuery((X, Y), (SAME(X, Y),))
@@ -20,72 +21,76 @@ EQUALITY = MediatedQuery((X, Y), (SAME(X, Y),))
 
 @dataclass(frozen=True, slots=True)
 class CompiledQuery:
-    plan: Plan
-    gaps: tuple[Gap, ...]
-    derivation: Derivation
-    added: tuple[Row, ...] = ()
-    """Rows in the plan that were found by reading the data."""
+    """A conjunctive query's plan, and the Datalog that it came from."""
 
-    def with_rows(self, rows: Iterable[Row], gaps: Iterable[Gap]) -> "CompiledQuery":
-        columns, added = self.derivation.question.answer, tuple(sorted(rows))
-        plan = combined(lambda known: union([known, Values(columns, added)], columns), [self.plan])
-        return CompiledQuery(plan, tuple(gaps), self.derivation, self.added + added)
+    plan: Plan
+    derivation: pipeline.Derivation
+
+    def with_rows(self, rows: Collection[Row]) -> "CompiledQuery":
+        """The same with more answers, which were found by reading the data."""
+        columns = self.derivation.query.answer
+        plan = combined(lambda known: union([known, Values(columns, tuple(sorted(rows)))], columns), [self.plan])
+        return CompiledQuery(plan, replace(self.derivation, trivial=self.derivation.trivial and not rows))
 
 
 @dataclass(frozen=True, slots=True)
 class CompiledPattern:
+    """The solutions of a basic graph pattern. It is `unchanged` if reasoning adds nothing to it."""
+
     bag: Bag
-    gaps: tuple[Gap, ...]
     unchanged: bool
-    """Reasoning adds nothing to the pattern."""
-    reading: TranslatedPattern
 
 
-Improvement = Callable[[CompiledQuery], CompiledQuery]
-"""A step after planning, which may know the data or the form that is wanted."""
+@dataclass(frozen=True)
+class Planner:
+    """Compiles for data of which it can ask only what is `present`. Its `doubts` are gaps of every query."""
+
+    knowledge: KnowledgeBase
+    present: Presence
+    options: CompileOptions
+    doubts: tuple[Gap, ...] = ()
+
+    def compile(self, query: MediatedQuery) -> CompiledQuery:
+        """The query's plan, which is kept for as long as the same predicates have facts."""
+        cache, options = self.knowledge.compiled, self.options
+        rolled, module = cache.get(query, partial(pipeline.prepare, query, self.knowledge.theory))
+        stored = frozenset(self.present(module.storable))
+
+        def compile_anew() -> CompiledQuery:
+            derivation = pipeline.derive(rolled, module, stored, options)
+            return CompiledQuery(pipeline.plan(derivation, options), derivation)
+
+        compiled: CompiledQuery = cache.get((query, stored, options.key), compile_anew)
+        report(*self.doubts)
+        return compiled
+
+    def compile_parts(self, pattern: TranslatedPattern) -> list[Qualified[CompiledQuery]]:
+        """The pattern's matches, and last its certain answers, unless those can add nothing to them."""
+        parts = [qualified(partial(self.compile, query)) for query in pattern.matches]
+        if not parts or pattern.certain.existential:
+            with collecting_gaps() as gaps:
+                certain = self.compile(pattern.certain)
+                if not parts or certain.derivation.unnamed or gaps:
+                    parts.append(Qualified(certain, gaps.take()))
+        return parts
+
+    def assemble(self, pattern: TranslatedPattern, parts: Sequence[CompiledQuery]) -> CompiledPattern:
+        """Counts each named match, and adds a row for each certain answer that none of them gives."""
+        columns, plans = pattern.certain.answer, [part.plan for part in parts]
+        if len(parts) > len(pattern.matches):
+            plans[-1] = combined(lambda new, *named: without(new, union(named, columns)), [plans[-1], *plans[:-1]])
+        plain = pattern.plain and self.knowledge.options.sources is None
+        unchanged = plain and all(part.derivation.trivial for part in parts)
+        return CompiledPattern(Bag(columns, tuple(plans), counted=bool(pattern.matches)), unchanged)
 
 
-def plan_question(question: MediatedQuery, knowledge: KnowledgeBase, setting: CompileOptions) -> CompiledQuery:
-    derivation = knowledge.compiler.derive(question, setting)
-    plan, gaps = knowledge.compiler.plan(derivation, setting)
-    return CompiledQuery(plan, (*derivation.gaps, *gaps), derivation)
-
-
-def plan_pattern(
-    pattern: Pattern, knowledge: KnowledgeBase, setting: CompileOptions, improve: Improvement, *, doubtful: bool = False
-) -> CompiledPattern:
-    """Where rows are counted, an answer that needs an unnamed individual adds one, unless named matches give it.
-
-    `doubtful` says that there are gaps besides the pattern's own, so that `improve` may find more answers.
-    """
-    reading = translate_pattern(pattern, knowledge, setting)
-    columns = reading.certain.answer
-    planned = [improve(plan_question(question, knowledge, setting)) for question in reading.matches]
-    parts = [each.plan for each in planned]
-    if not pattern.counted or reading.certain.existential:
-        certain = plan_question(reading.certain, knowledge, setting)
-        if not pattern.counted or certain.derivation.unnamed or certain.gaps or doubtful:
-            planned.append(certain := improve(certain))
-            parts.append(combined(lambda first, *named: without(first, union(named, columns)), [certain.plan, *parts]))
-    gaps = (*reading.gaps, *(gap for each in planned for gap in each.gaps))
-    unchanged = (
-        reading.plain
-        and knowledge.options.sources is None
-        and all(p.derivation.trivial and not p.added for p in planned)
-    )
-    return CompiledPattern(Bag(columns, tuple(parts), pattern.counted), gaps, unchanged, reading)
-
-
-def query_gaps(planned: Mapping[Pattern, CompiledPattern], everywhere: Iterable[Gap]) -> list[Gap]:
-    """The gaps of all patterns, and a caution if one of them is where missing answers can change other rows."""
-    everywhere = list(everywhere) if planned else []
-    gaps = [*everywhere, *(gap for each in planned.values() for gap in each.gaps)]
-    for pattern, each in planned.items():
-        if not pattern.positive and (each.gaps or everywhere):
-            gaps.append(
-                Gap(
-                    f"the pattern at line {pattern.line} may lack answers and stands under negation, OPTIONAL, an "
-                    "aggregate or a limit, so the rows are those for the answers that were found"
-                )
-            )
-    return gaps
+@contextmanager
+def cautioning(patterns: Iterable[Pattern]) -> Iterator[None]:
+    """If the block has a gap, adds one for each of the patterns whose missing answers can change other rows."""
+    with collecting_gaps() as gaps:
+        yield
+        for pattern in patterns if gaps else ():
+            if not pattern.positive:
+                where = "stands under negation, OPTIONAL, an aggregate or a limit"
+                outcome = "so the rows are those for the answers that were found"
+                report(Gap(f"the pattern at line {pattern.line} may lack answers and {where}, {outcome}"))

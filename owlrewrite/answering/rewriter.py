@@ -1,8 +1,8 @@
 """Rewritings that run by themselves: no data is at hand, and the ontology's own triples are written into them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
@@ -10,21 +10,19 @@ from owlrewrite.answering.planner import (
     EQUALITY,
     CompiledPattern,
     CompiledQuery,
-    plan_pattern,
-    plan_question,
-    query_gaps,
+    Planner,
+    cautioning,
 )
+from owlrewrite.answering.translate_pattern import is_in_default_graph, translate_pattern
 from owlrewrite.errors import InputError
-from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.rules import SAME, Atom, Predicate
+from owlrewrite.logic.gaps import Gap, blame, collecting_gaps, qualified, report
+from owlrewrite.logic.rules import SAME, Predicate
 from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.plan.algebra import Bag, Members, Plan, Scan, Walk, subplans
 from owlrewrite.plan.inline_facts import Facts, could_match, skolemised, with_facts
 from owlrewrite.printers.sparql.printer import print_query
-from owlrewrite.rewriting.extract_module import live
-from owlrewrite.rewriting.horn import CompileOptions
+from owlrewrite.rewriting.extract_module import extract_module, prune
 from owlrewrite.rewriting.normal_form.statements import Disjunction, UpperBound, writes
-from owlrewrite.rewriting.unfolding.stored import reads_triples
 from owlrewrite.syntax.sparql.tree import Group, Pattern, Query
 
 if TYPE_CHECKING:
@@ -61,6 +59,8 @@ class Rewriting:
 
 
 class Rewriter:
+    """Rewrites queries for data that is not at hand."""
+
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self.knowledge = knowledge
 
@@ -69,76 +69,66 @@ class Rewriter:
         return Facts(self.knowledge.ontology.triples)
 
     def present(self, predicates: Collection[Predicate]) -> list[Predicate]:
-        """The data is taken to be class and property assertions, with no `owl:sameAs`."""
+        """Those that may have facts. The data is taken to be class and property assertions, with no `owl:sameAs`."""
         return [predicate for predicate in predicates if predicate != SAME and self.knowledge.may_be_stored(predicate)]
 
-    def rewrite(self, query: Query, form: str, language: str, dialect: str) -> Rewriting:
+    def planner(self, *, fixpoints: bool = False, flat: bool = False) -> Planner:
+        options = replace(self.knowledge.compile_options, fixpoints=fixpoints, chase=False, flat=flat)
+        return Planner(self.knowledge, self.present, options)
+
+    def rewrite(self, query: Query, form: str, language: str = "sparql", dialect: str = "duckdb") -> Rewriting:
         for name, value, known in (("form", form, FORMS), ("language", language, LANGUAGES)):
             if value not in known:
                 raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
         query = _conjunctive(query) if language == "dlgp" else query
-        setting = CompileOptions(
-            self.present, fixpoints=language != "sparql" and form == "compact", chase=False, flat=form == "ucq"
-        )
-        unions: dict[Pattern, list[Ucq]] = {pattern: [] for pattern in query.patterns}
-        planned = {
-            pattern: self._pattern(pattern, setting, unions[pattern] if form == "ucq" else None) for pattern in unions
-        }
-        if form == "ucq":
-            size = sum(self._size(planned[pattern], setting, found) for pattern, found in unions.items())
-        else:
-            parts = (part for each in planned.values() for plan in each.bag.parts for part in subplans(plan))
-            size = len({part for part in parts if isinstance(part, Scan | Members | Walk)})
-        in_default = not (query.default_graphs or query.named_graphs)
-        planned = {p: self._with_facts(each) if in_default and p.graph is None else each for p, each in planned.items()}
-        gaps = query_gaps(planned, [*self.knowledge.ontology.gaps, *self.equality_gaps])
-        return Rewriting(
-            self._text(query, planned, form, language, dialect), size, self.knowledge.worded(gaps), language
-        )
+        planner = self.planner(fixpoints=language != "sparql" and form == "compact", flat=form == "ucq")
+        compiled, scans, size = {}, set[Plan](), 0
+        with collecting_gaps() as gaps:
+            with cautioning(query.patterns):
+                report(*(*self.knowledge.ontology.gaps, *self.equality_gaps) if query.patterns else ())
+            for pattern in query.patterns:
+                with cautioning([pattern]):
+                    each, queries = self._pattern(pattern, planner)
+                    compiled[pattern] = self._with_facts(each) if is_in_default_graph(pattern, query) else each
+                size += queries
+                parts = () if queries else (part for plan in each.bag.parts for part in subplans(plan))
+                scans.update(part for part in parts if isinstance(part, Scan | Members | Walk))
+            text = self._text(query, compiled, form, language, dialect)
+            return Rewriting(text, size + len(scans), self.knowledge.worded(gaps.take()), language)
 
-    def _pattern(self, pattern: Pattern, setting: CompileOptions, unions: "list[Ucq] | None") -> CompiledPattern:
-        def as_union(planned: CompiledQuery) -> CompiledQuery:
-            if unions is None:
-                return planned
-            unions.append(self.minimal_union(planned))
-            return replace(planned, plan=unions[-1].plan)
+    def _pattern(self, pattern: Pattern, planner: Planner) -> tuple[CompiledPattern, int]:
+        """The compiled pattern and, if it is multiplied out, the size of the union for its certain answers."""
+        translated = translate_pattern(pattern, self.knowledge, self.present)
+        parts = [part.use() for part in planner.compile_parts(translated)]
+        if not planner.options.flat:
+            return planner.assemble(translated, parts), 0
+        unions = list(map(self.minimal_union, parts))
+        flat = [replace(part, plan=union.plan) for part, union in zip(parts, unions, strict=True)]
+        if parts[-1].derivation.query != translated.certain:
+            unions.append(self.minimal_union(planner.compile(translated.certain)))
+        return planner.assemble(translated, flat), unions[-1].size
 
-        return plan_pattern(pattern, self.knowledge, setting, as_union)
-
-    def minimal_union(self, planned: CompiledQuery) -> "Ucq":
+    def minimal_union(self, compiled: CompiledQuery) -> "Ucq":
+        """The plan multiplied out, without the expansions whose sources contradict each other."""
+        from owlrewrite.answering.clashes import contradicts
         from owlrewrite.plan.ucq import minimal_ucq
 
-        keep = None if self.knowledge.options.sources is None else self._satisfiable
-        return minimal_ucq(planned.plan, planned.derivation.question.answer, self.knowledge.options.budget, keep=keep)
+        options = self.knowledge.options
+        keep = None if options.sources is None else lambda atoms: not contradicts(self.knowledge, atoms)
+        return minimal_ucq(compiled.plan, compiled.derivation.query.answer, options.budget, keep=keep)
 
-    def _size(self, planned: CompiledPattern, setting: CompileOptions, unions: "list[Ucq]") -> int:
-        """That of the certain answers, whatever more it takes to count rows."""
-        reading = planned.reading
-        if len(reading.matches) == len(unions) and reading.matches != (reading.certain,):
-            return self.minimal_union(plan_question(reading.certain, self.knowledge, setting)).size
-        return unions[-1].size
-
-    def _satisfiable(self, atoms: tuple[Atom, ...]) -> bool:
-        """An expansion whose sources contradict each other can have no answer."""
-        from owlrewrite.answering.clashes import contradicts
-
-        return not contradicts(self.knowledge, atoms)
-
-    def _with_facts(self, planned: CompiledPattern) -> CompiledPattern:
-        if not any(could_match(part, self._facts) for part in planned.bag.parts):
-            return planned
-        parts, exact = zip(*(with_facts(part, self._facts) for part in planned.bag.parts), strict=True)
-        gaps = (
-            []
-            if all(exact)
-            else [Gap(f"a path may go back and forth between the ontology's assertions and the data, {_ONE_QUERY}")]
-        )
-        return replace(planned, bag=replace(planned.bag, parts=parts), gaps=(*planned.gaps, *gaps), unchanged=False)
+    def _with_facts(self, compiled: CompiledPattern) -> CompiledPattern:
+        if not any(could_match(part, self._facts) for part in compiled.bag.parts):
+            return compiled
+        parts, exact = zip(*(with_facts(part, self._facts) for part in compiled.bag.parts), strict=True)
+        if not all(exact):
+            report(Gap(f"a path may go back and forth between the ontology's assertions and the data, {_ONE_QUERY}"))
+        return CompiledPattern(replace(compiled.bag, parts=parts), unchanged=False)
 
     def _text(
-        self, query: Query, planned: Mapping[Pattern, CompiledPattern], form: str, language: str, dialect: str
+        self, query: Query, compiled: Mapping[Pattern, CompiledPattern], form: str, language: str, dialect: str
     ) -> str:
-        bags = {pattern: _skolemised(each.bag) if not each.unchanged else each.bag for pattern, each in planned.items()}
+        bags = {pattern: each.bag if each.unchanged else _skolemised(each.bag) for pattern, each in compiled.items()}
         if language == "sql":
             from owlrewrite.printers.sql.printing import print_sql
 
@@ -147,26 +137,23 @@ class Rewriter:
             from owlrewrite.printers.dlgp import dlgp_text
 
             return dlgp_text(query, bags, form, self.knowledge.options.budget)
-        return print_query(query, {pattern: bag for pattern, bag in bags.items() if not planned[pattern].unchanged})
+        return print_query(query, {pattern: bag for pattern, bag in bags.items() if not compiled[pattern].unchanged})
 
     @cached_property
-    def equality_gaps(self) -> list[Gap]:
-        """Two names for one individual can add answers to any query, and one query cannot merge them."""
-        knowledge, setting = self.knowledge, CompileOptions(self.present, fixpoints=True, chase=False)
-        gaps = [] if knowledge.options.unique_names else list(dict.fromkeys(self._merging()))[:_MOST_BLAMED]
-        return gaps or list(knowledge.compiler.derive(EQUALITY, setting).gaps)
+    def equality_gaps(self) -> tuple[Gap, ...]:
+        """Why two names may denote one individual. That can add answers to any query, and one query cannot merge."""
+        merging = () if self.knowledge.options.unique_names else qualified(self._report_merging).gaps[:_MOST_BLAMED]
+        return merging or qualified(partial(self.planner(fixpoints=True).compile, EQUALITY)).gaps
 
-    def _merging(self) -> Iterator[Gap]:
+    def _report_merging(self) -> None:
         if any(self._facts.match(None, OWL.sameAs, None)):
-            yield Gap(f"the ontology has `owl:sameAs` assertions, {_ONE_QUERY}")
-        module = self.knowledge.compiler.theory.module([SAME])
-        stored = set(self.present([predicate for predicate in module.predicates if predicate.storable]))
-        for statement in live(module.statements, lambda predicate: predicate in stored or reads_triples(predicate)):
+            report(Gap(f"the ontology has `owl:sameAs` assertions, {_ONE_QUERY}"))
+        module = extract_module(self.knowledge.theory, [SAME])
+        reason = f"can make two names denote one individual, {_ONE_QUERY}"
+        for statement in prune(module, set(self.present(module.storable))).statements:
             if SAME in writes(statement) and not isinstance(statement, Disjunction | UpperBound):
-                reason = f"it can make two names denote one individual, {_ONE_QUERY}"
-                yield from [Gap(reason, origin) for origin in getattr(statement, "origins", ())] or [
-                    Gap(f"an enumeration of one {reason[3:]}")
-                ]
+                origins = getattr(statement, "origins", ())
+                blame(f"it {reason}" if origins else f"an enumeration of one {reason}", origins)
 
 
 def _skolemised(bag: Bag) -> Bag:

@@ -5,27 +5,25 @@ from dataclasses import dataclass, replace
 from itertools import count, islice, product
 from math import prod
 
-from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
 from owlrewrite.answering.schema_relations import SCHEMA_RELATIONS, End, SchemaRelations
 from owlrewrite.errors import LimitError
 from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.expressions import Expression, call, different, variables_in
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.paths import Path
-from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, X, Y, variables_of
 from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y, edge
-from owlrewrite.rewriting.pipeline import MediatedQuery
-from owlrewrite.rewriting.unfolding import variable_predicates as generic
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement, edge
+from owlrewrite.rewriting.unfolding import variable_predicates
 from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, predicate_of_step
 from owlrewrite.syntax.sparql.splice import IS_BLANK_NODE
-from owlrewrite.syntax.sparql.tree import Pattern, TriplePattern
+from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
 
 MOST_BRANCHES = 256
 """Ways to choose among the `|` of one pattern's paths, where the query counts its rows."""
@@ -42,37 +40,43 @@ _STRUCTURE = frozenset(OWL[name] for name in ("onProperty", "intersectionOf", "u
 
 @dataclass(frozen=True, slots=True)
 class TranslatedPattern:
+    """The conjunctive queries that a pattern stands for."""
+
     certain: MediatedQuery
     """Its answers are the values of the visible variables, each once."""
     matches: tuple[MediatedQuery, ...]
-    """Together, their answers are SPARQL's solutions on named individuals, with every variable in the answer."""
-    gaps: tuple[Gap, ...]
+    """If rows are counted: their answers are SPARQL's solutions on named individuals, with every variable."""
     plain: bool
     """The pattern means no more than it says, unless an axiom applies."""
 
 
-def translate_pattern(pattern: Pattern, knowledge: KnowledgeBase, setting: CompileOptions) -> TranslatedPattern:
-    return _Reader(pattern, knowledge, setting).reading()
+def translate_pattern(pattern: Pattern, knowledge: KnowledgeBase, present: Presence) -> TranslatedPattern:
+    """The pattern as conjunctive queries. What it asks of the schema is answered here, as facts."""
+    return _Translation(pattern, knowledge, SchemaRelations(knowledge, present)).run()
 
 
-class _Reader:
-    def __init__(self, pattern: Pattern, knowledge: KnowledgeBase, setting: CompileOptions) -> None:
-        self.pattern, self.knowledge, self.schema = pattern, knowledge, SchemaRelations(knowledge, setting)
-        self.namer = knowledge.normaliser.namer()
+def is_in_default_graph(pattern: Pattern, query: Query) -> bool:
+    """Is the pattern matched in the store's own default graph?"""
+    return pattern.graph is None and not (query.default_graphs or query.named_graphs)
+
+
+class _Translation:
+    def __init__(self, pattern: Pattern, knowledge: KnowledgeBase, schema: SchemaRelations) -> None:
+        self.pattern, self.knowledge, self.schema = pattern, knowledge, schema
+        self.naming = knowledge.normaliser.naming()
         self.statements: list[Statement] = []
         self.conditions: list[Expression] = []
-        self.gaps: list[Gap] = []
         self.concepts: dict[Term, Concept] = {}
         self.plain = True
         self._numbers = count()
-        self.triples = self._without_expressions(pattern.triples)
 
-    def reading(self) -> TranslatedPattern:
+    def run(self) -> TranslatedPattern:
+        self.triples = self._without_expressions(self.pattern.triples)
         choices = [self._triple(*triple) for triple in self.triples]
         visible = tuple(v for v in self.pattern.variables if v in self.pattern.visible)
         certain = self._certain(visible, [atom for whole, _ in choices for atom in whole])
         if not self.pattern.counted:
-            return TranslatedPattern(certain, (), tuple(self.gaps), self.plain)
+            return TranslatedPattern(certain, (), self.plain)
         if prod(len(branches) for _, branches in choices) > MOST_BRANCHES:
             cause = f"the alternatives in these paths make more than {MOST_BRANCHES} patterns; use SELECT DISTINCT"
             raise LimitError(cause, "query", self.pattern.line)
@@ -86,7 +90,7 @@ class _Reader:
             )
             for body in bodies
         )
-        return TranslatedPattern(certain, matches, tuple(self.gaps), self.plain)
+        return TranslatedPattern(certain, matches, self.plain)
 
     def _certain(self, visible: tuple[Variable, ...], atoms: list[Atom]) -> MediatedQuery:
         hidden = set(variables_of(atoms)).difference(visible) if self.knowledge.options.existential else set()
@@ -96,7 +100,7 @@ class _Reader:
             atoms = [TOP(kept) if atom == alias else atom.substituted({dropped: kept}) for atom in atoms]
         if self.knowledge.ontology.signature.untyped_properties:  # the range of one may be given a literal
             atoms += [TOP(a.terms[0]) for a in atoms if a.predicate.arity == 1 and a.terms[0] in hidden]
-        statements = tuple(dict.fromkeys([*self.namer.statements, *self.statements]))
+        statements = tuple(dict.fromkeys([*self.naming.statements, *self.statements]))
         existential = frozenset(hidden.intersection(variables_of(atoms)))
         return MediatedQuery(visible, tuple(atoms), existential, statements, tuple(self.conditions))
 
@@ -134,10 +138,10 @@ class _Reader:
                 return [a for whole, _ in parts for a in whole], [[a for b in chosen for a in b] for chosen in branches]
             case paths.Alternative(options) if self.pattern.counted:
                 branches_of = (self._triple(subject, option, value)[1] for option in options)
-                whole = [edge(self._link(verb), self._term(subject), self._term(value))]
+                whole = [edge(self._role(verb), self._term(subject), self._term(value))]
                 return whole, [branch for branches in branches_of for branch in branches]
             case _:
-                atoms = [edge(self._link(verb), self._term(subject), self._term(value))]
+                atoms = [edge(self._role(verb), self._term(subject), self._term(value))]
         return atoms, [atoms]
 
     def _atom(self, subject: Term, verb: Iri, value: Term) -> Atom:
@@ -157,21 +161,20 @@ class _Reader:
     def _membership(self, subject: Term, concept: Term) -> Atom:
         if concept in self.concepts:
             self.plain = False
-            self.namer.origins = (ClassAssertion(self.concepts[concept], Blank("answer")),)
-            return self.namer.tested(self.concepts[concept])(subject)
+            self.naming.origins = (ClassAssertion(self.concepts[concept], Blank("answer")),)
+            return self.naming.negative(self.concepts[concept])(subject)
         if not isinstance(concept, Iri):
             self._note_structure(concept)
             return TYPE(subject, self._term(concept))
         if concept == OWL.Thing:
             self.plain = False
             return TOP(subject)
-        self.gaps += self.schema.only_as_stored(concept)
+        self.schema.report_if_only_stated(concept)
         return STORED(subject, RDF.type, concept) if is_reserved(concept) else Predicate(concept, 1)(subject)
 
     def _schema_atom(self, verb: Iri, ends: list[End], terms: tuple[Term, Term]) -> Atom:
         self.plain = False
-        pairs, gaps = self.schema.pairs(verb, *ends)
-        self.gaps += gaps
+        pairs = self.schema.pairs(verb, *ends)
         if any(not isinstance(end, Term) for end in ends):
             kept = [i for i, end in enumerate(ends) if isinstance(end, Term)]
             relation = Predicate(f"schema {next(self._numbers)}", len(kept))
@@ -193,12 +196,12 @@ class _Reader:
         parts = (verb for s, verb, _ in self.triples if self._term(s) == self._term(node) and isinstance(verb, Iri))
         if not any(verb in _STRUCTURE for verb in parts):
             return False
-        self.gaps.append(Gap("a class expression with a variable in it is matched only as it is stored"))
+        report(Gap("a class expression with a variable in it is matched only as it is stored"))
         return True
 
     def _define(self, verb: Iri) -> None:
-        """The meaning of OWL's own properties."""
-        self.gaps += self.schema.only_as_stored(verb)
+        """Adds the meaning of one of OWL's own properties."""
+        self.schema.report_if_only_stated(verb)
         if verb == OWL.sameAs:
             self.statements += _IDENTITY
         elif verb == OWL.topObjectProperty:
@@ -209,39 +212,40 @@ class _Reader:
             return
         self.plain = False
 
-    def _link(self, path: Path) -> DirectedRole:
+    def _role(self, path: Path) -> DirectedRole:
         """A role for the pairs that the path connects, defined by chains."""
         if isinstance(path, paths.Inverse):
-            return self._link(path.path).inverted()
+            return self._role(path.path).inverted()
         if isinstance(path, Iri):
             return self._step(path)
         role = DirectedRole(Predicate(f"path {path!r}", 2))
-        self.statements += [RoleChain(links, role) for links in self._chains(path, role)]
+        self.statements += [RoleChain(roles, role) for roles in self._chains(path, role)]
         return role
 
     def _step(self, verb: Iri) -> DirectedRole:
         if verb in SCHEMA_RELATIONS:
             self.plain = False
-            pairs, gaps = self.schema.pairs(verb, X, Y)
-            self._add_pairs(verb, pairs)
-            self.gaps += gaps
+            self._add_pairs(verb, self.schema.pairs(verb, X, Y))
         self._define(verb)
         return DirectedRole(_IDENTICAL if verb == OWL.sameAs else Predicate(verb, 2))
 
     def _chains(self, path: Path, role: DirectedRole) -> Iterator[tuple[DirectedRole, ...]]:
         match path:
             case paths.Sequence(steps):
-                yield tuple(self._link(step) for step in steps)
+                yield tuple(self._role(step) for step in steps)
             case paths.Alternative(options):
-                yield from ((self._link(option),) for option in options)
+                yield from ((self._role(option),) for option in options)
             case paths.NegatedSet(excluded):
                 yield (DirectedRole(predicate_of_step(path)),)
-                concluded = self.knowledge.compiler.theory.concluded()
-                derived = [*generic.named(concluded, 2), *([TYPE] if generic.named(concluded, 1) else [])]
+                concluded = self.knowledge.theory.concluded()
+                derived = [
+                    *variable_predicates.named(concluded, 2),
+                    *([TYPE] if variable_predicates.named(concluded, 1) else []),
+                ]
                 yield from ((DirectedRole(predicate),) for predicate in derived if predicate.name not in excluded)
             case paths.OneOrMore(inner):
-                yield from [(self._link(inner),), (role, self._link(inner))]
+                yield from [(self._role(inner),), (role, self._role(inner))]
             case paths.ZeroOrMore(inner):
-                yield from [(), (self._link(paths.OneOrMore(inner)),)]
+                yield from [(), (self._role(paths.OneOrMore(inner)),)]
             case paths.ZeroOrOne(inner):
-                yield from [(), (self._link(inner),)]
+                yield from [(), (self._role(inner),)]

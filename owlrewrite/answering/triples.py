@@ -8,7 +8,6 @@ from owlrewrite.logic.terms import Iri, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Values, join
 from owlrewrite.plan.transform import combined
-from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Pattern, Query
@@ -17,22 +16,21 @@ _S, _P, _O = Variable("s"), Variable("p"), Variable("o")
 
 
 def entailed(session: Session, subjects: Collection[str] | None, verb: str | None, value: str | None) -> set[Triple]:
-    """Individuals are joined in as values, so that one plan serves every call about the same class or property."""
+    """The matching triples. Individuals are joined in as values, so one plan serves all calls about a predicate."""
     if verb is not None and verb[0] != "<":
         return set()
     is_class = verb == RDF.type and value is not None and value[0] == "<"
     triple = (_S, _P if verb is None else Iri(verb[1:-1]), read_term(value) if is_class and value else _O)
     columns = tuple(term for term in triple if isinstance(term, Variable))
-    identity = session.identity()
-    planned = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False), identity)
-    for gap in (*session.knowledge.ontology.gaps, *planned.gaps):
-        report(gap)
+    abox = session.abox()
+    compiled = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False), abox)
+    report(*session.knowledge.ontology.gaps)
     given = [] if subjects is None else [Values((_S,), tuple((subject,) for subject in subjects))]
     if value is not None and not is_class:
         value = session.execution.store.canonical(value)
         given.append(Values((_O,), ((value,),)))
-    (plan,) = planned.bag.parts
-    rows = session.solve(combined(lambda part: join([*given, part]), [plan]), columns, identity)
+    (plan,) = compiled.bag.parts
+    rows = abox.solve(combined(lambda part: join([*given, part]), [plan]), columns)
     found = ((row[0], verb or row[1], value if is_class and value else row[-1]) for row in rows)
     wanted = None if subjects is None else set(subjects)
     return {t for t in found if (wanted is None or t[0] in wanted) and value in (None, t[2])}
@@ -44,15 +42,14 @@ def describe(session: Session, query: Query) -> Answer:
     found = session.answer(_selecting(query)) if query.columns else Answer()
     resources.update(term for row in found.rows for term in row if term and term[0] != '"')
     if query.default_graphs:
-        session = Session(session.knowledge, session.execution.over(query.default_graphs))
+        session = session.over(query.default_graphs)
     triples, pending = set[Triple](), set(resources)
-    with collecting_gaps() as gaps:
-        while pending:
-            more = entailed(session, sorted(pending), None, None)
-            triples |= more
-            pending = {value for _, _, value in more if value[0] == "_"} - resources
-            resources |= pending
-    return Answer(triples=sorted(triples), gaps=session.knowledge.worded([*found.gaps, *gaps]))
+    while pending:
+        more = entailed(session, sorted(pending), None, None)
+        triples |= more
+        pending = {value for _, _, value in more if value[0] == "_"} - resources
+        resources |= pending
+    return Answer(triples=sorted(triples))
 
 
 def _selecting(query: Query) -> Query:

@@ -76,7 +76,7 @@ def _write(result: ReasonedResult, query: Query, output: str) -> None:
     if output == "table" and result.type == "SELECT":
         from owlrewrite.cli.display import show_rows
 
-        show_rows(result.answer, query.prefixes)
+        show_rows(result.answer, query.prefixes, complete=result.complete)
         return
     from owlrewrite.formats import written
 

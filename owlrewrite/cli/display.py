@@ -35,7 +35,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print("\n".join("  ".join(cells).rstrip() for cells in padded))
 
 
-def show_rows(answer: Answer, prefixes: Mapping[str, str]) -> None:
+def show_rows(answer: Answer, prefixes: Mapping[str, str], *, complete: bool) -> None:
     """Prints the rows of a SELECT, their number, and whether they are all."""
     notation = Notation(prefixes)
 
@@ -47,7 +47,7 @@ def show_rows(answer: Answer, prefixes: Mapping[str, str]) -> None:
 
     table([column.name for column in answer.columns], ([*map(cell, row)] for row in answer.rows))
     noun = "row" if len(answer.rows) == 1 else "rows"
-    say(f"{len(answer.rows):,} {noun}, {'perhaps not all' if answer.gaps else 'complete'}")
+    say(f"{len(answer.rows):,} {noun}, {'complete' if complete else 'perhaps not all'}")
 
 
 def show_classification(classification: Classification, most: int | None) -> None:

@@ -11,7 +11,7 @@ takes is an error, so none is lost by accident.
 (Gap(reason='the server cut the result', axiom=None, text=''),)
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -45,6 +45,14 @@ class CollectedGaps(dict[Gap, None]):
         self.clear()
         return taken
 
+    @contextmanager
+    def closing(self) -> Iterator[None]:
+        """For a block that does the same work by other means. If it reports no gap, these gaps are closed."""
+        with collecting_gaps() as more:
+            yield
+            if not more:
+                self.clear()
+
 
 _COLLECTED: ContextVar[CollectedGaps] = ContextVar("gaps")
 
@@ -55,6 +63,11 @@ def report(*gaps: Gap) -> None:
         collected.update(dict.fromkeys(gaps))
     elif gaps:
         raise StoreError(str(gaps[0]))
+
+
+def blame(reason: str, origins: Iterable[Origin]) -> None:
+    """Reports a gap for each of the axioms, or one gap if there are none."""
+    report(*[Gap(reason, origin) for origin in origins] or [Gap(reason)])
 
 
 @contextmanager

@@ -46,6 +46,7 @@ TOP = Predicate(OWL.Thing, 1)
 BOTTOM = Predicate(OWL.Nothing, 1)
 SAME = Predicate(OWL.sameAs, 2)
 DIFFERENT = Predicate(OWL.differentFrom, 2)
+X, Y = Variable("x"), Variable("y")
 
 
 @dataclass(frozen=True, slots=True)

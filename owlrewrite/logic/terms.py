@@ -112,12 +112,18 @@ Solution: TypeAlias = tuple[str | None, ...]
 """A row of a result, with `None` where a variable is unbound."""
 Triple: TypeAlias = tuple[str, str, str]
 
+FROZEN = "urn:owlrewrite:variable:"
 _KINDS: dict[str, type[Term]] = {"<": Iri, "_": Blank, '"': Literal, "?": Variable}
 
 
 def read_term(spelling: str) -> Term:
     """The term that is spelled so. The spelling is trusted: it must come from a term, ours or Oxigraph's."""
     return str.__new__(_KINDS[spelling[0]], spelling)
+
+
+def frozen(term: Term) -> Term:
+    """The term as data: a variable becomes an individual of its own."""
+    return Iri(FROZEN + term.name) if isinstance(term, Variable) else term
 
 
 def _unescape(escape: re.Match[str]) -> str:

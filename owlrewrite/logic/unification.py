@@ -32,8 +32,10 @@ class UnionFind(Generic[T]):
         return kept != other
 
 
-def unify(pairs: Iterable[tuple[Term, Term]], prefer: Callable[[Term], Any] = bool) -> dict[Term, Term] | None:
-    """A most general unifier, or `None` if two constants meet.
+def unify(
+    pairs: Iterable[tuple[Term, Term]], prefer: Callable[[Term], Any] = bool, name: Callable[[str], str] = str
+) -> dict[Term, Term] | None:
+    """A most general unifier, or `None` if two constants meet that differ in their `name`.
 
     A constant is kept before a variable. Of two variables the one with the lesser `prefer` is kept, or else the first.
 
@@ -44,6 +46,8 @@ def unify(pairs: Iterable[tuple[Term, Term]], prefer: Callable[[Term], Any] = bo
     sets = UnionFind[Term]()
     for pair in pairs:
         kept, dropped = sorted(map(sets.find, pair), key=lambda term: (isinstance(term, Variable), prefer(term)))
-        if sets.merge(kept, dropped) and not isinstance(dropped, Variable):
+        if isinstance(dropped, Variable):
+            sets.merge(kept, dropped)
+        elif name(kept) != name(dropped):
             return None
     return {term: sets.find(term) for term in list(sets.parents)}

@@ -1,1 +1,1 @@
-"""From axioms and a conjunctive query to a plan: normalise, saturate, fold, unfold."""
+"""The compiler, from axioms and a conjunctive query to a plan. `pipeline.py` lists its steps."""

@@ -1,18 +1,19 @@
 """The statements that can matter to a query: those that lead to its predicates, from predicates that have facts.
 
-This is the first of the three ways to simplify the graph of rule dependencies, taken predicate by predicate.
+This is the graph of rule dependencies, taken predicate by predicate and cut down to what reaches the query.
 docs/completeness.md argues why the rest cannot change an answer on consistent data.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
-from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.graphs import applicable, reachable
 from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Blank, Iri
+from owlrewrite.rewriting.normal_form.helpers import Many, Negative, data_range_of
 from owlrewrite.rewriting.normal_form.statements import (
     CONSTRAINED,
     IN_RANGE,
@@ -27,20 +28,28 @@ from owlrewrite.rewriting.normal_form.statements import (
     RoleChain,
     Statement,
     UpperBound,
-    count_of,
     reads,
     writes,
 )
-from owlrewrite.rewriting.normal_form.structural_transformation import data_range_of
+from owlrewrite.rewriting.unfolding.stored import reads_triples
 
 S = TypeVar("S", bound=Statement)
 
 
 @dataclass(frozen=True)
 class Module:
+    """The statements of a theory that can matter to some goals."""
+
+    theory: "Theory"
     statements: tuple[Statement, ...]
     predicates: frozenset[Predicate]
     """Every predicate that can lead to a goal."""
+    stored: frozenset[Predicate] = frozenset()
+    """Those of them that have facts, once the module is pruned."""
+
+    @property
+    def storable(self) -> list[Predicate]:
+        return [predicate for predicate in self.predicates if predicate.storable]
 
 
 class Theory:
@@ -58,16 +67,16 @@ class Theory:
 
     def _index(self, statement: Statement) -> None:
         if isinstance(statement, ExistentialAxiom):
-            self._writers[statement.link.predicate].append(statement)
+            self._writers[statement.role.predicate].append(statement)
             self._by_filler[statement.filler].append(statement)
             return
         for predicate in writes(statement):
             self._writers[predicate].append(statement)
         if isinstance(statement, UpperBound):
-            self._bounds[statement.link.predicate].append(statement)
+            self._bounds[statement.role.predicate].append(statement)
         elif isinstance(statement, EdgeRule) and isinstance(statement.head, DirectedRole):
-            for link in statement.links:
-                self._supers[link.predicate].append(statement.head.predicate)
+            for role in statement.roles:
+                self._supers[role.predicate].append(statement.head.predicate)
 
     def extended(self, statements: Collection[Statement]) -> "Theory":
         return Theory(statements, self) if statements else self
@@ -75,11 +84,11 @@ class Theory:
     def writers(self, predicate: Predicate) -> Iterator[Statement]:
         return (statement for layer in self._layers for statement in layer._writers.get(predicate, ()))
 
-    def generators_into(self, filler: Predicate) -> Iterator[ExistentialAxiom]:
-        return (generator for layer in self._layers for generator in layer._by_filler.get(filler, ()))
+    def existential_axioms_into(self, filler: Predicate) -> Iterator[ExistentialAxiom]:
+        return (axiom for layer in self._layers for axiom in layer._by_filler.get(filler, ()))
 
-    def generators(self) -> list[ExistentialAxiom]:
-        return [generator for layer in self._layers for found in layer._by_filler.values() for generator in found]
+    def existential_axioms(self) -> list[ExistentialAxiom]:
+        return [axiom for layer in self._layers for found in layer._by_filler.values() for axiom in found]
 
     def concluded(self) -> set[Predicate]:
         """Every predicate that some statement can add facts about."""
@@ -100,37 +109,39 @@ class Theory:
         rules = (statement for statement in self.statements if isinstance(statement, ExistentialRule))
         return any(rule.body or variables_of(rule.head) for rule in rules)
 
-    def supers(self, role: Predicate) -> set[Predicate]:
-        return reachable([role], lambda sub: self._layers[0]._supers.get(sub, ()))
+    def supers(self, predicate: Predicate) -> set[Predicate]:
+        return reachable([predicate], lambda sub: self._layers[0]._supers.get(sub, ()))
 
-    def is_composite(self, role: Predicate) -> bool:
+    def is_composite(self, predicate: Predicate) -> bool:
         """Can a chain of several edges imply it? OWL calls the other properties simple."""
-        return any(role in layer._composite for layer in self._layers)
+        return any(predicate in layer._composite for layer in self._layers)
 
     @cached_property
     def _composite(self) -> frozenset[Predicate]:
         heads = {statement.head.predicate for statement in self.statements if isinstance(statement, RoleChain)}
         return frozenset().union(*map(self.supers, heads))
 
-    def bounds_near(self, role: Predicate) -> Sequence[UpperBound]:
+    def bounds_near(self, predicate: Predicate) -> Sequence[UpperBound]:
         """The upper bounds that can merge a filler of this role with another, at once or after other merges."""
         layers = [layer for layer in self._layers if layer._bounds]
-        kin = self._layers[0]._kin.get(role, (role,)) if layers else ()
+        kin = self._layers[0]._kin.get(predicate, (predicate,)) if layers else ()
         return [bound for layer in layers for related in kin for bound in layer._bounds.get(related, ())]
 
     @cached_property
     def _kin(self) -> dict[Predicate, tuple[Predicate, ...]]:
         """Roles that are connected in the hierarchy without passing above every upper bound."""
-        below_bound = {role for role in (*self._supers, *self._bounds) if self.supers(role) & self._bounds.keys()}
+        below_bound = {
+            predicate for predicate in (*self._supers, *self._bounds) if self.supers(predicate) & self._bounds.keys()
+        }
         neighbours = defaultdict(list)
         for sub in below_bound:
             for sup in below_bound.intersection(self._supers.get(sub, ())):
                 neighbours[sub].append(sup)
                 neighbours[sup].append(sub)
         kin: dict[Predicate, tuple[Predicate, ...]] = {}
-        for role in below_bound:
-            if role not in kin:
-                family = tuple(sorted(reachable([role], neighbours.__getitem__)))
+        for predicate in below_bound:
+            if predicate not in kin:
+                family = tuple(sorted(reachable([predicate], neighbours.__getitem__)))
                 kin.update(dict.fromkeys(family, family))
         return kin
 
@@ -139,9 +150,18 @@ class Theory:
         """The predicates that can lead to a contradiction or an equality."""
         return _Search(self, lambda _: False).run(CONSTRAINED, anywhere=True).predicates
 
-    def module(self, goals: Iterable[Predicate], *, anywhere: bool = False) -> Module:
-        """With `anywhere`, the goals matter even on unnamed individuals that no relevant link leads to."""
-        return _Search(self, lambda concept: concept in self.constrained).run(goals, anywhere=anywhere)
+
+def extract_module(theory: Theory, goals: Iterable[Predicate], *, anywhere: bool = False) -> Module:
+    """What leads to the goals. With `anywhere`, they matter even on unnamed individuals that no relevant edge meets."""
+    return _Search(theory, lambda concept: concept in theory.constrained).run(goals, anywhere=anywhere)
+
+
+def prune(module: Module, stored: Set[Predicate]) -> Module:
+    """Drops the statements that can never apply, when only the `stored` predicates have facts."""
+    if stored >= set(module.storable):
+        return replace(module, stored=frozenset(stored))
+    statements = live(module.statements, lambda predicate: predicate in stored or reads_triples(predicate))
+    return replace(module, statements=statements, stored=frozenset(stored))
 
 
 class _Search:
@@ -166,7 +186,7 @@ class _Search:
                 self._reach(*self.pending.pop())
             else:
                 self._take(self.waiting.pop())
-        return Module(tuple(self.found.values()), frozenset(self.reached))
+        return Module(self.theory, tuple(self.found.values()), frozenset(self.reached))
 
     def _reach(self, predicate: Predicate, needed: bool) -> None:
         if predicate in self.reached and (self.reached[predicate] or not needed):
@@ -184,11 +204,11 @@ class _Search:
                 elif not self.constrained(statement.concept):
                     continue
             self._take(statement)
-        for generator in self.theory.generators_into(predicate) if predicate != TOP else ():
-            if self._is_bounded(generator.link.predicate):
-                self._take(generator)
+        for axiom in self.theory.existential_axioms_into(predicate) if predicate != TOP else ():
+            if self._is_bounded(axiom.role.predicate):
+                self._take(axiom)
             else:
-                self.waiting.append(generator)
+                self.waiting.append(axiom)
 
     def _take(self, statement: Statement) -> None:
         if id(statement) in self.found:
@@ -203,48 +223,34 @@ class _Search:
             self.pending.append((TOP, True))
         if isinstance(statement, Clause) and not statement.body and not self.universal:
             self.universal = True
-            self.waiting += self.theory.generators()
+            self.waiting += self.theory.existential_axioms()
         match statement:
             case ExistentialAxiom() | LeftUniversal():
-                if self._is_bounded(statement.link.predicate) or isinstance(statement, LeftUniversal):
-                    self.pending.append((statement.link.predicate, True))
+                if self._is_bounded(statement.role.predicate) or isinstance(statement, LeftUniversal):
+                    self.pending.append((statement.role.predicate, True))
                 if statement.data:
                     self.pending += [(IN_RANGE, True), (BOTTOM, True)]
-                for bound in self._new_bounds(statement.link.predicate):
+                for bound in self._new_bounds(statement.role.predicate):
                     self._take(bound)
             case LeftNegation():
                 self.pending.append((BOTTOM, True))
             case Clause(_, EdgeTo()) | ExistentialRule():
                 self.anywhere = True
 
-    def _is_bounded(self, role: Predicate) -> bool:
-        return role in self.bounded or bool(self.theory.bounds_near(role))
+    def _is_bounded(self, predicate: Predicate) -> bool:
+        return predicate in self.bounded or bool(self.theory.bounds_near(predicate))
 
-    def _new_bounds(self, role: Predicate) -> Sequence[UpperBound]:
-        bounds = () if role in self.bounded else self.theory.bounds_near(role)
+    def _new_bounds(self, predicate: Predicate) -> Sequence[UpperBound]:
+        bounds = () if predicate in self.bounded else self.theory.bounds_near(predicate)
         if bounds:
-            self.bounded[role] = True
+            self.bounded[predicate] = True
         return bounds
 
 
 def live(statements: Sequence[S], given: Callable[[Predicate], bool]) -> tuple[S, ...]:
     """The statements that can ever apply, when only the `given` predicates have facts to begin with."""
-    waiting: dict[Predicate, list[int]] = defaultdict(list)
-    lacking, has_facts = [0] * len(statements), cache(lambda predicate: given(predicate) or needs_no_facts(predicate))
-    for index, statement in enumerate(statements):
-        for predicate in reads(statement):
-            if not has_facts(predicate):
-                waiting[predicate].append(index)
-                lacking[index] += 1
-    ready = [index for index, count in enumerate(lacking) if not count]
-    while ready and waiting:
-        for predicate in writes(statements[ready.pop()]):
-            for index in waiting.pop(predicate, ()):
-                lacking[index] -= 1
-                if not lacking[index]:
-                    ready.append(index)
-    return tuple(statement for statement, count in zip(statements, lacking, strict=True) if not count)
+    return applicable(statements, reads, writes, lambda predicate: given(predicate) or _needs_no_facts(predicate))
 
 
-def needs_no_facts(predicate: Predicate) -> bool:
-    return predicate == TOP or bool(count_of(predicate)) or data_range_of(predicate, asserted=False) is not None
+def _needs_no_facts(predicate: Predicate) -> bool:
+    return predicate == TOP or isinstance(predicate, Many) or data_range_of(predicate, Negative) is not None

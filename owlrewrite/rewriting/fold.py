@@ -2,36 +2,39 @@
 
 Take a match that uses unnamed individuals, and a variable on a deepest one. All of its neighbours over single edges
 are on the parent, on the same individual, or on a constant; and each walk to it comes down through the parent. So
-the variable can be traded for a condition on the parent, which saturation has worked out. That is a piece unifier
-with all generators at once. No step adds a variable, so finitely many queries arise, and every match ends as a match
-of one of them on named individuals alone. Dropping shortcuts, and one path lying along another, are special cases.
+the variable can be traded for a condition on the parent, which saturation has worked out: the counterpart of
+PerfectRef's step that unifies atoms, for all existential axioms at once. No step adds a variable, so finitely many
+queries arise, and every match ends as a match of one of them on named individuals alone.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Constant, Iri, Term, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.rewriting.compilation import CompileOptions
+from owlrewrite.rewriting.fold_cycles import Passage, Run, crossings
 from owlrewrite.rewriting.normal_form.statements import (
+    NONE,
     Clause,
     DirectedRole,
     EdgeTo,
     ExistentialAxiom,
     SelfLoop,
     UnaryAtom,
+    conjunction,
 )
-from owlrewrite.rewriting.normal_form.structural_transformation import features
 from owlrewrite.rewriting.normal_form.to_rules import datalog
-from owlrewrite.rewriting.saturation import assumptions as labels
+from owlrewrite.rewriting.roll_up import RolledUp
+from owlrewrite.rewriting.saturation import assumptions
 from owlrewrite.rewriting.saturation.assumptions import Label
-from owlrewrite.rewriting.saturation.composite_roles import Composites
-from owlrewrite.rewriting.saturation.role_automata import START, Automaton
-from owlrewrite.rewriting.saturation.saturate import Context, Saturation
+from owlrewrite.rewriting.saturation.contexts import Context
+from owlrewrite.rewriting.saturation.role_automata import START
+from owlrewrite.rewriting.saturation.saturated import SaturatedModule
 from owlrewrite.rewriting.unfolding.stored import NODE, TRIPLE, TYPE
 
 
@@ -44,29 +47,31 @@ class _Query(NamedTuple):
         return _Query(answer, frozenset(atom.substituted({old: new}) for atom in self.atoms))
 
 
-class _Walk(NamedTuple):
-    machine: Automaton
-    starts: frozenset[int]
-    ends: frozenset[int]
+def fold(rolled: RolledUp, saturated: SaturatedModule, options: CompileOptions) -> tuple[list[DatalogRule], bool]:
+    """The rules for the query's goal, and whether an existential variable can match an unnamed individual."""
+    query, folding = rolled.query, _Folding(saturated, Budget(options.budget, "folding the query"))
+    body = [atom for atom in rolled.atoms if query.existential.isdisjoint(atom.terms)]
+    for number, part in enumerate(rolled.parts):
+        shared = [variable for variable in variables_of(part) if variable not in query.existential]
+        body.append(Predicate(f"part {number}", len(shared))(*shared))
+        with within_budget():
+            folding.fold(body[-1], part, query.existential)
+    trees, heads = {rule.head for rule in rolled.rules}, {rule.head for rule in saturated.consequences}
+    if folding.unnamed or trees & heads or (trees and heads and saturated.composites.touched):
+        return [*folding.rules, DatalogRule(query.goal, tuple(body), query.conditions)], True
+    return [DatalogRule(query.goal, query.atoms, query.conditions)], False
 
 
-@dataclass(frozen=True, slots=True)
-class _Passage:
-    """One way for a walk to meet the child: through one of these links with that detour, or (`None`) with none."""
-
-    ways: frozenset[tuple[DirectedRole | None, Predicate | None]]
-
-
-class Folding:
+class _Folding:
     """Collects the Datalog rules of the folded queries in `rules`. They are sound even if the budget runs out."""
 
-    def __init__(self, saturation: Saturation, composites: Composites, budget: Budget) -> None:
-        self.saturation, self.composites, self.budget = saturation, composites, budget
+    def __init__(self, saturated: SaturatedModule, budget: Budget) -> None:
+        self._known, self.composites, self.budget = saturated.saturation.holders, saturated.composites, budget
         self.rules: list[DatalogRule] = []
         self.unnamed = False
         """Did any part of the query match an unnamed individual?"""
-        self._contexts = [c for c in saturation.contexts if isinstance(c.source, ExistentialAxiom)]
-        self._walks = {role: _Walk(m, START, m.finals) for role, m in composites.automata.items()}
+        self._contexts = [c for c in saturated.saturation.contexts if isinstance(c.source, ExistentialAxiom)]
+        self._walks = {role: Run(m, START, m.finals) for role, m in self.composites.automata.items()}
         self._conditions: dict[Predicate, Label] = {}
         self._names: dict[frozenset[frozenset[UnaryAtom]], Predicate] = {}
         self._labels: dict[tuple[Context, Predicate], Label] = {}
@@ -95,10 +100,10 @@ class Folding:
         for predicate in sorted({atom.predicate for atom in query.atoms} - self._defined):
             self._defined.add(predicate)
             if walk := self._walks.get(predicate):
-                detours = self.composites.detours[walk.machine.role.predicate]
+                detours = self.composites.detours[walk.machine.composite.predicate]
                 self.rules += walk.machine.walk_rules(walk.starts, walk.ends, detours)
             ways = self._conditions.get(predicate, {}).items()
-            self.rules += datalog(Clause(body, predicate, labels.origins_in(why)) for body, why in ways)
+            self.rules += datalog(Clause(body, predicate, assumptions.origins_in(why)) for body, why in ways)
         self.rules.append(DatalogRule(head(*query.answer), tuple(sorted(query.atoms))))
 
     def _steps(
@@ -124,7 +129,7 @@ class Folding:
         subject, name, target = atom.terms if atom.predicate == TRIPLE else (atom.terms[0], atom.terms[1], None)
         if not isinstance(name, Variable) or name == variable:
             return
-        facts = [f.predicate if isinstance(f, DirectedRole | SelfLoop | EdgeTo) else f for f in self.saturation.holders]
+        facts = [f.predicate if isinstance(f, DirectedRole | SelfLoop | EdgeTo) else f for f in self._known]
         predicates = {f for f in (*facts, *self.composites.automata) if isinstance(f, Predicate) and f.storable}
         options = [(p.iri, p) for p in sorted(predicates) if not is_reserved(p.name)]
         if target is None:
@@ -132,26 +137,27 @@ class Folding:
         else:
             instances = [(iri, predicate(subject, target)) for iri, predicate in options if predicate.arity == 2]
             typed = Predicate(target, 1)(subject) if isinstance(target, Iri) else TYPE(subject, target)
-            instances += [(RDF.type, typed)] * (subject == variable and target != variable)
+            if subject == variable and target != variable:
+                instances.append((RDF.type, typed))
         for iri, instance in instances:
             yield _Query(query.answer, query.atoms - {atom} | {instance}).with_term(name, iri)
 
     def _may_loop(self, atom: Atom) -> bool:
         """Can both ends of the atom be one unnamed individual?"""
         if walk := self._walks.get(atom.predicate):
-            upward = any(move.link.inverted() in self.composites.downward for move in walk.machine.moves)
-            return upward or bool(walk.starts & walk.ends or self.composites.detours[walk.machine.role.predicate])
-        return SelfLoop(atom.predicate) in self.saturation.holders
+            upward = any(move.role.inverted() in self.composites.downward for move in walk.machine.moves)
+            return upward or bool(walk.starts & walk.ends or self.composites.detours[walk.machine.composite.predicate])
+        return SelfLoop(atom.predicate) in self._known
 
     def _to_constants(self, query: _Query, atom: Atom, variable: Variable, other: Term) -> Iterator[_Query]:
-        link = DirectedRole(atom.predicate, atom.terms[0] != variable)
-        for fact in self.saturation.holders:
-            if isinstance(fact, EdgeTo) and fact.link == link:
-                rest = _Query(query.answer, query.atoms - {atom} | {self._named({features(fact): ()})(variable)})
+        role = DirectedRole(atom.predicate, atom.terms[0] != variable)
+        for fact in self._known:
+            if isinstance(fact, EdgeTo) and fact.role == role:
+                rest = _Query(query.answer, query.atoms - {atom} | {self._named({conjunction(fact): ()})(variable)})
                 yield self._equated(rest, other, fact.constant)
 
     def _equated(self, query: _Query, term: Term, kept: Term) -> _Query:
-        """Two constants may be names of one individual, which only the store can tell."""
+        """Makes two terms one. Two constants may be names of one individual, which only the store can tell."""
         if isinstance(term, Variable) or term == kept:
             return query.with_term(term, kept)
         return _Query(query.answer, query.atoms | {self._only(term)(kept)})
@@ -167,32 +173,33 @@ class Folding:
         parents: set[Term] = set()
         for atom in own:
             if atom.terms in [(child,), (child, child)] and atom.predicate not in self._walks:
-                required += [atom.predicate if len(atom.terms) == 1 else SelfLoop(atom.predicate)] * (
-                    atom.predicate != NODE
-                )
+                if atom.predicate != NODE:
+                    required.append(atom.predicate if len(atom.terms) == 1 else SelfLoop(atom.predicate))
             elif atom.predicate not in self._walks:
                 required.append(DirectedRole(atom.predicate, atom.terms[0] == child))
                 parents.add(atom.terms[atom.terms[0] == child])
         candidates = self._candidates(required)
-        crossings = [list(self._crossings(atom, child)) for atom in own if atom.predicate in self._walks]
-        for choice in product(*crossings) if candidates else ():
+        cuts = [list(self._crossings(atom, child)) for atom in own if atom.predicate in self._walks]
+        for choice in product(*cuts) if candidates else ():
             passages = [passage for passages, _ in choice for passage in passages]
-            condition = labels.either((self._parent_label(c, label, passages) for c, label in candidates), self.budget)
+            condition = assumptions.either(
+                (self._parent_label(c, label, passages) for c, label in candidates), self.budget
+            )
             rest = _Query(query.answer, query.atoms.difference(own).union(*(atoms for _, atoms in choice)))
-            parent, *others = sorted(parents, key=lambda t: (isinstance(t, Variable), t not in query.answer, t)) or [
-                child
-            ]
+            parent, *others = sorted(
+                parents or [child], key=lambda t: (isinstance(t, Variable), t not in query.answer, t)
+            )
             for other in (*others, child):
                 rest = self._equated(rest, other, parent)
             covered = self._covered[rest, parent]
-            if new := {way: why for way, why in condition.items() if labels.add(covered, way, why)}:
+            if new := {way: why for way, why in condition.items() if assumptions.add(covered, way, why)}:
                 yield _Query(rest.answer, rest.atoms | {self._named(new)(parent)})
 
     def _candidates(self, required: Sequence[UnaryAtom | DirectedRole]) -> list[tuple[Context, Label]]:
-        holders = [self.saturation.holders.get(fact, []) for fact in required if fact not in self._conditions]
+        holders = [self._known.get(fact, []) for fact in required if fact not in self._conditions]
         contexts = [c for c in min(holders, key=len, default=self._contexts) if isinstance(c.source, ExistentialAxiom)]
         self.budget.spend(len(contexts))
-        found = ((c, labels.both((self._label(c, fact) for fact in required), self.budget)) for c in contexts)
+        found = ((c, assumptions.both((self._label(c, fact) for fact in required), self.budget)) for c in contexts)
         return [(context, label) for context, label in found if label]
 
     def _label(self, context: Context, fact: UnaryAtom | DirectedRole) -> Label:
@@ -200,52 +207,29 @@ class Folding:
             return context.label(fact)
         if (context, fact) not in self._labels:
             ways = (
-                labels.both([*map(context.label, body), labels.always(why)], self.budget)
+                assumptions.both([*map(context.label, body), {NONE: why}], self.budget)
                 for body, why in self._conditions[fact].items()
             )
-            self._labels[context, fact] = labels.either(ways, self.budget)
+            self._labels[context, fact] = assumptions.either(ways, self.budget)
         return self._labels[context, fact]
 
-    def _parent_label(self, context: Context, label: Label, passages: Sequence[_Passage]) -> Label:
+    def _parent_label(self, context: Context, label: Label, passages: Sequence[Passage]) -> Label:
         def way(facts: Iterable[DirectedRole | Predicate | None]) -> Label:
-            return labels.both((context.label(fact) for fact in facts if fact), self.budget)
+            return assumptions.both((context.label(fact) for fact in facts if fact), self.budget)
 
-        passed = (labels.either(map(way, sorted(passage.ways, key=repr)), self.budget) for passage in passages)
-        return labels.both([{features(context.source.concept): ()}, label, *passed], self.budget)
+        passed = (assumptions.either(map(way, sorted(passage, key=repr)), self.budget) for passage in passages)
+        return assumptions.both([{conjunction(context.source.concept): ()}, label, *passed], self.budget)
 
     def _named(self, condition: Label) -> Predicate:
         name = self._names.setdefault(frozenset(condition), Predicate(f"condition {len(self._names)}", 1))
         self._conditions.setdefault(name, condition)
         return name
 
-    def _crossings(self, atom: Atom, child: Variable) -> Iterator[tuple[list[_Passage], list[Atom]]]:
-        """The ways to cut a walk where it crosses to the child: what the child needs, and the walk that is left."""
-        walk, (source, target) = self._walks[atom.predicate], atom.terms
-        leaving = self._halves(walk, leaving=True) if source == child else {None: walk.starts}
-        entering = self._halves(walk, leaving=False) if target == child else {None: walk.ends}
-        for (out, starts), (into, ends) in product(leaving.items(), entering.items()):
-            rest = _Walk(walk.machine, starts, ends)
-            self._walks.setdefault(predicate := walk.machine.walk(starts, ends), rest)
-            yield [passage for passage in (out, into) if passage], [predicate(source, target)]
-        if source == target:
-            yield [_Passage(frozenset((None, stay) for stay in self._stays(walk.machine, walk.starts, walk.ends)))], []
-
-    def _halves(self, walk: _Walk, *, leaving: bool) -> dict[_Passage | None, frozenset[int]]:
-        """The states that a walk may be in at the parent, grouped by what the step to or from the child needs."""
-        ways: dict[int, set[tuple[DirectedRole | None, Predicate | None]]] = defaultdict(set)
-        for source, link, target in walk.machine.moves:
-            down = link.inverted() if leaving else link
-            if down in self.saturation.holders:
-                inside = (walk.starts, frozenset([source])) if leaving else (frozenset([target]), walk.ends)
-                ways[target if leaving else source].update((down, stay) for stay in self._stays(walk.machine, *inside))
-        grouped: dict[_Passage | None, frozenset[int]] = defaultdict(frozenset)
-        for state, needs in ways.items():
-            if needs:
-                grouped[_Passage(frozenset(needs))] |= {state}
-        return grouped
-
-    def _stays(self, machine: Automaton, starts: frozenset[int], ends: frozenset[int]) -> list[Predicate | None]:
-        """What lets a walk begin and end on one individual without going up: nothing at all, or a detour."""
-        if starts & ends:
-            return [None]
-        return [d for pair in product(starts, ends) if (d := machine.detour(*pair)) in self.saturation.holders]
+    def _crossings(self, atom: Atom, child: Variable) -> Iterator[tuple[list[Passage], list[Atom]]]:
+        leaves, enters = (term == child for term in atom.terms)
+        for passages, rest in crossings(self._walks[atom.predicate], self._known, leaves=leaves, enters=enters):
+            if rest is None:
+                yield passages, []
+            else:
+                self._walks.setdefault(predicate := rest.machine.walk(rest.starts, rest.ends), rest)
+                yield passages, [predicate(*atom.terms)]

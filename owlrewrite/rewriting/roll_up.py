@@ -1,45 +1,74 @@
-"""The descriptive support of a query: each tree of existential variables becomes one class.
+"""Rolling up: each tree of existential variables in a query becomes one class.
 
-Saturation then finds every way to satisfy such a tree, with named individuals or unnamed ones, so the rewriting of a
-tree-shaped query grows with its size and not with the number of those ways.
+This is the descriptive support of Rousset's "Backward Reasoning in Aboxes for Query Answering" (Figure 1), with
+existential restrictions in place of its counts. Saturation then finds every way to satisfy such a tree, so the
+rewriting of a tree-shaped query grows with its size and not with the number of those ways.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from owlrewrite.logic.rules import Atom, Predicate, variables_of
+from owlrewrite.logic.homomorphisms import components
+from owlrewrite.logic.rules import SAME, TOP, Atom, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
-from owlrewrite.rewriting.normal_form.statements import NONE, DirectedRole, EdgeRule
-from owlrewrite.rewriting.unfolding.stored import TYPE
-
-SUBQUERY = "subquery "
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.extract_module import Theory
+from owlrewrite.rewriting.normal_form.statements import NONE, DirectedRole, EdgeRule, Statement, reads
+from owlrewrite.rewriting.unfolding.stored import ANYONE, TRIPLE, TYPE
+from owlrewrite.rewriting.unfolding.variable_predicates import named
 
 
 @dataclass(frozen=True, slots=True)
-class Rolled:
+class RolledUp:
+    """A query with `atoms` in place of its own, the `rules` that define their classes, and the `goals` to derive."""
+
+    query: MediatedQuery
     atoms: tuple[Atom, ...]
     rules: tuple[EdgeRule, ...]
+    goals: frozenset[Predicate]
+
+    @property
+    def statements(self) -> tuple[Statement, ...]:
+        """All that the query adds to the ontology."""
+        someone = [DatalogRule(TOP(ANYONE), ())] if self.query.is_closed else []
+        return (*self.query.statements, *self.rules, *someone)
+
+    @property
+    def asked(self) -> frozenset[Predicate]:
+        """The predicates that an atom can stand for."""
+        return self.goals if TYPE in self.goals else frozenset(atom.predicate for atom in self.atoms)
+
+    @property
+    def parts(self) -> list[tuple[Atom, ...]]:
+        """The atoms that still have existential variables, grouped by those that they share."""
+        existential = self.query.existential
+        return components((atom for atom in self.atoms if not existential.isdisjoint(atom.terms)), existential)
+
+    @property
+    def floats(self) -> bool:
+        """Is a part free to match anywhere, with no edge that leads to it from a named individual?"""
+        return any(all(self.query.existential.issuperset(_individuals(a)) for a in part) for part in self.parts)
 
 
-def roll_up(
-    atoms: Sequence[Atom], existential: Collection[Variable], is_composite: Callable[[Predicate], bool]
-) -> Rolled:
-    rest = list(dict.fromkeys(atoms))
+def roll_up(query: MediatedQuery, theory: Theory) -> RolledUp:
+    """Replaces each existential leaf of the query by a class of its parent, until none is left."""
+    is_composite, rest = theory.extended(query.statements).is_composite, list(dict.fromkeys(query.atoms))
     names: dict[tuple[frozenset[DirectedRole], frozenset[Predicate]], Predicate] = {}
-    pending = [variable for variable in variables_of(rest) if variable in existential]
+    pending = [variable for variable in variables_of(rest) if variable in query.existential]
     while pending:
         leaf = pending.pop()
         own = [atom for atom in rest if leaf in atom.terms]
         parent = _parent(leaf, own)
-        links = frozenset(DirectedRole(a.predicate, a.terms[0] == leaf) for a in own if len(a.terms) == 2)
-        if parent is None or (len(links) > 1 and any(is_composite(link.predicate) for link in links)):
+        roles = frozenset(DirectedRole(a.predicate, a.terms[0] == leaf) for a in own if len(a.terms) == 2)
+        if parent is None or (len(roles) > 1 and any(is_composite(role.predicate) for role in roles)):
             continue
         classes = frozenset(atom.predicate for atom in own if len(atom.terms) == 1)
-        name = names.setdefault((links, classes), Predicate(f"{SUBQUERY}{len(names)}", 1))
+        name = names.setdefault((roles, classes), Predicate(f"subquery {len(names)}", 1))
         rest = [atom for atom in rest if atom not in own] + [name(parent)]
-        if isinstance(parent, Variable) and parent in existential:
+        if isinstance(parent, Variable) and parent in query.existential:
             pending.insert(0, parent)
-    return Rolled(tuple(rest), tuple(EdgeRule(NONE, links, classes, name) for (links, classes), name in names.items()))
+    rules = tuple(EdgeRule(NONE, roles, classes, name) for (roles, classes), name in names.items())
+    return RolledUp(query, tuple(rest), rules, _goals(rest, query, theory))
 
 
 def _parent(leaf: Variable, atoms: Sequence[Atom]) -> Term | None:
@@ -48,3 +77,19 @@ def _parent(leaf: Variable, atoms: Sequence[Atom]) -> Term | None:
         return None
     neighbours = {term for atom in atoms for term in atom.terms} - {leaf}
     return neighbours.pop() if len(neighbours) == 1 else None
+
+
+def _goals(atoms: Sequence[Atom], query: MediatedQuery, theory: Theory) -> frozenset[Predicate]:
+    goals = {atom.predicate for atom in atoms}
+    if theory.has_rules:  # a merge can give a name to what a rule invented
+        goals.add(SAME)
+    used = goals.union(*map(reads, query.statements))
+    if TRIPLE in used:
+        goals.update(named(theory.concluded(), 2))
+    if TRIPLE in used or TYPE in used:
+        goals.update([TYPE, *named(theory.concluded(), 1)])
+    return frozenset(goals)
+
+
+def _individuals(atom: Atom) -> Sequence[Term]:
+    return atom.terms[:1] if atom.predicate in (TYPE, TRIPLE) else atom.terms

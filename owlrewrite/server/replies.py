@@ -63,7 +63,7 @@ class Responder:
 
     def __call__(self, operation: Operation) -> Reply:
         try:
-            query = self.graph.reasoner.parse(operation.query)
+            query = self.graph.rewriter.knowledge.parse(operation.query)
             if operation.default_graphs or operation.named_graphs:
                 query = with_dataset(query, map(Iri, operation.default_graphs), map(Iri, operation.named_graphs))
             if operation.rewriting_form is None:
@@ -87,7 +87,7 @@ class Responder:
 
     def _rewriting(self, query: tree.Query, form: str, accept: str) -> Reply:
         media_type = negotiate(accept, _REWRITING)
-        rewriting = self.graph.reasoner.rewrite(query, form=form)
+        rewriting = self.graph.rewriter.rewrite(query, form)
         body = rewriting.sparql
         if media_type == "application/json":
             gaps = list(map(str, rewriting.gaps))

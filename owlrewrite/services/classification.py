@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, Any
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.answering.rewriter import Rewriter
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri
 from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.ontology.fragments.verdicts import Fragments, classify_axioms
-from owlrewrite.rewriting.apply_existential_rules import GeneralMethod, needs_general_method
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.normal_form.statements import Described
+from owlrewrite.rewriting.apply_existential_rules import needs_existential_rules, split_rules
+from owlrewrite.rewriting.completeness import report_gaps
+from owlrewrite.rewriting.extract_module import extract_module, prune
+from owlrewrite.rewriting.normal_form.helpers import Negative, Positive
 from owlrewrite.rewriting.normal_form.to_rules import existential_rules
-from owlrewrite.rewriting.unfolding.program import Program
+from owlrewrite.rewriting.saturation.saturated import saturate
+from owlrewrite.rewriting.unfolding.program import compile_program
 from owlrewrite.rewriting.unfolding.regular import Recursion
 
 if TYPE_CHECKING:
@@ -101,20 +103,22 @@ class Classification:
     @cached_property
     def _promise(self) -> tuple[Promise, tuple[str, ...]]:
         knowledge, rewriter = self._knowledge, Rewriter(self._knowledge)
-        setting, compiler = CompileOptions(rewriter.present, fixpoints=True), knowledge.compiler
-        goals = [p for p in compiler.theory.concluded() if isinstance(p.name, Iri) and not is_reserved(p.name)]
-        saturated = compiler.saturate((), goals, setting, asked=goals, anywhere=True)
-        general = needs_general_method(saturated)
-        gaps = [
-            *knowledge.ontology.gaps,
-            *saturated.gaps(joined=True),
-            *(GeneralMethod(saturated).gaps() if general else ()),
-        ]
-        if gaps := gaps or list(compiler.derive(EQUALITY, setting).gaps):
-            return Promise.GAPS, tuple(map(str, knowledge.worded(gaps)))
-        if general:
+        planner = rewriter.planner(fixpoints=True)
+        goals = [p for p in knowledge.theory.concluded() if isinstance(p.name, Iri) and not is_reserved(p.name)]
+        module = extract_module(knowledge.theory, goals, anywhere=True)
+        with collecting_gaps() as gaps:
+            report(*knowledge.ontology.gaps)
+            saturated = saturate(prune(module, set(rewriter.present(module.storable))), goals, planner.options)
+            report_gaps(saturated, planner.options, joined=True)
+            if by_rules := needs_existential_rules(saturated):
+                split_rules(saturated.module)
+            if not gaps:
+                planner.compile(EQUALITY)
+            if gaps:
+                return Promise.GAPS, tuple(map(str, knowledge.worded(gaps.take())))
+        if by_rules:
             return self._promise_of_rules(rewriter.equality_gaps)
-        recursion = Recursion(Program(saturated.rules(), saturated.stored.__contains__))
+        recursion = Recursion(compile_program(saturated.rules(), saturated.module.stored.__contains__))
         for goal in sorted(goals):
             recursion.analyse(goal)
         unbounded = {c: min(c) for c in recursion.component.values() if not recursion.is_bounded(min(c))}.values()
@@ -129,7 +133,7 @@ class Classification:
             return Promise.PATHS, self._shown(_cycles(recursion, unbounded))
         return Promise.FINITE, ()
 
-    def _promise_of_rules(self, equality_gaps: list[Gap]) -> tuple[Promise, tuple[str, ...]]:
+    def _promise_of_rules(self, equality_gaps: tuple[Gap, ...]) -> tuple[Promise, tuple[str, ...]]:
         if self.rules.first_order_rewritable and not equality_gaps:
             return Promise.FINITE, ()
         mixed = self.rules.expansion_then_unification
@@ -142,6 +146,7 @@ class Classification:
 
 
 def classify(knowledge: KnowledgeBase) -> Classification:
+    """Finds the fragments. The rest is worked out when it is read."""
     return Classification(classify_axioms(knowledge.ontology), knowledge)
 
 
@@ -151,6 +156,6 @@ def _cycles(recursion: Recursion, predicates: Iterable[Predicate]) -> list[Origi
 
 def _helper_rule(rule: ExistentialRule, knowledge: KnowledgeBase) -> str:
     """A rule that only says what a class expression means."""
-    names = [atom.predicate.name for atom in (*rule.head, *rule.body)]
-    described = [knowledge.manchester.show(name.expression) for name in names if isinstance(name, Described)]
+    names = [atom.predicate for atom in (*rule.head, *rule.body)]
+    described = [knowledge.manchester.show(name.meaning) for name in names if isinstance(name, Positive | Negative)]
     return f"the meaning of {max(described, key=len)}" if described else "a helper"

@@ -5,20 +5,20 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from owlrewrite.answering.clashes import IN_NOTHING, TWO_NAMES, TWO_VALUES, Clashes
+from owlrewrite.answering.abox import Abox
+from owlrewrite.answering.clashes import IN_NOTHING, TWO_NAMES, TWO_VALUES, clash_query, data_ranges, find_clashes
 from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.answering.schema_relations import SchemaRelations
+from owlrewrite.answering.run_tableau import relevant_facts
+from owlrewrite.answering.schema_relations import Pairs, SchemaRelations
 from owlrewrite.answering.session import Session
 from owlrewrite.logic.concepts import NOTHING
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.unfolding import variable_predicates as generic
+from owlrewrite.rewriting.unfolding import variable_predicates
 from owlrewrite.rewriting.unfolding.stored import ANYONE
+from owlrewrite.services.justification import find_justification
 from owlrewrite.services.proofs import Proof, prove, stored_fact
-from owlrewrite.services.support import find_support
-from owlrewrite.stores.request import collecting_gaps
 
 MOST_VIOLATIONS = 50
 """How many are explained. `Consistency.count` tells how many were found."""
@@ -70,16 +70,14 @@ class Consistency:
 
     @property
     def unsatisfiable_gaps(self) -> tuple[Gap, ...]:
-        return self._session.knowledge.worded(self._empty[1])
+        return self._empty[1]
 
     @cached_property
-    def _empty(self) -> Any:
-        knowledge = self._session.knowledge
-        classes = [predicate.iri for predicate in generic.named(knowledge.names, 1)]
-        with collecting_gaps():
-            return SchemaRelations(knowledge, CompileOptions(self._session.present, True)).subsumptions(
-                classes, [NOTHING]
-            )
+    def _empty(self) -> tuple[Pairs, tuple[Gap, ...]]:
+        session = self._session
+        schema = SchemaRelations(session.knowledge, Abox(session.knowledge, session.execution).present)
+        classes = [predicate.iri for predicate in variable_predicates.named(session.knowledge.names, 1)]
+        return session.request(lambda: schema.subsumptions(classes, [NOTHING]))
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -92,13 +90,13 @@ class Consistency:
 
 
 def check(session: Session) -> Consistency:
-    """The default graph and, in a local store, each named graph by itself."""
+    """Checks the default graph and, in a local store, each named graph by itself."""
     verdict, store = _check_graph(session), session.execution.store
     names = () if store.remote or verdict.consistent is False else sorted(store.graph_names())
-    if not names or _check_graph(Session(session.knowledge, session.execution.over(names))).consistent:
+    if not names or _check_graph(session.over(names)).consistent:
         return verdict
     for name in names:
-        found = _check_graph(Session(session.knowledge, session.execution.over([name])))
+        found = _check_graph(session.over([name]))
         if found.consistent is False:
             return replace(found, graph=name)
         if found.gaps:
@@ -107,57 +105,56 @@ def check(session: Session) -> Consistency:
 
 
 def _check_graph(session: Session) -> Consistency:
-    knowledge = session.knowledge
-    with collecting_gaps() as found:
-        clashes, gaps = Clashes(knowledge).find(session, session.identity())
-        if clashes:
-            return Consistency(False, (), session, clashes)
-        if gaps:
-            violations, more = _by_cases(session)
-            if violations:
-                return Consistency(False, (), session, (), violations)
-            gaps = [*gaps, *more] if more else []
-    worded = knowledge.worded([*knowledge.ontology.gaps, *gaps, *found])
-    return Consistency(None if worded else True, worded, session)
+    (clashes, verified), gaps = session.request(lambda: _contradictions(session))
+    if clashes or verified:
+        return Consistency(False, (), session, clashes, verified)
+    return Consistency(None if gaps else True, gaps, session)
 
 
-def _by_cases(session: Session) -> tuple[tuple[Violation, ...], list[Gap]]:
-    from owlrewrite.answering.run_tableau import all_axioms, relevant_facts, too_many_facts, unread_rules
-    from owlrewrite.verification.consistency import check_consistency
+def _contradictions(session: Session) -> tuple[list[Row], tuple[Violation, ...]]:
+    report(*session.knowledge.ontology.gaps)
+    abox = session.abox()
+    with collecting_gaps() as gaps:
+        if (clashes := find_clashes(abox)) or not gaps:
+            return clashes, ()
+        with gaps.closing():
+            return [], _by_tableau(abox)
 
-    knowledge, facts = session.knowledge, relevant_facts(session, [])
-    if facts is None:
-        return (), [too_many_facts(session)]
-    unique_names = knowledge.options.unique_names
-    verdict = check_consistency(all_axioms(knowledge), facts, unique_names=unique_names, budget=session.budget)
+
+def _by_tableau(abox: Abox) -> tuple[Violation, ...]:
+    from owlrewrite.verification import check_consistency
+
+    knowledge, options = abox.knowledge, abox.knowledge.options
+    if (facts := relevant_facts(abox, [])) is None:
+        return ()
+    verdict = check_consistency(
+        knowledge.tableau_axioms, facts, unique_names=options.unique_names, budget=options.budget
+    )
     if verdict.consistent is not False:
-        return (), [*verdict.gaps, *unread_rules(knowledge)]
+        report(*verdict.gaps)
+        knowledge.report_unread_rules()
+        return ()
     rules = {axiom: rule for rule, axioms in knowledge.rules_as_axioms.items() for axiom in axioms or ()}
     origins: tuple[Origin, ...] = tuple(dict.fromkeys(rules.get(axiom, axiom) for axiom in verdict.axioms))
     leaves = tuple(stored_fact(fact, knowledge) for fact in verdict.facts)
     proof = Proof("every case ends in a contradiction", tuple(map(knowledge.show, origins)), leaves)
-    return (Violation(verdict.facts, origins, proof),), []
+    return (Violation(verdict.facts, origins, proof),)
 
 
 def _violation(session: Session, clash: Row) -> Iterator[Violation]:
-    clashes = Clashes(session.knowledge)
-    values = dict(zip(clashes.question.answer, clash, strict=True))
-    support = find_support(session, clashes.question, lambda s: s.holds(clashes.question, values, verify=False))
-    if support:
-        proof = prove(
-            _conclusion(clash, clashes, session.knowledge), clashes.question, values, support, session.knowledge
-        )
-        yield Violation(support.facts, support.axioms, proof)
+    query = clash_query(session.knowledge)
+    values = dict(zip(query.answer, clash, strict=True))
+    if justification := find_justification(session, query, lambda s: s.holds(query, values, verify=False)):
+        proof = prove(_conclusion(clash, session.knowledge), query, values, justification, session.knowledge)
+        yield Violation(justification.facts, justification.axioms, proof)
 
 
-def _conclusion(clash: Row, clashes: Clashes, knowledge: KnowledgeBase) -> str:
+def _conclusion(clash: Row, knowledge: KnowledgeBase) -> str:
     kind, one, other = clash[0], *(knowledge.manchester.show(read_term(term)) for term in clash[1:])
+    if kind == IN_NOTHING and clash[1] == ANYONE:
+        return "an individual that must exist cannot satisfy the axioms"
     if kind == IN_NOTHING:
-        return (
-            "an individual that must exist cannot satisfy the axioms"
-            if clash[1] == ANYONE
-            else f"what is said of {one} is contradictory"
-        )
+        return f"what is said of {one} is contradictory"
     if kind in (TWO_NAMES, TWO_VALUES):
         return f"{one} and {other} must be the same, but " + ("names are unique" if kind == TWO_NAMES else "differ")
-    return f"{one} is not in {knowledge.manchester.show(clashes.ranges[kind])}"
+    return f"{one} is not in {knowledge.manchester.show(data_ranges(knowledge)[kind])}"

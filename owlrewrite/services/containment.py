@@ -6,26 +6,24 @@ them. A counterexample is believed only once it is seen to be consistent and to 
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice, product
 from typing import Any
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.run_tableau import verified_rows
 from owlrewrite.answering.session import Session
 from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.errors import InputError
-from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.axioms import ClassAssertion, DifferentIndividuals, HasKey, SwrlRule
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, collecting_gaps, disregarding_gaps, report
 from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable, read_term
+from owlrewrite.logic.terms import FROZEN, Iri, Literal, Row, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.ontology.to_triples import concept_to_triples
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.services.consistency import check
-from owlrewrite.services.freezing import ANY_VALUE, FROZEN, Freezer, Frozen, NotConjunctive, disjuncts
-from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.services.freezing import ANY_VALUE, Freezer, Frozen, NotConjunctive, disjuncts
 from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 _SAMPLES = (
@@ -59,6 +57,7 @@ class Containment:
 
 
 def containment(knowledge: KnowledgeBase, query: Query, other: Query) -> Containment:
+    """Is every answer to `query` an answer to `other`, on any data?"""
     if len(query.columns) != len(other.columns) and {query.form, other.form} <= {"SELECT", "ASK"}:
         raise InputError(f"the queries have {len(query.columns)} and {len(other.columns)} answer variables")
     given = knowledge
@@ -95,7 +94,7 @@ def _demands_names(query: Query, other: Query, knowledge: KnowledgeBase) -> bool
     shared = any(not pattern.visible.issubset(other.columns) for pattern in other.patterns)
     ends = ((p, term) for p in query.patterns for s, verb, o in p.triples for term in (s, o, verb))
     hidden = any(not isinstance(term, Iri | Literal) and term not in p.visible for p, term in ends)
-    invents = bool(knowledge.rules or knowledge.compiler.theory.generators())
+    invents = bool(knowledge.rules or knowledge.theory.existential_axioms())
     return shared and hidden and invents and knowledge.options.existential
 
 
@@ -105,16 +104,16 @@ class _Test:
 
     def is_certain(self, frozen: Frozen) -> bool:
         session = self._session(self._general(frozen), frozen)
-        return self._answers(session, frozen.answer)[0] or check(session).consistent is False
+        return session.request(lambda: self._answers(session, frozen.answer))[0] or check(session).consistent is False
 
     def refute(self, frozen: Frozen) -> Containment:
         gaps = [Gap("no counterexample was found, though containment could not be proved either")]
         for candidate in self._candidates(frozen):
             session = self._session(self.knowledge, candidate)
-            (found, doubts), consistency = self._answers(session, candidate.answer), check(session)
-            if not found and not doubts and consistency.consistent:
+            found, doubts = session.request(partial(self._answers, session, candidate.answer))
+            if (consistency := check(session)).consistent and not found and not doubts:
                 return Containment(False, (), (*candidate.triples, *_spelled(candidate.assertions)), candidate.answer)
-            gaps += [*doubts, *consistency.gaps]
+            gaps += [*(() if found else doubts), *consistency.gaps]
         return Containment(None, tuple(gaps))
 
     def _general(self, frozen: Frozen) -> KnowledgeBase:
@@ -134,8 +133,8 @@ class _Test:
 
     def _candidates(self, frozen: Frozen) -> Iterator[Frozen]:
         """With one name for what must be equal, and with sample values for the data variables."""
-        with collecting_gaps():
-            names = self._session(self._general(frozen), frozen).identity().classes.members
+        with disregarding_gaps(because="each candidate is checked before it is believed"):
+            names = self._session(self._general(frozen), frozen).abox().equalities.members
         same = {name: min(members, key=lambda m: (FROZEN in m, m)) for name, members in names.items() if FROZEN in name}
         values = sorted({o for *_, o in frozen.triples if isinstance(o, Literal) and o.datatype == ANY_VALUE})
         for chosen in islice(product(_SAMPLES, repeat=len(values)), len(_SAMPLES) ** 2):
@@ -149,35 +148,28 @@ class _Test:
         ontology = knowledge.ontology
         if frozen.assertions:
             knowledge = replace(knowledge, ontology=replace(ontology, axioms=ontology.axioms + frozen.assertions))
-        return Session(knowledge, Execution(MemoryStore([*frozen.triples, *ontology.triples])))
+        return Session.of_triples(knowledge, [*frozen.triples, *ontology.triples])
 
-    def _answers(self, session: Session, row: Sequence[Term]) -> tuple[bool, list[Gap]]:
-        """Case analysis takes the union whole, since each case may satisfy another of its queries."""
+    def _answers(self, session: Session, row: Sequence[Term]) -> bool:
+        """Is the row found? The tableau takes the union whole, since each case may satisfy another of its queries."""
+        abox = session.abox()
+        report(*session.knowledge.ontology.gaps)
+        translated = [translate_pattern(pattern, session.knowledge, abox.present) for pattern in self.patterns]
+        queries = [replace(each.certain, answer=tuple(self.columns)) for each in translated]
+        values: dict[Variable, str] = dict(zip(self.columns, row, strict=True))
         with collecting_gaps() as gaps:
-            setting = CompileOptions(session.present, True)
-            readings = [translate_pattern(pattern, session.knowledge, setting) for pattern in self.patterns]
-            questions = [replace(reading.certain, answer=tuple(self.columns)) for reading in readings]
-            values: dict[Variable, str] = dict(zip(self.columns, row, strict=True))
-            if any(session.holds(question, values, verify=False) for question in questions):
-                return True, []
-            identity = session.identity()
-            doubts = [*identity.gaps, *session.question(_together(questions), identity).gaps]
-            doubts += [gap for question in questions for gap in session.question(question, identity).gaps]
-            if doubts:
-                from owlrewrite.answering.run_tableau import verified_rows
-
-                rows, more = verified_rows(session, questions, tuple)
-                if tuple(row) in rows:
-                    return True, []
-                doubts = [*doubts, *more] if more else []
-        return False, [*session.knowledge.ontology.gaps, *doubts, *gaps, *(g for r in readings for g in r.gaps)]
+            if any(session.holds(query, values, verify=False) for query in queries):
+                return True
+            abox.planner.compile(_together(queries))
+            with gaps.closing():
+                return bool(gaps) and tuple(row) in verified_rows(abox, queries, tuple)
 
 
-def _together(questions: Sequence[MediatedQuery]) -> MediatedQuery:
-    """It reaches what any of them does, so its gaps show a choice whose cases lead to different ones."""
-    atoms = tuple(atom for question in questions for atom in question.atoms)
-    statements = tuple(statement for question in questions for statement in question.statements)
-    return MediatedQuery(questions[0].answer, atoms, frozenset().union(*(q.existential for q in questions)), statements)
+def _together(queries: Sequence[MediatedQuery]) -> MediatedQuery:
+    """A query that reaches what any of them does, so its gaps show a disjunction that only the union settles."""
+    atoms = tuple(atom for query in queries for atom in query.atoms)
+    statements = tuple(statement for query in queries for statement in query.statements)
+    return MediatedQuery(queries[0].answer, atoms, frozenset().union(*(q.existential for q in queries)), statements)
 
 
 def _renamed(frozen: Frozen, names: Mapping[str, str]) -> Frozen:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.session import Session
 from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.errors import InputError
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.gaps import Gap, disregarding_gaps
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Constant, Triple, Variable
-from owlrewrite.rewriting.horn import CompileOptions
-from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.services.justification import Justification, find_justification
 from owlrewrite.services.proofs import Proof, prove
-from owlrewrite.services.support import Support, find_support
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Pattern, Query, in_scope
 
@@ -49,26 +49,28 @@ class Explanation:
 
 
 def explain(session: Session, query: Query, answer: Mapping[Variable, Constant]) -> Explanation:
+    """Explains one row, or says that it is no answer."""
     if query.form not in ("SELECT", "ASK"):
         raise InputError("only the answers to SELECT and ASK can be explained", query.layout.source)
     if unknown := [variable for variable in answer if variable not in query.columns]:
         raise InputError(f"the query does not select {unknown[0]}", query.layout.source)
     values = {variable: session.execution.store.canonical(value) for variable, value in answer.items()}
     shown = ", ".join(f"{v} = {session.knowledge.manchester.show(term)}" for v, term in answer.items()) or "The query"
-    result = session.answer(query)
+    result, gaps = session.request(lambda: session.answer(query))
     if not (result.boolean or any(_rows_with(values, result.columns, result.rows))):
-        return Explanation(shown, None if result.gaps else False, gaps=result.gaps)
-    scope, solution = _solution(session, query, values)
-    found = [each for pattern in query.patterns for each in _explained(session, query, pattern, scope, solution)]
-    facts = tuple(dict.fromkeys(fact for support, _ in found for fact in support.facts))
-    axioms = tuple(dict.fromkeys(axiom for support, _ in found for axiom in support.axioms))
+        return Explanation(shown, None if gaps else False, gaps=gaps)
+    with disregarding_gaps(because="the answer was found, and only its reason is sought"):
+        scope, solution = _solution(session, query, values)
+        found = [each for pattern in query.patterns for each in _explained(session, query, pattern, scope, solution)]
+    facts = tuple(dict.fromkeys(fact for justification, _ in found for fact in justification.facts))
+    axioms = tuple(dict.fromkeys(axiom for justification, _ in found for axiom in justification.axioms))
     return Explanation(shown, True, facts, axioms, tuple(proof for _, proof in found))
 
 
-def supported(session: Session, question: MediatedQuery, values: Mapping[Variable, str]) -> Support | None:
-    """By rewriting if that finds the answer, since case analysis is slower, and gives no steps."""
-    quickly, by_cases = (partial(Session.holds, question=question, values=values, verify=v) for v in (False, True))
-    return find_support(session, question, quickly) or find_support(session, question, by_cases)
+def justify(session: Session, certain: MediatedQuery, values: Mapping[Variable, str]) -> Justification | None:
+    """Justifies an answer: by rewriting if that finds it, since the tableau is slower, and gives no steps."""
+    quickly, by_cases = (partial(Session.holds, query=certain, values=values, verify=v) for v in (False, True))
+    return find_justification(session, certain, quickly) or find_justification(session, certain, by_cases)
 
 
 def _rows_with(values: Mapping[Variable, str], columns: Any, rows: Any) -> Iterator[dict[Variable, str]]:
@@ -94,17 +96,17 @@ def _solution(
 
 def _explained(
     session: Session, query: Query, pattern: Pattern, scope: set[Variable], solution: Mapping[Variable, str]
-) -> Iterator[tuple[Support, Proof]]:
+) -> Iterator[tuple[Justification, Proof]]:
     """Nothing for a pattern that the solution did not use, such as another arm of a union."""
     if not query.simple and not scope.intersection(pattern.visible) <= solution.keys():
         return
     graph = solution.get(pattern.graph) if isinstance(pattern.graph, Variable) else pattern.graph
     if graphs := [graph] if graph else query.default_graphs:
-        session = Session(session.knowledge, session.execution.over(graphs))
-    question = translate_pattern(pattern, session.knowledge, CompileOptions(session.present, True)).certain
-    values = {variable: solution[variable] for variable in question.answer if variable in solution}
-    if support := supported(session, question, values):
+        session = session.over(graphs)
+    certain = translate_pattern(pattern, session.knowledge, Abox(session.knowledge, session.execution).present).certain
+    values = {variable: solution[variable] for variable in certain.answer if variable in solution}
+    if justification := justify(session, certain, values):
         yield (
-            support,
-            prove(f"the pattern at line {pattern.line} matches", question, values, support, session.knowledge),
+            justification,
+            prove(f"the pattern at line {pattern.line} matches", certain, values, justification, session.knowledge),
         )

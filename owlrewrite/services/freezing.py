@@ -9,13 +9,12 @@ from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
 from owlrewrite.logic.limits import MOST_DISJUNCTS
 from owlrewrite.logic.paths import Path
-from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
+from owlrewrite.logic.terms import FROZEN, Blank, Iri, Literal, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
 
-FROZEN = "urn:owlrewrite:variable:"
 ANY_VALUE = Iri("urn:owlrewrite:anyValue")
 """The datatype of a frozen data value. It is in no range that we know, so nothing is concluded from it."""
 
@@ -26,12 +25,15 @@ class NotConjunctive(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Frozen:
+    """A conjunctive query as data, and the answer that it has there."""
+
     triples: tuple[Triple, ...]
     assertions: tuple[ClassAssertion, ...]
     answer: tuple[Term, ...]
 
 
 def disjuncts(query: Query) -> list[Pattern]:
+    """The query as a union of basic graph patterns."""
     select = query.select
     refusals = {
         query.form: query.form not in ("SELECT", "ASK"),
@@ -69,40 +71,25 @@ def _bounded(arms: Iterator[list[TriplePattern]]) -> list[list[TriplePattern]]:
 
 
 class Freezer:
-    """Paths are spelled out. A repetition is taken at most twice, and then the instances are not `exhaustive`."""
+    """Turns patterns into data. A repetition is taken at most twice, and then the instances are not `exhaustive`."""
 
     def __init__(self, knowledge: KnowledgeBase) -> None:
         self.signature = knowledge.ontology.signature
         self.exhaustive = True
-        self._numbers = count()
+        self._stops = (Variable(f"_stop{number}") for number in count())
 
     def instances(self, pattern: Pattern, answer: Sequence[Variable]) -> Iterator[Frozen]:
-        spelled = (self._spelled(*triple) for triple in pattern.triples)
-        for triples in _bounded([t for part in chosen for t in part] for chosen in product(*spelled)):
-            yield self._frozen(triples, answer)
+        ways = paths.expansions(pattern.triples, self._stops, self._spelled, MOST_DISJUNCTS + 1)
+        return (self._frozen(triples, answer) for triples in _bounded(iter(ways)))
 
     def _spelled(self, subject: Term, verb: Variable | Path, value: Term) -> list[list[TriplePattern]]:
-        match verb:
-            case Variable() | Iri():
-                return [[(subject, verb, value)]]
-            case paths.Inverse(inner):
-                return self._spelled(value, inner, subject)
-            case paths.Alternative(options):
-                return _bounded(triples for option in options for triples in self._spelled(subject, option, value))
-            case paths.Sequence(steps):
-                stops = [subject, *(Blank(f"stop{next(self._numbers)}") for _ in steps[1:]), value]
-                parts = (self._spelled(stops[i], step, stops[i + 1]) for i, step in enumerate(steps))
-                return _bounded([t for part in chosen for t in part] for chosen in product(*parts))
-            case paths.NegatedSet():
-                return [[(subject, Variable(f"other{next(self._numbers)}"), value)]]
+        if not isinstance(verb, paths.ZeroOrOne | paths.OneOrMore | paths.ZeroOrMore):
+            return [[(subject, next(self._stops) if isinstance(verb, paths.NegatedSet) else verb, value)]]
         self.exhaustive &= isinstance(verb, paths.ZeroOrOne)
-        longer = (
-            [verb.path] if isinstance(verb, paths.ZeroOrOne) else [verb.path, paths.Sequence((verb.path, verb.path))]
-        )
-        staying: list[list[TriplePattern]] = (
-            [] if isinstance(verb, paths.OneOrMore) else [[(subject, OWL.sameAs, value)]]
-        )
-        return staying + [triples for path in longer for triples in self._spelled(subject, path, value)]
+        once: list[Path] = [verb.path] if isinstance(verb, paths.OneOrMore) else [OWL.sameAs, verb.path]
+        twice = [] if isinstance(verb, paths.ZeroOrOne) else [paths.Sequence((verb.path, verb.path))]
+        triple = subject, paths.Alternative((*once, *twice)), value
+        return paths.expansions([triple], self._stops, self._spelled, MOST_DISJUNCTS + 1)
 
     def _frozen(self, triples: list[TriplePattern], answer: Sequence[Variable]) -> Frozen:
         simple = [(s, verb, o) for s, verb, o in triples if isinstance(verb, Iri | Variable)]

@@ -1,21 +1,21 @@
-"""A proof tree, found by running a question's rules forward on the few facts of its support."""
+"""A proof tree, found by running a query's rules forward on the few facts of its support."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
-from owlrewrite.logic.rules import SAME, TOP, Atom, DatalogRule, Origin, Predicate, as_triple, variables_of
+from owlrewrite.logic.gaps import disregarding_gaps
+from owlrewrite.logic.rules import SAME, TOP, Atom, DatalogRule, Origin, Predicate, X, Y, as_triple, variables_of
 from owlrewrite.logic.terms import Iri, Term, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan, Values, bind, join, where
-from owlrewrite.rewriting.normal_form.statements import Described
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
-from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.normal_form.helpers import Negative, Positive
 from owlrewrite.rewriting.unfolding.stored import STORED, TYPE, reads_triples, stored
-from owlrewrite.services.support import Support
-from owlrewrite.stores.request import collecting_gaps
+from owlrewrite.services.justification import Justification
 
 MOST_FACTS = 60
 """With more facts than this, a proof is one step from all of them."""
@@ -44,21 +44,28 @@ class Proof:
         return {"conclusion": self.conclusion, "axioms": list(self.axioms), "premises": premises}
 
 
+@disregarding_gaps(because="the justification has been seen to suffice")
 def prove(
-    conclusion: str, question: MediatedQuery, values: Mapping[Variable, str], support: Support, shown: KnowledgeBase
+    conclusion: str,
+    query: MediatedQuery,
+    values: Mapping[Variable, str],
+    justification: Justification,
+    shown: KnowledgeBase,
 ) -> Proof:
-    """If the rules do not reach the goal, as after a chase or case analysis, the proof is one step."""
-    with collecting_gaps():
-        prover = _Prover(question, support, shown)
-        goal = prover.run(values) if len(support.facts) <= MOST_FACTS else None
+    """Builds the proof of an answer. If the rules do not reach it, as after a chase or the tableau, it is one step."""
+    prover = _Prover(query, justification, shown)
+    goal = prover.run(values) if len(justification.facts) <= MOST_FACTS else None
     if goal is not None:
         origins, premises = prover.step(goal)
-        unused = [origin for origin in support.axioms if origin not in prover.cited]
+        unused = [origin for origin in justification.axioms if origin not in prover.cited]
         return Proof(conclusion, prover.show([*origins, *unused]), tuple(dict.fromkeys(premises)))
-    return Proof(conclusion, prover.show(support.axioms), tuple(stored_fact(fact, shown) for fact in support.facts))
+    return Proof(
+        conclusion, prover.show(justification.axioms), tuple(stored_fact(fact, shown) for fact in justification.facts)
+    )
 
 
 def stored_fact(triple: Triple, knowledge: KnowledgeBase) -> Proof:
+    """A leaf of a proof."""
     subject, verb, value = map(read_term, triple)
     atom = (
         Predicate(value, 1)(subject)
@@ -69,17 +76,18 @@ def stored_fact(triple: Triple, knowledge: KnowledgeBase) -> Proof:
 
 
 class _Prover:
-    def __init__(self, question: MediatedQuery, support: Support, shown: KnowledgeBase) -> None:
-        self.question, self.support, self.shown = question, support, shown
+    def __init__(self, query: MediatedQuery, justification: Justification, shown: KnowledgeBase) -> None:
+        self.query, self.justification, self.shown = query, justification, shown
         self.reasons: dict[Atom, tuple[DatalogRule, tuple[Atom, ...]] | None] = {}
         self.cited: set[Origin] = set()
 
     def run(self, values: Mapping[Variable, str]) -> Atom | None:
-        """Round by round, so that each fact keeps one of its shallowest derivations."""
-        session = self.support.session
-        rules = list(session.question(self.question).derivation.rules)
-        if session.identity().classes:
-            rules += [rule for rule in session.question(EQUALITY).derivation.rules if rule.head != EQUALITY.goal]
+        """Derives the goal round by round, so that each fact keeps one of its shallowest derivations."""
+        session = self.justification.session
+        planner = Abox(session.knowledge, session.execution).planner
+        rules = list(planner.compile(self.query).derivation.rules)
+        if session.abox().equalities:
+            rules += [rule for rule in planner.compile(EQUALITY).derivation.rules if rule.head != EQUALITY.goal]
             rules += _laws_of_equality({atom.predicate for rule in rules for atom in (rule.head, *rule.body)})
         self._load({atom.predicate for rule in rules for atom in rule.body})
         for _ in range(_MOST_ROUNDS):
@@ -87,18 +95,20 @@ class _Prover:
             new = {head: reason for head, reason in found.items() if head not in self.reasons}
             self.reasons.update(new)
             for fact in new:
-                image = dict(zip(self.question.answer, fact.terms, strict=False))
-                if fact.predicate == self.question.goal.predicate and values.items() <= image.items():
+                image = dict(zip(self.query.answer, fact.terms, strict=False))
+                if fact.predicate == self.query.goal.predicate and values.items() <= image.items():
                     return fact
             if not new:
                 break
         return None
 
     def _load(self, predicates: set[Predicate]) -> None:
-        session = self.support.session
+        session = self.justification.session
         for predicate in sorted(p for p in predicates if p.storable or reads_triples(p)):
             columns = [Variable(f"c{i}") for i in range(predicate.arity)]
-            rows = session.solve(stored(predicate, columns, session.knowledge.compiler.annotations), columns, None)
+            rows = session.execution.solve(
+                stored(predicate, columns, session.knowledge.compile_options.annotations), columns
+            )
             self.reasons.update(dict.fromkeys(predicate(*map(read_term, row)) for row in sorted(rows)))
 
     def _firings(self, rule: DatalogRule) -> Iterator[tuple[Atom, tuple[Atom, ...]]]:
@@ -106,7 +116,9 @@ class _Prover:
         for variable, expression in rule.bindings:
             plan = bind(plan, variable, expression)
         columns = sorted(plan.variables)
-        for row in sorted(self.support.session.solve(where(plan, *rule.conditions), columns, None), reverse=True):
+        for row in sorted(
+            self.justification.session.execution.solve(where(plan, *rule.conditions), columns), reverse=True
+        ):
             image: dict[Term, Term] = dict(zip(columns, map(read_term, row), strict=True))
             yield rule.head.substituted(image), tuple(atom.substituted(image) for atom in rule.body)
 
@@ -124,7 +136,7 @@ class _Prover:
         reason = self.reasons[fact]
         if reason is None:
             return [], [stored_fact(triple, self.shown) for triple in self._triples(fact)]
-        origins, premises = [origin for origin in reason[0].origins if origin in self.support.axioms], []
+        origins, premises = [origin for origin in reason[0].origins if origin in self.justification.axioms], []
         self.cited.update(origins)
         for premise in reason[1]:
             axioms, proofs = self.step(premise)
@@ -140,7 +152,7 @@ class _Prover:
             return [(fact.terms[0], fact.terms[1], fact.terms[2])]
         if not reads_triples(fact.predicate):
             return [as_triple(fact)]
-        return [triple for triple in self.support.facts if set(fact.terms) <= set(triple)][:1]
+        return [triple for triple in self.justification.facts if set(fact.terms) <= set(triple)][:1]
 
     def show(self, origins: Sequence[Origin]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(self.shown.show, origins)))
@@ -155,16 +167,14 @@ def _laws_of_equality(predicates: set[Predicate]) -> Iterator[DatalogRule]:
 
 
 def _sentence(atom: Atom, knowledge: KnowledgeBase) -> str | None:
-    """`None` for a helper that means nothing to the user."""
+    """The atom in Manchester syntax, or `None` for a helper that means nothing to the user."""
     (name, arity), terms, show = atom.predicate, atom.terms, knowledge.manchester.show
-    if isinstance(name, Described) or (isinstance(name, Iri) and arity == 1):
-        return f"{show(terms[0])} Type {show(name.expression if isinstance(name, Described) else name)}"
+    if isinstance(atom.predicate, Positive | Negative):
+        return f"{show(terms[0])} Type {show(atom.predicate.meaning)}"
     if atom.predicate in (SAME, TYPE):
         return f"{show(terms[0])} {'Type' if atom.predicate == TYPE else 'SameAs'} {show(terms[1])}"
     if not isinstance(name, Iri):
         return None
-    return (
-        f"{show(terms[0])} {show(name)} {show(terms[1])}"
-        if arity == 2
-        else f"{show(name)}({', '.join(map(show, terms))})"
-    )
+    if arity <= 2:
+        return f"{show(terms[0])} Type {show(name)}" if arity == 1 else " ".join(map(show, (terms[0], name, terms[1])))
+    return f"{show(name)}({', '.join(map(show, terms))})"

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from owlrewrite.logic import gaps
 from owlrewrite.logic.cache import Cache
 
 _REQUEST: ContextVar[Cache[Any] | None] = ContextVar("request", default=None)
@@ -25,11 +24,3 @@ def one_request() -> Iterator[None]:
 def request_cache() -> Cache[Any]:
     """The cache that lasts as long as the current request. Outside any, a new one."""
     return _REQUEST.get() or Cache()
-
-
-@contextmanager
-def collecting_gaps() -> Iterator[list[gaps.Gap]]:
-    """Takes the gaps of the block, into a list."""
-    with one_request(), gaps.collecting_gaps() as collected:
-        yield (taken := list[gaps.Gap]())
-        taken += collected.take()

@@ -14,7 +14,6 @@ from typing import TypeAlias
 from owlrewrite.errors import OwlRewriteError, StoreError
 from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import TripleSource
-from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Solution, Triple, Variable
@@ -33,7 +32,6 @@ class Answer:
     rows: Sequence[Solution] = ()
     boolean: bool | None = None
     triples: Sequence[Triple] | None = None
-    gaps: tuple[Gap, ...] = ()
 
 
 @contextmanager

@@ -170,8 +170,8 @@ def session(known, triples):
 
 def answered(over, text):
     """The rows and the gaps."""
-    answer = over.answer(parse_query(text))
-    return ([()] * answer.boolean if answer.boolean is not None else list(answer.rows)), answer.gaps
+    answer, gaps = over.request(lambda: over.answer(parse_query(text)))
+    return ([()] * answer.boolean if answer.boolean is not None else list(answer.rows)), gaps
 
 
 def run_alone(text, triples):

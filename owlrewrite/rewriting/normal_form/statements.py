@@ -1,7 +1,7 @@
 """The normal form that axioms are brought into.
 
-Horn axioms become clauses about one individual, rules about one edge, generators of unnamed individuals, upper
-bounds, chains and Datalog rules. What is not Horn becomes a choice, a hypothesis or a negation, so nothing is lost.
+Horn axioms become clauses about one individual, rules about one edge, existential axioms, upper bounds, role chains
+and Datalog rules. What is not Horn becomes a disjunction, or a universal or negation on the left, so nothing is lost.
 """
 
 from __future__ import annotations
@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
-from owlrewrite.logic.concepts import Filler, Role
-from owlrewrite.logic.rules import BOTTOM, SAME, DatalogRule, ExistentialRule, Origin, Predicate
-from owlrewrite.logic.terms import Constant
+from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, DatalogRule, ExistentialRule, Origin, Predicate
+from owlrewrite.logic.terms import Constant, Term
+from owlrewrite.rewriting.normal_form.helpers import Many
 
 SAME_VALUE = Predicate("same value", 2)
 """Two literals that a functional data property makes one value."""
@@ -21,18 +22,6 @@ IN_RANGE = Predicate("in range", 1)
 """Above every data range that a value is said to lie in."""
 CONSTRAINED = (BOTTOM, SAME, SAME_VALUE, IN_RANGE)
 """Every contradiction goes through one of these."""
-
-
-class Described(str):
-    """The name of a helper that stands for an expression, on the right of `⊑` (`asserted`) or on its left."""
-
-    expression: Filler
-    asserted: bool
-
-    def __new__(cls, expression: Filler, asserted: bool) -> Self:
-        name = str.__new__(cls, f"{'+' if asserted else '-'}{expression!r}")
-        name.expression, name.asserted = expression, asserted
-        return name
 
 
 class DirectedRole(NamedTuple):
@@ -58,12 +47,12 @@ class SelfLoop(NamedTuple):
 class EdgeTo(NamedTuple):
     """The individual is linked to a constant."""
 
-    link: DirectedRole
+    role: DirectedRole
     constant: Constant
 
     @property
     def predicate(self) -> Predicate:
-        return self.link.predicate
+        return self.role.predicate
 
 
 class GroundAtom(NamedTuple):
@@ -97,16 +86,16 @@ class Clause:
     """The body, if the clause puts one class under another. Most do, so each step has a short way for them."""
 
     def __post_init__(self) -> None:
-        sub = next(iter(self.body)) if len(self.body) == 1 and type(self.head) is Predicate else None
-        object.__setattr__(self, "sub", sub if type(sub) is Predicate else None)
+        sub = next(iter(self.body)) if len(self.body) == 1 and isinstance(self.head, Predicate) else None
+        object.__setattr__(self, "sub", sub if isinstance(sub, Predicate) else None)
 
 
 @dataclass(frozen=True, slots=True)
 class EdgeRule:
-    """`near(x) ∧ links(x, y) ∧ far(y) → head`, which is a class of x or a link from x to y."""
+    """`near(x) ∧ roles(x, y) ∧ far(y) → head`, which is a class of x or an edge from x to y."""
 
     near: frozenset[UnaryAtom]
-    links: frozenset[DirectedRole]
+    roles: frozenset[DirectedRole]
     far: frozenset[UnaryAtom]
     head: Predicate | DirectedRole
     origins: tuple[Origin, ...] = field(default=(), compare=False)
@@ -115,10 +104,10 @@ class EdgeRule:
 
 @dataclass(frozen=True, slots=True)
 class ExistentialAxiom:
-    """`concept ⊑ ≥count link.filler`: where unnamed individuals, or values if `data`, come from."""
+    """`concept ⊑ ≥count role.filler`: where unnamed individuals, or values if `data`, come from."""
 
     concept: Predicate
-    link: DirectedRole
+    role: DirectedRole
     filler: Predicate
     count: int
     data: bool
@@ -127,10 +116,10 @@ class ExistentialAxiom:
 
 @dataclass(frozen=True, slots=True)
 class UpperBound:
-    """`concept ⊑ ≤count link.filler`. What it says of named fillers alone is a separate Datalog rule."""
+    """`concept ⊑ ≤count role.filler`. What it says of named fillers alone is a separate Datalog rule."""
 
     concept: Predicate
-    link: DirectedRole
+    role: DirectedRole
     filler: Predicate
     count: int
     data: bool
@@ -139,9 +128,9 @@ class UpperBound:
 
 @dataclass(frozen=True, slots=True)
 class RoleChain:
-    """`links ⊑ head`, composed. The empty chain links every node to itself."""
+    """`roles ⊑ head`, composed. The empty chain links every node to itself."""
 
-    links: tuple[DirectedRole, ...]
+    roles: tuple[DirectedRole, ...]
     head: DirectedRole
     origins: tuple[Origin, ...] = field(default=(), compare=False)
 
@@ -150,8 +139,8 @@ class RoleChain:
 class Disjunction:
     """Wherever all of `trigger` holds, one of the options does, which may add facts about its predicates.
 
-    With `cases`, the options are exactly those classes. With `counted`, the choice is whether fillers of that link
-    are distinct. An axiom that we cannot use at all is a choice with one option.
+    With `cases`, the options are exactly those classes. With `counted`, the question is whether fillers of that role
+    are distinct. An axiom that we cannot use at all is a disjunction with one option.
     """
 
     trigger: frozenset[Predicate]
@@ -164,10 +153,10 @@ class Disjunction:
 
 @dataclass(frozen=True, slots=True)
 class LeftUniversal:
-    """`∀link.filler ⊑ concept`. We suppose a new filler, and see what it would have to be."""
+    """`∀role.filler ⊑ concept`. We suppose a new filler, and see what it would have to be."""
 
     concept: Predicate
-    link: DirectedRole
+    role: DirectedRole
     filler: Predicate
     data: bool
     origins: tuple[Origin, ...]
@@ -175,7 +164,7 @@ class LeftUniversal:
     @property
     def vacuous(self) -> Predicate:
         """The class of whatever can have no filler at all."""
-        return Predicate(f"never {self.link}", 1)
+        return Predicate(f"never {self.role}", 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -186,34 +175,29 @@ class LeftNegation:
     operand: Predicate
 
 
-Statement: TypeAlias = (
-    Clause
-    | EdgeRule
-    | ExistentialAxiom
-    | UpperBound
-    | RoleChain
-    | Disjunction
-    | LeftUniversal
-    | LeftNegation
-    | DatalogRule
-    | ExistentialRule
-)
+HornStatement: TypeAlias = Clause | EdgeRule | ExistentialAxiom | UpperBound | RoleChain | DatalogRule | ExistentialRule
+Statement: TypeAlias = HornStatement | Disjunction | LeftUniversal | LeftNegation
 
 NONE: frozenset[UnaryAtom] = frozenset()
-_MANY = "at least "
 
 
 def many(count: int) -> DirectedRole:
-    """A link to an unnamed filler that stands for `count` distinct ones, all alike."""
-    return DirectedRole(Predicate(f"{_MANY}{count}", 2))
+    """The role to an unnamed filler that stands for `count` distinct ones, all alike."""
+    return DirectedRole(Many(count))
 
 
-def count_of(predicate: Predicate) -> int:
-    """The count of `many(count)`, and 0 for any other predicate."""
-    return int(predicate.name[len(_MANY) :]) if predicate.name.startswith(_MANY) else 0
+def conjunction(*atoms: UnaryAtom) -> frozenset[UnaryAtom]:
+    """The atoms as the body of a clause."""
+    return frozenset(atoms) - {TOP}
+
+
+def edge(role: DirectedRole, source: Term, target: Term) -> Atom:
+    """The atom that says that the role leads from the source to the target."""
+    return role.predicate(target, source) if role.inverse else role.predicate(source, target)
 
 
 def predicate_of(item: UnaryAtom | DirectedRole) -> Predicate:
+    """The class or property that an atom or role speaks of."""
     return item if isinstance(item, Predicate) else item.predicate
 
 
@@ -224,19 +208,21 @@ def reads(statement: Statement) -> Iterable[Predicate]:
     match statement:
         case Clause(body):
             return map(predicate_of, body)
-        case EdgeRule(near, links, far):
-            return map(predicate_of, (*near, *links, *far))
+        case EdgeRule(near, roles, far):
+            return map(predicate_of, (*near, *roles, *far))
         case ExistentialAxiom(concept):
             return (concept,)
-        case UpperBound(concept, link, filler):
-            return (concept, link.predicate, filler)
-        case RoleChain(links):
-            return map(predicate_of, links)
+        case UpperBound(concept, role, filler):
+            return (concept, role.predicate, filler)
+        case RoleChain(roles):
+            return map(predicate_of, roles)
         case Disjunction(trigger):
             return trigger
         case DatalogRule() | ExistentialRule():
             return (atom.predicate for atom in statement.body)
-    return ()
+        case LeftUniversal() | LeftNegation():
+            return ()
+    assert_never(statement)
 
 
 def writes(statement: Statement) -> Iterable[Predicate]:
@@ -244,17 +230,18 @@ def writes(statement: Statement) -> Iterable[Predicate]:
     match statement:
         case Clause() | EdgeRule() | RoleChain():
             return (predicate_of(statement.head),)
-        case ExistentialAxiom(_, link, filler, _, data):  # the ranges of a value may leave it no room
-            return (link.predicate, filler, BOTTOM) if data else (link.predicate, filler)
+        case ExistentialAxiom(_, role, filler, _, data):  # the ranges of a value may leave it no room
+            return (role.predicate, filler, BOTTOM) if data else (role.predicate, filler)
         case UpperBound():
             return (SAME_VALUE if statement.data else SAME,)
         case Disjunction(_, options):
             return frozenset().union(*options)
-        case LeftUniversal(concept, link):
-            return (concept, link.predicate)
+        case LeftUniversal(concept, role):
+            return (concept, role.predicate)
         case LeftNegation(concept):
             return (concept,)
         case DatalogRule(head):
             return (head.predicate,)
         case ExistentialRule():
             return (atom.predicate for atom in statement.head)
+    assert_never(statement)

@@ -8,33 +8,37 @@ from owlrewrite.logic.concepts import DataOneOf, Role
 from owlrewrite.logic.expressions import Expression, different
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, variables_of
 from owlrewrite.logic.terms import Literal, Term, Variable
+from owlrewrite.logic.unification import unify
 from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.rewriting.normal_form.data_values import keyed
-from owlrewrite.rewriting.normal_form.structural_transformation import StructuralTransformation, data_range_of, edge
+from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
+from owlrewrite.rewriting.normal_form.statements import edge
+from owlrewrite.rewriting.normal_form.structural_transformation import StructuralTransformation
 
 _PROTEGE = ("http://sqwrl.stanford.edu/", "http://swrl.stanford.edu/ontologies/built-ins/3.3/query.owl#")
 
 
 def is_sqwrl_query(axiom: Axiom) -> bool:
-    """Protégé saves a query as a rule whose head has only built-ins such as `sqwrl:select`. It states nothing."""
+    """Is it a query, which Protégé saves as a rule with only built-ins such as `sqwrl:select` in its head?"""
     if not isinstance(axiom, SwrlRule) or not axiom.head:
         return False
     return all(isinstance(atom, SwrlBuiltin) and atom.builtin.value.startswith(_PROTEGE) for atom in axiom.head)
 
 
-def swrl_rules(namer: StructuralTransformation, rule: SwrlRule) -> None:
-    body = list(_by_value(namer, [atom for atom in rule.body if isinstance(atom, SwrlAtom)]))
-    heads = [_atom(namer, atom, asserted=True) for atom in rule.head if isinstance(atom, SwrlAtom)]
+def swrl_rules(naming: StructuralTransformation, rule: SwrlRule) -> None:
+    """Adds a Datalog rule for each atom of the head, or else notes why it cannot be used."""
+    body = list(_by_value(naming, [atom for atom in rule.body if isinstance(atom, SwrlAtom)]))
+    heads = [_atom(naming, atom, positive=True) for atom in rule.head if isinstance(atom, SwrlAtom)]
     builtins = [atom for atom in rule.body if isinstance(atom, SwrlBuiltin)]
     if len(heads) < len(rule.head):
-        namer.unusable("a built-in in the head of a rule is not supported", [BOTTOM], [a.predicate for a in body])
+        naming.unusable("a built-in in the head of a rule is not supported", [BOTTOM], [a.predicate for a in body])
     if not rule.head:
         heads = [BOTTOM(next(iter(variables_of(body)), OWL.Thing))]
     same = _identified(body)
     body = [TOP(same.get(a.terms[0], a.terms[0])) if _identifies(a) else a.substituted(same) for a in body]
     builtins = [SwrlBuiltin(b.builtin, tuple(same.get(term, term) for term in b.terms)) for b in builtins]
     conditions: list[Expression] = []
-    if namer.unique_names:
+    if naming.unique_names:
         conditions += [different(*atom.terms) for atom in body if atom.predicate == DIFFERENT]
         body = [
             a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
@@ -42,8 +46,8 @@ def swrl_rules(namer: StructuralTransformation, rule: SwrlRule) -> None:
     elif any(atom.predicate == DIFFERENT for atom in body):
         reason = "individuals may differ because of the axioms, which needs case analysis"
         trigger = [BOTTOM, *(atom.predicate for atom in body if atom.predicate != DIFFERENT)]
-        namer.unusable(reason, [head.predicate for head in heads], trigger)
-    bound = set(variables_of(a for a in body if data_range_of(a.predicate, asserted=False) is None))
+        naming.unusable(reason, [head.predicate for head in heads], trigger)
+    bound = set(variables_of(a for a in body if data_range_of(a.predicate, Negative) is None))
     bindings = _evaluate(builtins, bound, conditions)
     for head in (atom.substituted(same) for atom in heads):
         if builtins:
@@ -51,29 +55,29 @@ def swrl_rules(namer: StructuralTransformation, rule: SwrlRule) -> None:
         elif not bound.issuperset(variables_of([head, *body])):
             reason = "a variable of the rule has nothing to range over"
         else:
-            namer.statements.append(DatalogRule(head, tuple(body), tuple(conditions), tuple(bindings), namer.origins))
+            naming.statements.append(DatalogRule(head, tuple(body), tuple(conditions), tuple(bindings), naming.origins))
             continue
-        namer.unusable(reason, [head.predicate], [atom.predicate for atom in body])
+        naming.unusable(reason, [head.predicate], [atom.predicate for atom in body])
 
 
-def _by_value(namer: StructuralTransformation, atoms: Sequence[SwrlAtom]) -> Iterator[Atom]:
+def _by_value(naming: StructuralTransformation, atoms: Sequence[SwrlAtom]) -> Iterator[Atom]:
     """The body, in which a literal matches any spelling of its value, and so does a variable that joins on one."""
     values = [a.terms[1] if isinstance(a.predicate, Role) and a.predicate.data else None for a in atoms]
     for index, (written, value) in enumerate(zip(atoms, values, strict=True)):
-        atom, other = _atom(namer, written, asserted=False), Variable(f"value {index}")
+        atom, other = _atom(naming, written, positive=False), Variable(f"value {index}")
         if isinstance(value, Literal):
-            yield from (atom.predicate(atom.terms[0], other), namer.tested(DataOneOf((value,)))(other))
+            yield from (atom.predicate(atom.terms[0], other), naming.negative(DataOneOf((value,)))(other))
         elif isinstance(value, Variable) and values.count(value) > 1:
             spelling = value if values.index(value) == index else other
-            yield keyed(namer, atom.predicate)(atom.terms[0], spelling, Variable(f"key of {value.name}"))
+            yield keyed(naming, atom.predicate)(atom.terms[0], spelling, Variable(f"key of {value.name}"))
         else:
             yield atom
 
 
-def _atom(namer: StructuralTransformation, atom: SwrlAtom, *, asserted: bool) -> Atom:
+def _atom(naming: StructuralTransformation, atom: SwrlAtom, *, positive: bool) -> Atom:
     if isinstance(atom.predicate, Role):
-        return edge(namer.link(atom.predicate, tested=not asserted), *atom.terms)
-    return (namer.asserted if asserted else namer.tested)(atom.predicate)(*atom.terms)
+        return edge(naming.role(atom.predicate, negative=not positive), *atom.terms)
+    return (naming.positive if positive else naming.negative)(atom.predicate)(*atom.terms)
 
 
 def _identifies(atom: Atom) -> bool:
@@ -81,14 +85,13 @@ def _identifies(atom: Atom) -> bool:
 
 
 def _identified(body: list[Atom]) -> dict[Term, Term]:
-    """Stores see equal individuals as one, so `sameAs(x, y)` in a body is one variable."""
+    """Makes one variable of `sameAs(x, y)` in a body, since stores see equal individuals as one."""
     same: dict[Term, Term] = {}
     for atom in filter(_identifies, body):
-        kept, dropped = sorted(atom.substituted(same).terms, key=lambda term: isinstance(term, Variable))
-        if isinstance(dropped, Variable):
-            same = {term: kept if image == dropped else image for term, image in same.items()} | {dropped: kept}
+        if (more := unify([*((new, old) for old, new in same.items()), (atom.terms[0], atom.terms[1])])) is None:
+            body.append(atom.substituted(same))
         else:
-            body.append(SAME(kept, dropped))
+            same = more
     return same
 
 

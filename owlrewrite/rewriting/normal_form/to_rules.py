@@ -1,45 +1,50 @@
-"""Statements as rules over atoms: Datalog for named individuals, and existential rules for the general method."""
+"""Statements as rules over atoms: Datalog for named individuals, and existential rules for all of them."""
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import assert_never
 
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rule_parts import LITERAL, existentials
-from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, X, Y, variables_of
 from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
 from owlrewrite.rewriting.normal_form.statements import (
     Clause,
-    Described,
     DirectedRole,
     Direction,
+    Disjunction,
     EdgeRule,
     EdgeTo,
     ExistentialAxiom,
+    LeftNegation,
+    LeftUniversal,
     RoleChain,
     SelfLoop,
     Statement,
     UnaryAtom,
+    UpperBound,
+    edge,
 )
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y, data_range_of, edge
 from owlrewrite.rewriting.unfolding.definitions import Necessary, Sufficient
 from owlrewrite.rewriting.unfolding.stored import NODE
 
 _KINDS = {None: DatalogRule, Direction.NECESSARY: Necessary, Direction.SUFFICIENT: Sufficient}
 
 
-def atom_of(feature: UnaryAtom, term: Term) -> Atom:
-    if isinstance(feature, Predicate):
-        return Atom(feature, (term,))
-    if isinstance(feature, SelfLoop):
-        return feature.predicate(term, term)
-    if isinstance(feature, EdgeTo):
-        return edge(feature.link, term, feature.constant)
-    return feature.predicate(feature.constant)
+def _atom_of(atom: UnaryAtom, term: Term) -> Atom:
+    if isinstance(atom, Predicate):
+        return Atom(atom, (term,))
+    if isinstance(atom, SelfLoop):
+        return atom.predicate(term, term)
+    if isinstance(atom, EdgeTo):
+        return edge(atom.role, term, atom.constant)
+    return atom.predicate(atom.constant)
 
 
-def atoms_of(features: Iterable[UnaryAtom], term: Term) -> list[Atom]:
-    return sorted(atom_of(feature, term) for feature in features)
+def _atoms_of(atoms: Iterable[UnaryAtom], term: Term) -> list[Atom]:
+    return sorted(_atom_of(atom, term) for atom in atoms)
 
 
 def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
@@ -47,7 +52,7 @@ def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
     rules: list[DatalogRule] = []
     for s in statements:
         if type(s) is Clause and s.sub and type(s.sub.name) is Iri and not s.unnamed_only:
-            rules.append(_KINDS[s.direction](atom_of(s.head, X), (Atom(s.sub, (X,)),), (), (), s.origins))
+            rules.append(_KINDS[s.direction](_atom_of(s.head, X), (Atom(s.sub, (X,)),), (), (), s.origins))
         else:
             rules += map(_finished, _rules(s))
     return rules
@@ -63,8 +68,8 @@ def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False)
         if isinstance(statement, ExistentialRule):
             result.append(statement)
         elif isinstance(statement, ExistentialAxiom):
-            head = (edge(statement.link, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
-            head += (LITERAL(Y),) * statement.data
+            head = (edge(statement.role, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
+            head += (LITERAL(Y),) if statement.data else ()
             result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
         elif dl_safe or not isinstance(statement, DatalogRule) or not statement.body:
             result += [ExistentialRule(r.body, (r.head,), origins=r.origins) for r in _rules(statement)]
@@ -74,40 +79,44 @@ def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False)
 def _rules(statement: Statement) -> list[DatalogRule]:
     match statement:
         case Clause(body, head, origins, direction, unnamed_only=False):
-            atoms = atoms_of(body, X)
-            conclusion = atom_of(head, X)
+            atoms = _atoms_of(body, X)
+            conclusion = _atom_of(head, X)
             if X in conclusion.terms and X not in variables_of(atoms):
                 if head == BOTTOM and atoms:
                     conclusion = BOTTOM(atoms[0].terms[0])
                 else:
                     atoms.append(TOP(X))
             return [_KINDS[direction](conclusion, tuple(atoms), origins=origins)]
-        case EdgeRule(near, links, far, head, origins, unnamed_only=False):
-            atoms = [*atoms_of(near, X), *(edge(link, X, Y) for link in sorted(links)), *atoms_of(far, Y)]
+        case EdgeRule(near, roles, far, head, origins, unnamed_only=False):
+            atoms = [*_atoms_of(near, X), *(edge(role, X, Y) for role in sorted(roles)), *_atoms_of(far, Y)]
             return [
                 DatalogRule(
                     edge(head, X, Y) if isinstance(head, DirectedRole) else head(X), tuple(atoms), origins=origins
                 )
             ]
-        case RoleChain(links, head, origins):
-            stops = [X, *(Variable(f"y{i}") for i in range(len(links)))]
-            atoms = [edge(link, stops[i], stops[i + 1]) for i, link in enumerate(links)] or [NODE(X)]
+        case RoleChain(roles, head, origins):
+            stops = [X, *(Variable(f"y{i}") for i in range(len(roles)))]
+            atoms = [edge(role, stops[i], stops[i + 1]) for i, role in enumerate(roles)] or [NODE(X)]
             return [DatalogRule(edge(head, X, stops[-1]), tuple(atoms), origins=origins)]
         case ExistentialRule(body, heads) if not existentials(statement):
             return [DatalogRule(head, body, origins=statement.origins) for head in heads]
         case DatalogRule():
             return [statement]
-    return []
+        case Clause() | EdgeRule() | ExistentialRule() | ExistentialAxiom() | UpperBound():
+            return []  # these speak of unnamed individuals
+        case Disjunction() | LeftUniversal() | LeftNegation():
+            return []  # their Horn consequences are statements of their own
+    assert_never(statement)
 
 
 def _finished(rule: DatalogRule) -> DatalogRule:
-    if not any(isinstance(atom.predicate.name, Described) for atom in rule.body):
+    if not any(isinstance(atom.predicate, Negative) for atom in rule.body):
         return rule
     body, conditions = [], list(rule.conditions)
     known: dict[Term, Term] = {}
     for atom in rule.body:
         term, only = atom.terms[0], _only_member(atom.predicate)
-        if (data_range := data_range_of(atom.predicate, asserted=False)) is not None:
+        if (data_range := data_range_of(atom.predicate, Negative)) is not None:
             conditions.append(datatypes.membership(data_range, term)[0])
         elif only and isinstance(term, Variable) and term not in known and not (rule.conditions or rule.bindings):
             known[term] = only
@@ -118,7 +127,7 @@ def _finished(rule: DatalogRule) -> DatalogRule:
 
 
 def _only_member(predicate: Predicate) -> Term | None:
-    name = predicate.name
-    if isinstance(name, Described) and not name.asserted and isinstance(name.expression, OneOf):
-        return name.expression.operands[0] if len(name.expression.operands) == 1 else None
+    match predicate:
+        case Negative(OneOf((member,))):
+            return member
     return None

@@ -1,6 +1,6 @@
 """Labels: the least sets of assumptions under which something holds, each with one reason why."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from owlrewrite.logic.gaps import Budget
@@ -13,22 +13,18 @@ Label: TypeAlias = dict[frozenset[UnaryAtom], Why]
 """A disjunction of conjunctions, none of which contains another."""
 
 
-def always(why: Why = ()) -> Label:
-    return {NONE: why}
-
-
-def covers(label: Label, assumed: frozenset[UnaryAtom]) -> bool:
+def _covers(label: Label, assumed: frozenset[UnaryAtom]) -> bool:
     if assumed in label or NONE in label:
         return True
     if len(assumed) <= 2:
-        return len(assumed) == 2 and any(frozenset([feature]) in label for feature in assumed)
+        return len(assumed) == 2 and any(frozenset([atom]) in label for atom in assumed)
     return any(known <= assumed for known in label)
 
 
 def add(label: Label, assumed: frozenset[UnaryAtom], why: Why) -> bool:
     """Adds a way to hold, unless a weaker one is known."""
     if label:
-        if covers(label, assumed):
+        if _covers(label, assumed):
             return False
         for stronger in [known for known in label if assumed < known]:
             del label[stronger]
@@ -37,17 +33,19 @@ def add(label: Label, assumed: frozenset[UnaryAtom], why: Why) -> bool:
 
 
 def either(labels: Iterable[Label], budget: Budget) -> Label:
+    """The label of a disjunction."""
     ways = sorted((way for label in labels for way in label.items()), key=lambda way: len(way[0]))
     result: Label = {}
     for assumed, why in ways:
         budget.spend(1 + (len(result) >> 6 if len(assumed) > 2 else 0))
-        if not covers(result, assumed):
+        if not _covers(result, assumed):
             result[assumed] = why
     return result
 
 
 def both(labels: Iterable[Label], budget: Budget) -> Label:
-    result = always()
+    """The label of a conjunction."""
+    result: Label = {NONE: ()}
     for label in labels:
         if not label:
             return {}
@@ -58,11 +56,8 @@ def both(labels: Iterable[Label], budget: Budget) -> Label:
 
 
 def origins_in(why: Why) -> tuple[Origin, ...]:
-    return tuple(_leaves(why))
-
-
-def _leaves(why: Why) -> Iterator[Origin]:
-    seen = set[int]()
+    """The axioms of a reason, each once."""
+    seen, origins = set[int](), []
     pending: list[Why | Origin] = [why]
     while pending:
         item = pending.pop()
@@ -71,4 +66,5 @@ def _leaves(why: Why) -> Iterator[Origin]:
             if isinstance(item, tuple):
                 pending.extend(item)
             else:
-                yield item
+                origins.append(item)
+    return tuple(origins)

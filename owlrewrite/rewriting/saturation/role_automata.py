@@ -8,26 +8,36 @@ from typing import NamedTuple
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.paths import Path
-from owlrewrite.logic.rules import DatalogRule, Origin, Predicate
+from owlrewrite.logic.rules import DatalogRule, Origin, Predicate, X, Y
 from owlrewrite.logic.terms import Iri, Variable
-from owlrewrite.rewriting.normal_form.statements import NONE, Clause, DirectedRole, EdgeRule, SelfLoop, Statement
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y, edge, features
+from owlrewrite.rewriting.normal_form.statements import (
+    NONE,
+    Clause,
+    DirectedRole,
+    EdgeRule,
+    SelfLoop,
+    Statement,
+    conjunction,
+    edge,
+)
 from owlrewrite.rewriting.unfolding.stored import NODE, predicate_of_step
 
 START = frozenset([0])
 
 
 class Move(NamedTuple):
+    """A transition between two states."""
+
     source: int
-    link: DirectedRole
+    role: DirectedRole
     target: int
 
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
-    """It accepts the words of links that imply `role`. It starts in state 0 and has no empty moves."""
+    """It accepts the words of roles that imply `composite`. It starts in state 0 and has no empty moves."""
 
-    role: DirectedRole
+    composite: DirectedRole
     moves: tuple[Move, ...]
     finals: frozenset[int]
     origins: tuple[Origin, ...]
@@ -37,7 +47,7 @@ class Automaton:
         return tuple(sorted({0, *(move.target for move in self.moves)}))
 
     def _helper(self, what: str, arity: int) -> Predicate:
-        return Predicate(f"{what} of {'^' * self.role.inverse}{self.role.predicate.name}", arity)
+        return Predicate(f"{what} of {self.composite}", arity)
 
     def detour(self, source: int, target: int) -> Predicate:
         """The individuals from which a walk among unnamed ones leads back, from one state to the other."""
@@ -48,34 +58,38 @@ class Automaton:
         goal = ", ".join(sorted(map(repr, rule.far)))
         onward = {state: self._helper(f"{goal} from state {state}", 1) for state in self.states}
         yield from (Clause(rule.far, onward[state]) for state in sorted(self.finals) if rule.far)
-        for source, link, target in self.moves:
-            far = NONE if target in self.finals and not rule.far else features(onward[target])
-            yield EdgeRule(NONE, frozenset([link]), far, onward[source], self.origins)
+        for source, role, target in self.moves:
+            far = NONE if target in self.finals and not rule.far else conjunction(onward[target])
+            yield EdgeRule(NONE, frozenset([role]), far, onward[source], self.origins)
         near = rule.near if 0 in self.finals and not rule.far else rule.near | {onward[0]}
         yield Clause(near, head, rule.origins, unnamed_only=rule.unnamed_only)
 
     def detours(
         self, downward: set[DirectedRole], looping: set[Predicate]
     ) -> tuple[set[tuple[int, int]], list[Statement]]:
-        """The detours that these links to children, and these self-loops, may allow; and the rules for them."""
+        """The detours that these roles to children, and these self-loops, may allow; and the rules for them."""
         rules: dict[Statement, tuple[int, int]] = {}
-        for source, link, target in self.moves:
-            if link.predicate in looping:
-                rule = Clause(features(SelfLoop(link.predicate)), self.detour(source, target), self.origins, None, True)
+        for source, role, target in self.moves:
+            if role.predicate in looping:
+                rule = Clause(
+                    conjunction(SelfLoop(role.predicate)), self.detour(source, target), self.origins, None, True
+                )
                 rules[rule] = (source, target)
-        down = [move for move in self.moves if move.link in downward]
-        up = [move for move in self.moves if move.link.inverted() in downward]
+        down = [move for move in self.moves if move.role in downward]
+        up = [move for move in self.moves if move.role.inverted() in downward]
         while True:
             pairs, before = set(rules.values()), len(rules)
             for there, back in product(down, up):
-                inside, links = (there.target, back.source), frozenset([there.link, back.link.inverted()])
-                ways = [NONE] * (there.target == back.source) + [features(self.detour(*inside))] * (inside in pairs)
+                inside, roles = (there.target, back.source), frozenset([there.role, back.role.inverted()])
+                ways = [NONE] if there.target == back.source else []
+                if inside in pairs:
+                    ways.append(conjunction(self.detour(*inside)))
                 for far in ways:
                     head = self.detour(there.source, back.target)
-                    rules[EdgeRule(NONE, links, far, head, self.origins, True)] = (there.source, back.target)
+                    rules[EdgeRule(NONE, roles, far, head, self.origins, True)] = (there.source, back.target)
             for (first, middle), (also, last) in product(sorted(pairs), repeat=2):
                 if middle == also:
-                    body = features(self.detour(first, middle), self.detour(middle, last))
+                    body = conjunction(self.detour(first, middle), self.detour(middle, last))
                     rules[Clause(body, self.detour(first, last))] = (first, last)
             if len(rules) == before:
                 return pairs, list(rules)
@@ -90,7 +104,7 @@ class Automaton:
         z, at = Variable("z"), {state: self.walk(starts, frozenset([state])) for state in self.states}
         rules = [DatalogRule(at[state](X, X), (NODE(X),)) for state in sorted(starts)]
         rules += [
-            DatalogRule(at[t](X, Y), (at[s](X, z), edge(link, z, Y)), origins=self.origins) for s, link, t in self.moves
+            DatalogRule(at[t](X, Y), (at[s](X, z), edge(role, z, Y)), origins=self.origins) for s, role, t in self.moves
         ]
         rules += [DatalogRule(at[t](X, Y), (at[s](X, Y), self.detour(s, t)(Y))) for s, t in sorted(detours) if s != t]
         return rules + [
@@ -98,9 +112,9 @@ class Automaton:
         ]
 
 
-def automaton(role: DirectedRole, path: Path, origins: tuple[Origin, ...]) -> Automaton:
+def automaton(composite: DirectedRole, path: Path, origins: tuple[Origin, ...]) -> Automaton:
     """Glushkov's construction, with states merged that have the same future."""
-    links: list[DirectedRole] = [role]
+    roles: list[DirectedRole] = [composite]
     follow: list[set[int]] = [set()]
 
     def build(part: Path) -> tuple[set[int], set[int]]:
@@ -108,9 +122,9 @@ def automaton(role: DirectedRole, path: Path, origins: tuple[Origin, ...]) -> Au
         match part:
             case Iri() | paths.NegatedSet() | paths.Inverse(Iri() | paths.NegatedSet()):
                 step = next(paths.steps_in(part))
-                links.append(DirectedRole(predicate_of_step(step), isinstance(part, paths.Inverse)))
+                roles.append(DirectedRole(predicate_of_step(step), isinstance(part, paths.Inverse)))
                 follow.append(set())
-                return {len(links) - 1}, {len(links) - 1}
+                return {len(roles) - 1}, {len(roles) - 1}
             case paths.Inverse(inner):
                 return build(paths.inverse(inner))
             case paths.Alternative(options):
@@ -136,17 +150,17 @@ def automaton(role: DirectedRole, path: Path, origins: tuple[Origin, ...]) -> Au
 
     follow[0], finals = build(path)
     finals |= {0} if paths.matches_empty(path) else set()
-    state = _coarsest([position in finals for position in range(len(links))], links, follow)
-    moves = {Move(state[p], links[q], state[q]) for p, following in enumerate(follow) for q in following}
-    return Automaton(role, tuple(sorted(moves)), frozenset(state[position] for position in finals), origins)
+    state = _coarsest([position in finals for position in range(len(roles))], roles, follow)
+    moves = {Move(state[p], roles[q], state[q]) for p, following in enumerate(follow) for q in following}
+    return Automaton(composite, tuple(sorted(moves)), frozenset(state[position] for position in finals), origins)
 
 
-def _coarsest(final: list[bool], links: list[DirectedRole], follow: list[set[int]]) -> list[int]:
+def _coarsest(final: list[bool], roles: list[DirectedRole], follow: list[set[int]]) -> list[int]:
     """A number for each position, the same for bisimilar ones, with 0 for the start."""
     state = [0] * len(final)
     while True:
         numbers: dict[object, int] = {}
-        futures = ((final[p], frozenset((links[q], state[q]) for q in follow[p])) for p in range(len(final)))
+        futures = ((final[p], frozenset((roles[q], state[q]) for q in follow[p])) for p in range(len(final)))
         refined = [numbers.setdefault(future, len(numbers)) for future in futures]
         if refined == state:
             return state

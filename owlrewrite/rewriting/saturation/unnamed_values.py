@@ -7,28 +7,32 @@ from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import DataRange
 from owlrewrite.logic.limits import MOST_COMBINED_RANGES, PLENTY_OF_VALUES
 from owlrewrite.logic.rules import BOTTOM, Predicate
+from owlrewrite.rewriting.normal_form.helpers import Negative, Positive, data_range_of
 from owlrewrite.rewriting.normal_form.statements import EdgeRule, ExistentialAxiom, Statement
-from owlrewrite.rewriting.normal_form.structural_transformation import data_range_of
-from owlrewrite.rewriting.saturation import assumptions as labels
-from owlrewrite.rewriting.saturation.saturate import Context, Saturation
+from owlrewrite.rewriting.saturation import assumptions
+from owlrewrite.rewriting.saturation.contexts import Context
+from owlrewrite.rewriting.saturation.inference_rules import nominal
+from owlrewrite.rewriting.saturation.saturate import Saturation
 
 
 class UnnamedValues:
-    def __init__(self, saturation: Saturation, statements: Sequence[Statement]) -> None:
+    """Derives, in the context of each unnamed value, the data ranges that it must lie in."""
+
+    def __init__(self, saturation: Saturation) -> None:
         self.saturation = saturation
         self.undecided: dict[Context, None] = {}
         """Values that must pass one test or another, though no one test for sure."""
         self.scarce: dict[Context, None] = {}
         """Values from a range so small that two of them may have to coincide."""
+
+    def run(self, statements: Sequence[Statement]) -> None:
         self._tests = [
-            (rule.links, feature, data_range)
+            (rule.roles, atom, data_range)
             for rule in statements
             if isinstance(rule, EdgeRule)
-            for feature in sorted(rule.far, key=repr)
-            if isinstance(feature, Predicate) and (data_range := data_range_of(feature, asserted=False))
+            for atom in sorted(rule.far, key=repr)
+            if isinstance(atom, Predicate) and (data_range := data_range_of(atom, Negative))
         ]
-
-    def run(self) -> None:
         contexts = [context for context in self.saturation.contexts if context.source.data]
         before = None
         while before != (size := [len(label) for context in contexts for label in context.facts.values()]):
@@ -38,10 +42,10 @@ class UnnamedValues:
             self.saturation.resume()
 
     def _examine(self, context: Context) -> None:
-        ranges = {f: r for f in context.facts if isinstance(f, Predicate) and (r := data_range_of(f, asserted=True))}
-        tests = {test: data_range for links, test, data_range in self._tests if links <= context.facts.keys()}
+        ranges = {f: r for f in context.facts if isinstance(f, Predicate) and (r := data_range_of(f, Positive))}
+        tests = {test: data_range for roles, test, data_range in self._tests if roles <= context.facts.keys()}
         if not isinstance(context.source, ExistentialAxiom) and (
-            goal := data_range_of(context.source.filler, asserted=False)
+            goal := data_range_of(context.source.filler, Negative)
         ):
             tests[context.source.filler] = goal
         if len(ranges) > MOST_COMBINED_RANGES:
@@ -49,11 +53,11 @@ class UnnamedValues:
         for size in range(min(len(ranges), MOST_COMBINED_RANGES) + 1):
             for chosen in combinations(list(ranges)[:MOST_COMBINED_RANGES], size):
                 self.saturation.budget.spend(20 * (1 + len(tests)))
-                label = labels.both([context.facts[fact] for fact in chosen], self.saturation.budget)
+                label = assumptions.both([context.facts[fact] for fact in chosen], self.saturation.budget)
                 self._conclude(context, [ranges[fact] for fact in chosen], tests, label)
 
     def _conclude(
-        self, context: Context, inside: list[DataRange], tests: dict[Predicate, DataRange], label: labels.Label
+        self, context: Context, inside: list[DataRange], tests: dict[Predicate, DataRange], label: assumptions.Label
     ) -> None:
         count = context.source.count if isinstance(context.source, ExistentialAxiom) else 1
         possible = datatypes.has_values(inside, count=count)
@@ -62,8 +66,8 @@ class UnnamedValues:
         for assumed, why in label.items():
             for fact in [BOTTOM] if possible is False else passed:
                 self.saturation.derive(context, fact, assumed, why)
-            if only:
-                self.saturation.identify(context, only, assumed, why)
+            for about_parent in nominal(context.source, only) if only else ():
+                self.saturation.derive(context, about_parent, assumed, why)
         avoided = [data_range for test, data_range in tests.items() if test not in passed]
         if possible is not False and avoided and not datatypes.has_values(inside, avoided):
             self.undecided[context] = None

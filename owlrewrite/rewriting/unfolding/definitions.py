@@ -7,10 +7,9 @@ definition makes the program recursive.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Self
 
-from owlrewrite.logic.rules import Atom, DatalogRule, Predicate
-from owlrewrite.rewriting.normal_form.structural_transformation import X
+from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, X
+from owlrewrite.rewriting.normal_form.helpers import Helper
 
 
 class Necessary(DatalogRule):
@@ -21,24 +20,16 @@ class Sufficient(DatalogRule):
     """From a definition to the class that it defines."""
 
 
-class Told(str):
-    """The name of the members of a defined class that do not come from its definition."""
+class Told(Helper[Predicate]):
+    """The members of a defined class that do not come from its definition."""
 
-    concept: Predicate
-
-    def __new__(cls, concept: Predicate) -> Self:
-        name = str.__new__(cls, f"told {concept.name}")
-        name.concept = concept
-        return name
+    mark = "told "
 
 
-def told(concept: Predicate) -> Predicate:
-    return Predicate(Told(concept), 1)
-
-
-def uncircled(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+def break_definition_cycles(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+    """The same program, in which a definition is applied forward only to the told members of its class."""
     defined = {
-        r.head.predicate: told(r.head.predicate) for r in rules if isinstance(r, Sufficient) and len(r.head.terms) == 1
+        r.head.predicate: Told(r.head.predicate) for r in rules if isinstance(r, Sufficient) and len(r.head.terms) == 1
     }
 
     def as_told(atom: Atom) -> Atom:

@@ -3,89 +3,84 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cache
 
 from owlrewrite.logic.expressions import not_literal, variables_in
 from owlrewrite.logic.graphs import components, reachable
+from owlrewrite.logic.homomorphisms import homomorphisms
 from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.rewriting.extract_module import live
-from owlrewrite.rewriting.normal_form.statements import DirectedRole
-from owlrewrite.rewriting.normal_form.structural_transformation import edge
-from owlrewrite.rewriting.unfolding.definitions import Told, told, uncircled
+from owlrewrite.rewriting.normal_form.helpers import Helper
+from owlrewrite.rewriting.normal_form.statements import DirectedRole, edge
+from owlrewrite.rewriting.unfolding.definitions import Told, break_definition_cycles
 from owlrewrite.rewriting.unfolding.stored import NODE, reads_triples
 
 _PROOF_DEPTH, _PROOF_WIDTH = 3, 12
+Test = Callable[[Predicate], bool]
 
 
-class End(str):
-    """The name of the class of whatever has this link to something."""
+class StartOf(Helper[DirectedRole]):
+    """The class of whatever has this role to something."""
 
-    link: DirectedRole
-
-    def __new__(cls, link: DirectedRole) -> Self:
-        name = str.__new__(cls, f"{'to' if link.inverse else 'from'} {link.predicate.name}")
-        name.link = link
-        return name
+    mark = "start of "
 
 
 @dataclass(frozen=True, slots=True)
 class Sources:
-    """All that gives a predicate its facts: stored classes, stored links, and rules that are no mere inclusions.
+    """All that gives a predicate its facts: stored classes, stored roles, and rules that are no mere inclusions.
 
-    The links of a class are those whose start is in it.
+    The roles of a class are those whose start is in it.
     """
 
     classes: tuple[Predicate, ...]
-    links: tuple[DirectedRole, ...]
+    roles: tuple[DirectedRole, ...]
     rules: tuple[DatalogRule, ...]
 
 
+def compile_program(rules: Sequence[DatalogRule], is_stored: Test, is_logical: Test = lambda _: True) -> "Program":
+    """Indexes the rules that can fire. `is_logical` is false of annotations and of OWL's own vocabulary."""
+    program = Program(is_stored, is_logical)
+    for rule in live(list(break_definition_cycles(rules)), program.is_stored):
+        program.add(rule)
+    return program
+
+
 class Program:
-    def __init__(
-        self,
-        rules: Sequence[DatalogRule],
-        is_stored: Callable[[Predicate], bool],
-        is_logical: Callable[[Predicate], bool] = lambda _: True,
-    ) -> None:
-        """`is_logical` tells the predicates that hold of individuals only from annotations and OWL's vocabulary."""
-        self.is_stored: Callable[[Predicate], bool] = lambda p: is_stored(_stored_as(p)) or reads_triples(p)
+    """Datalog rules, with the mere inclusions among them kept apart as a hierarchy."""
+
+    def __init__(self, is_stored: Test, is_logical: Test) -> None:
+        self.is_stored: Test = lambda p: is_stored(_stored_as(p)) or reads_triples(p)
         self._is_logical = is_logical
         self._included: dict[Predicate | DirectedRole, list[Predicate | DirectedRole]] = defaultdict(list)
         self._rules: dict[Predicate, list[DatalogRule]] = defaultdict(list)
-        self._ends: dict[DirectedRole, Predicate] = {}
+        self.end = cache(StartOf)
         self._below: dict[Predicate | DirectedRole, set[Predicate | DirectedRole]] = {}
         self._sources: dict[Predicate, Sources] = {}
-        self.rules = live(list(uncircled(rules)), self.is_stored)
-        for rule in self.rules:
-            self._add(rule)
+        self.rules: list[DatalogRule] = []
 
-    def _add(self, rule: DatalogRule) -> None:
+    def add(self, rule: DatalogRule) -> None:
+        self.rules.append(rule)
         (head, terms), body = rule.head, rule.body
         if len(body) != 1 or rule.conditions or rule.bindings or not _is_inclusion(body[0], terms):
             self._rules[head].append(rule)
         elif body[0].predicate.arity == 1:
             self._included[head].append(body[0].predicate)
-        elif (link := DirectedRole(body[0].predicate, body[0].terms[0] != terms[0])) and len(terms) == 1:
-            self._included[head].append(self.end(link))
+        elif (role := DirectedRole(body[0].predicate, body[0].terms[0] != terms[0])) and len(terms) == 1:
+            self._included[head].append(self.end(role))
         else:
-            self._included[DirectedRole(head)].append(link)
-            self._included[DirectedRole(head, True)].append(link.inverted())
-
-    def end(self, link: DirectedRole) -> Predicate:
-        if link not in self._ends:
-            self._ends[link] = Predicate(End(link), 1)
-        return self._ends[link]
+            self._included[DirectedRole(head)].append(role)
+            self._included[DirectedRole(head, True)].append(role.inverted())
 
     def below(self, item: Predicate | DirectedRole) -> set[Predicate | DirectedRole]:
-        """Whatever the hierarchy puts under a class or link, itself included."""
+        """Whatever the hierarchy puts under a class or role, itself included."""
         if item not in self._below:
             self._below[item] = reachable([item], self._directly_below)
         return self._below[item]
 
     def _directly_below(self, item: Predicate | DirectedRole) -> Iterable[Predicate | DirectedRole]:
-        if isinstance(item, Predicate) and isinstance(item.name, End):
-            return [self.end(link) for link in self._included.get(item.name.link, ()) if isinstance(link, DirectedRole)]
+        if isinstance(item, StartOf):
+            return [self.end(role) for role in self._included.get(item.meaning, ()) if isinstance(role, DirectedRole)]
         return self._included.get(item, ())
 
     def sources(self, predicate: Predicate) -> Sources:
@@ -96,22 +91,22 @@ class Program:
                 self._sources[predicate] = self._property_sources(predicate)
             else:
                 rules = tuple(map(self._simplified, self._rules.get(predicate, ())))
-                self._sources[predicate] = Sources((predicate,) * self.is_stored(predicate), (), rules)
+                self._sources[predicate] = Sources((predicate,) if self.is_stored(predicate) else (), (), rules)
         return self._sources[predicate]
 
     def _class_sources(self, predicate: Predicate) -> Sources:
-        classes, links, rules = [], [], []
+        classes, roles, rules = [], [], []
         for sub in sorted(item for item in self.below(predicate) if isinstance(item, Predicate)):
-            if isinstance(sub.name, End):
-                link = sub.name.link
-                links += [link] * self.is_stored(link.predicate)
-                rules += [(r.head.terms[link.inverse], r) for r in self._rules.get(link.predicate, ())]
+            if isinstance(sub, StartOf):
+                role = sub.meaning
+                roles += [role] if self.is_stored(role.predicate) else []
+                rules += [(r.head.terms[role.inverse], r) for r in self._rules.get(role.predicate, ())]
             else:
-                classes += [_stored_as(sub)] * self.is_stored(sub)
+                classes += [_stored_as(sub)] if self.is_stored(sub) else []
                 rules += [(r.head.terms[0], r) for r in self._rules.get(sub, ())]
         own = (replace(rule, head=predicate(term)) for term, rule in rules)
         useful = (self._simplified(rule) for rule in own if not self.presupposes(rule, predicate))
-        return Sources(tuple(sorted(set(classes))), tuple(links), tuple(dict.fromkeys(useful)))
+        return Sources(tuple(sorted(set(classes))), tuple(roles), tuple(dict.fromkeys(useful)))
 
     def presupposes(self, rule: DatalogRule, predicate: Predicate) -> bool:
         """Does the body already put the head's term in this class? Then the rule adds nothing to the class."""
@@ -123,7 +118,7 @@ class Program:
         uses: dict[Predicate, list[Predicate]] = defaultdict(list)
         for rule in self.rules:
             uses[rule.head.predicate] += [atom.predicate for atom in rule.body]
-        start = predicate.name.link.predicate if isinstance(predicate.name, End) else predicate
+        start = predicate.meaning.predicate if isinstance(predicate, StartOf) else predicate
         *_, cycle = map(set, components([start], uses.__getitem__))
         rules = [r for r in self.rules if r.head.predicate in cycle and any(a.predicate in cycle for a in r.body)]
         longest_first = sorted(rules, key=lambda rule: -len(rule.body))
@@ -137,28 +132,28 @@ class Program:
                 yield from (self.end(DirectedRole(atom.predicate, bool(i))) for i in (0, 1) if atom.terms[i] == term)
 
     def _property_sources(self, predicate: Predicate) -> Sources:
-        """A sub-property with rules of its own stays an atom, so that its recursion is solved by itself."""
+        """The sources of a property. A sub-property with rules stays an atom, so its recursion is solved by itself."""
         top, x, y = DirectedRole(predicate), Variable("x"), Variable("y")
-        equal = {link for link in self.below(top) if isinstance(link, DirectedRole) and top in self.below(link)}
+        equal = {role for role in self.below(top) if isinstance(role, DirectedRole) and top in self.below(role)}
 
-        def opened(link: Predicate | DirectedRole) -> bool:
-            return link in equal or (isinstance(link, DirectedRole) and link.predicate not in self._rules)
+        def opened(role: Predicate | DirectedRole) -> bool:
+            return role in equal or (isinstance(role, DirectedRole) and role.predicate not in self._rules)
 
         subs = reachable(
-            list[Predicate | DirectedRole]([top]), lambda link: self._included.get(link, ()) if opened(link) else ()
+            list[Predicate | DirectedRole]([top]), lambda role: self._included.get(role, ()) if opened(role) else ()
         )
-        links, rules = [], []
-        for link in sorted(item for item in subs if isinstance(item, DirectedRole)):
-            if not opened(link):
-                rules.append(DatalogRule(predicate(x, y), (edge(link, x, y),)))
+        roles, rules = [], []
+        for role in sorted(item for item in subs if isinstance(item, DirectedRole)):
+            if not opened(role):
+                rules.append(DatalogRule(predicate(x, y), (edge(role, x, y),)))
                 continue
-            links += [link] * self.is_stored(link.predicate)
-            for rule in self._rules.get(link.predicate, ()):
-                head = predicate(*(rule.head.terms[::-1] if link.inverse else rule.head.terms))
+            roles += [role] if self.is_stored(role.predicate) else []
+            for rule in self._rules.get(role.predicate, ()):
+                head = predicate(*(rule.head.terms[::-1] if role.inverse else rule.head.terms))
                 body = tuple(_renamed(atom, equal, predicate) for atom in rule.body)
                 if head not in body:
                     rules.append(self._simplified(replace(rule, head=head, body=body)))
-        return Sources((), tuple(links), tuple(dict.fromkeys(rules)))
+        return Sources((), tuple(roles), tuple(dict.fromkeys(rules)))
 
     def _simplified(self, rule: DatalogRule) -> DatalogRule:
         if not rule.body:
@@ -178,7 +173,7 @@ class Program:
         return replace(rule, body=tuple(self._as_end(atom, used) for atom in body), conditions=tuple(conditions))
 
     def _as_end(self, atom: Atom, used: Counter[Term]) -> Atom:
-        """That a link starts here is often much cheaper to tell than where it ends."""
+        """Turns an edge to a variable that nothing else uses into a class, which is often much cheaper to tell."""
         for i, term in enumerate(atom.terms) if len(atom.terms) == 2 else ():
             if isinstance(term, Variable) and used[term] == 1:
                 return self.end(DirectedRole(atom.predicate, not i))(atom.terms[1 - i])
@@ -194,7 +189,7 @@ class Program:
         if len(terms) != 1:
             return any(found == terms for found in self._pairs(facts, predicate))
         below, classes = self.below(predicate), list(self._classes_of(terms[0], facts))
-        if any(told(known) in below or self._forces(known, below, depth) for known in classes):
+        if any(Told(known) in below or self._forces(known, below, depth) for known in classes):
             return True
         rules = [r for sub in self._ruled(below) for r in self._rules[sub]] if depth and classes else []
         return any(
@@ -207,7 +202,7 @@ class Program:
         """Is the class one of these, or has it no facts of its own and only ways in that lead through one?"""
         if concept in below:
             return True
-        if depth < 0 or not isinstance(concept, Predicate) or isinstance(concept.name, End) or self.is_stored(concept):
+        if depth < 0 or not isinstance(concept, Predicate) or isinstance(concept, StartOf) or self.is_stored(concept):
             return False
         subs, rules = self._included.get(concept, []), self._rules.get(concept, [])
         return (
@@ -235,24 +230,16 @@ class Program:
         atom, *rest = sorted(atoms, key=lambda atom: -len(atom.terms))
         if all(term in image or not isinstance(term, Variable) for term in atom.terms):
             return self._implies(facts, atom.substituted(image), depth) and self._matches(facts, rest, image, depth)
-        for pair in self._pairs(facts, atom.predicate):
-            extended = dict(zip(atom.terms, pair, strict=True)) | image
-            fits = all(
-                (extended[t] if isinstance(t, Variable) else t) == f for t, f in zip(atom.terms, pair, strict=True)
-            )
-            if fits and self._matches(
-                facts, rest, {t: f for t, f in extended.items() if isinstance(t, Variable)}, depth
-            ):
-                return True
-        return False
+        pairs = {atom.predicate: list(self._pairs(facts, atom.predicate))}
+        return any(self._matches(facts, rest, extended, depth) for extended in homomorphisms([atom], pairs, image))
 
 
 def _stored_as(predicate: Predicate) -> Predicate:
-    return predicate.name.concept if isinstance(predicate.name, Told) else predicate
+    return predicate.meaning if isinstance(predicate, Told) else predicate
 
 
 def _is_inclusion(sub: Atom, terms: tuple[Term, ...]) -> bool:
-    """Does the atom, as the body of a head with these terms, only put a class, a link or its end under the head?"""
+    """Does the atom, as the body of a head with these terms, only put a class, a role or its end under the head?"""
     if len(sub.terms) == 1:
         return sub.terms == terms and isinstance(terms[0], Variable) and sub.predicate not in (NODE, TOP)
     distinct = len(sub.terms) == len({term for term in sub.terms if isinstance(term, Variable)}) == 2

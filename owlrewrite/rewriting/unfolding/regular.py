@@ -76,14 +76,14 @@ class Recursion:
     def _edges(self, predicate: Predicate) -> Path:
         if self._whole and predicate.storable:
             return step_of(predicate)
-        links = self.program.sources(predicate).links
-        return alternative(_directed(step_of(link.predicate), link) for link in links)
+        roles = self.program.sources(predicate).roles
+        return alternative(_directed(step_of(role.predicate), role) for role in roles)
 
     def _word(self, atoms: Sequence[Atom], start: Term, end: Term, unknown: Sequence[Predicate]) -> Production | None:
-        links = chain_of(atoms, start, end)
-        if links is None or not all(link.predicate in unknown or link.predicate in self.paths for link in links):
+        roles = chain_of(atoms, start, end)
+        if roles is None or not all(role.predicate in unknown or role.predicate in self.paths for role in roles):
             return None
-        return tuple(k if k.predicate in unknown else _directed(self.paths[k.predicate], k) for k in links)
+        return tuple(k if k.predicate in unknown else _directed(self.paths[k.predicate], k) for k in roles)
 
     def _solve_properties(self, component: Sequence[Predicate]) -> None:
         grammar: dict[Predicate, list[Production]] = {}
@@ -122,22 +122,22 @@ class Recursion:
 
 
 def chain_of(atoms: Sequence[Atom], start: Term, end: Term) -> list[DirectedRole] | None:
-    """The atoms as links from `start` to `end`, if they are such a chain through distinct variables."""
-    rest, links, stops = list(atoms), [], [start]
+    """The atoms as roles from `start` to `end`, if they are such a chain through distinct variables."""
+    rest, roles, stops = list(atoms), [], [start]
     while rest:
         touching = [atom for atom in rest if stops[-1] in atom.terms]
         if len(touching) != 1 or len(touching[0].terms) != 2:
             return None
         rest.remove(atom := touching[0])
         backward = atom.terms[0] != stops[-1]
-        links.append(DirectedRole(atom.predicate, backward))
+        roles.append(DirectedRole(atom.predicate, backward))
         stops.append(atom.terms[not backward])
     distinct = len(set(stops)) == len(stops) and all(isinstance(stop, Variable) for stop in stops)
-    return links if distinct and stops[-1] == end else None
+    return roles if distinct and stops[-1] == end else None
 
 
-def _directed(path: Path, link: DirectedRole) -> Path:
-    return paths.inverse(path) if link.inverse else path
+def _directed(path: Path, role: DirectedRole) -> Path:
+    return paths.inverse(path) if role.inverse else path
 
 
 def _is(symbol: Path | DirectedRole, predicate: Predicate) -> bool:

@@ -1,7 +1,6 @@
 """What is stored under a predicate, as a plan. Besides classes and properties, a few helpers read triples directly."""
 
 from collections.abc import Collection, Sequence
-from typing import Self
 
 from owlrewrite.logic.expressions import Expression, call, not_literal
 from owlrewrite.logic.paths import NegatedSet, Path
@@ -9,6 +8,7 @@ from owlrewrite.logic.rules import TOP, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, SWRL
 from owlrewrite.plan.algebra import UNIT, Members, Plan, Scan, Walk, empty, project, union, where
+from owlrewrite.rewriting.normal_form.helpers import Helper
 
 NODE = Predicate("node", 1)
 """Any subject or object: where a path of length zero may start."""
@@ -24,40 +24,41 @@ ANYONE = Iri("urn:owlrewrite:anyone")
 _A, _B = Variable("any property"), Variable("any node")
 
 
-class OtherThan(str):
-    """The name of a helper for the stored triples of all properties but some."""
+class OtherThan(Helper[NegatedSet]):
+    """The stored triples of all properties but some."""
 
-    path: NegatedSet
-
-    def __new__(cls, path: NegatedSet) -> Self:
-        name = str.__new__(cls, repr(path))
-        name.path = path
-        return name
+    mark, places = "", 2
 
 
 def reads_triples(predicate: Predicate) -> bool:
-    return predicate in (TOP, NODE, STORED) or isinstance(predicate.name, OtherThan)
+    """Is it one of the helpers that any stored triple may give a fact?"""
+    return predicate in (TOP, NODE, STORED) or isinstance(predicate, OtherThan)
 
 
 def step_of(predicate: Predicate) -> Iri | NegatedSet:
-    return predicate.name.path if isinstance(predicate.name, OtherThan) else predicate.iri
+    """The step of a path that reads a stored binary predicate."""
+    return predicate.meaning if isinstance(predicate, OtherThan) else predicate.iri
 
 
 def predicate_of_step(step: Iri | NegatedSet) -> Predicate:
-    return Predicate(step if isinstance(step, Iri) else OtherThan(step), 2)
+    """The inverse of `step_of`."""
+    return Predicate(step, 2) if isinstance(step, Iri) else OtherThan(step)
 
 
 def walk(subject: Term, path: Path, target: Term) -> Plan:
+    """The plan for a path over stored triples."""
     return Scan(subject, path, target) if isinstance(path, Iri) else Walk(subject, path, target)
 
 
 def members(term: Term, classes: Sequence[Iri]) -> Plan:
+    """The plan for the stored members of any of these classes."""
     if isinstance(term, Literal) or not classes:
         return empty([term] if isinstance(term, Variable) else [])
     return Scan(term, RDF.type, classes[0]) if len(classes) == 1 else Members(term, tuple(classes))
 
 
 def stored(predicate: Predicate, terms: Sequence[Term], annotations: Collection[Iri]) -> Plan:
+    """The plan for the stored facts of a predicate."""
     if predicate == STORED:
         return Scan(*terms)
     if predicate.arity == 2:

@@ -4,19 +4,20 @@ A predicate is a union of its sources where it is not recursive, and a property 
 Other recursion is left to a fixpoint or, for a target that has none, unrolled a few turns and reported as a gap.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence, Set
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
 from owlrewrite.logic import paths
-from owlrewrite.logic.expressions import call, substituted
-from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.expressions import call, not_literal, substituted
+from owlrewrite.logic.gaps import Gap, blame, qualified, report
 from owlrewrite.logic.limits import DEEPEST_UNFOLDING, LARGEST_UNFOLDING, MOST_UNROLLED_TURNS
 from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
-from owlrewrite.logic.terms import Iri, Term, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.logic.terms import Iri, Literal, Term, Variable
+from owlrewrite.logic.unification import unify
+from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import (
     Definition,
@@ -32,26 +33,17 @@ from owlrewrite.plan.algebra import (
     join,
     union,
 )
-from owlrewrite.plan.measures import Sizes
-from owlrewrite.rewriting.unfolding.program import Program
+from owlrewrite.plan.measures import Sizes, may_be_literal
+from owlrewrite.plan.transform import combined
+from owlrewrite.rewriting.compilation import CompileOptions, MediatedQuery
+from owlrewrite.rewriting.normal_form.helpers import Negative, Positive
+from owlrewrite.rewriting.unfolding.program import compile_program
 from owlrewrite.rewriting.unfolding.regular import SMALL_COMPONENT, Recursion
-from owlrewrite.rewriting.unfolding.stored import members, stored, walk
+from owlrewrite.rewriting.unfolding.stored import TRIPLE, members, stored, walk
 
-LARGEST_INLINED = 1_500
+_LARGEST_INLINED = 1_500
 """Operators in one predicate's plan, beyond which an engine computes it once, as a derived relation."""
 _WORTH_UNROLLING, _MOST_BLAMED = 300, 10
-
-
-@dataclass(frozen=True, slots=True)
-class Target:
-    """What the plan is for."""
-
-    fixpoints: bool
-    representative: Callable[[str], str] = str
-    """One name for all the names of an individual."""
-    annotations: Collection[Iri] = ()
-    turns: int = MOST_UNROLLED_TURNS
-    """How far other recursion is unrolled, where there are no fixpoints."""
 
 
 class _Place(NamedTuple):
@@ -62,35 +54,58 @@ class _Place(NamedTuple):
     inside: frozenset[Predicate] = frozenset()
 
 
-def unfold(program: Program, goal: Atom, target: Target) -> tuple[Plan, list[Gap]]:
-    recursion = Recursion(program)
+def unfold(
+    query: MediatedQuery, rules: Sequence[DatalogRule], present: Set[Predicate], options: CompileOptions
+) -> Plan:
+    """The plan for the query's goal, over the predicates that are `present`. A literal is never a subject in it."""
+    subjects = {atom.terms[0] for atom in query.atoms if _is_about_individual(atom.predicate)}
+    if any(isinstance(subject, Literal) for subject in subjects):
+        return empty(query.answer)
+
+    def is_logical(predicate: Predicate) -> bool:
+        return predicate.storable and not is_reserved(predicate.name) and predicate.name not in options.annotations
+
+    plan = _unrolled(Recursion(compile_program(rules, present.__contains__, is_logical)), query.goal, options)
+    guards = [not_literal(v) for v in query.answer if v in subjects and may_be_literal(plan, v)]
+    return combined(lambda part: algebra.where(part, *guards), [plan])
+
+
+def _is_about_individual(predicate: Predicate) -> bool:
+    return predicate.storable or predicate == TRIPLE or isinstance(predicate, Positive | Negative)
+
+
+def _unrolled(recursion: Recursion, goal: Atom, options: CompileOptions) -> Plan:
+    """The plan, with as many turns of any irregular recursion as keep it small."""
     recursion.analyse(goal.predicate)
-    best = _Unfolding(recursion, target, goal, 0)
-    for turns in range(1, target.turns + 1):
-        if not best.unrolled or best.size(best.plan) > _WORTH_UNROLLING:
+    unfolding = _Unfolding(recursion, options)
+    best = qualified(partial(unfolding.plan, goal, 0))
+    for turns in range(1, (1 if options.flat else MOST_UNROLLED_TURNS) + 1):
+        if not unfolding.unrolled or unfolding.last_size > _WORTH_UNROLLING:
             break
-        deeper = _Unfolding(recursion, target, goal, turns)
-        if turns > 1 and deeper.size(deeper.plan) > 4 * _WORTH_UNROLLING:
+        unfolding = _Unfolding(recursion, options)
+        deeper = qualified(partial(unfolding.plan, goal, turns))
+        if turns > 1 and unfolding.last_size > 4 * _WORTH_UNROLLING:
             break
         best = deeper
-    return best.plan, list(best.gaps)
+    return best.use()
 
 
 class _Unfolding:
-    def __init__(self, recursion: Recursion, target: Target, goal: Atom, turns: int) -> None:
-        self.recursion, self.program, self.target = recursion, recursion.program, target
-        self.size, self.unrolled = Sizes(), set[frozenset[Predicate]]()
-        self.gaps: dict[Gap, None] = {}
+    def __init__(self, recursion: Recursion, options: CompileOptions) -> None:
+        self.recursion, self.program, self.options = recursion, recursion.program, options
+        self.size, self.last_size, self.unrolled = Sizes(), 0, set[frozenset[Predicate]]()
         self._plans: dict[tuple[Atom, int, frozenset[Predicate]], Plan] = {}
         self._derived: dict[Predicate, None] = {}
         self._pending: list[Predicate] = []
-        plan = self._written_out(goal, _Place(0, turns))
-        definitions = []
+
+    def plan(self, goal: Atom, turns: int) -> Plan:
+        plan, definitions = self._written_out(goal, _Place(0, turns)), []
         while self._pending:
             predicate = self._pending.pop()
             columns = tuple(Variable(f"c{i}") for i in range(predicate.arity))
             definitions.append(Definition(predicate, columns, self._written_out(predicate(*columns), _Place(0, 0))))
-        self.plan: Plan = Fixpoint(tuple(definitions), plan) if definitions else plan
+        self.last_size = self.size(plan) if self.unrolled else 0
+        return Fixpoint(tuple(definitions), plan) if definitions else plan
 
     def _atom(self, atom: Atom, place: _Place) -> Plan:
         key = (atom, place.turns, place.inside)
@@ -105,7 +120,7 @@ class _Unfolding:
             return self._walk(atom.terms[0], recursion.paths[predicate], atom.terms[1])
         if predicate in recursion.routes and place.depth < DEEPEST_UNFOLDING:
             return self._routed(atom.terms[0], EMPTY_PATH, predicate, place)
-        if self.target.fixpoints:
+        if self.options.fixpoints:
             if (
                 predicate in self._derived
                 or place.depth >= DEEPEST_UNFOLDING
@@ -113,11 +128,11 @@ class _Unfolding:
             ):
                 return self._derive(atom)
             plan = self._written_out(atom, place)
-            return plan if self.size(plan) <= LARGEST_INLINED or place.inside else self._derive(atom)
+            return plan if self.size(plan) <= _LARGEST_INLINED or place.inside else self._derive(atom)
         return self._written_out(atom, place)
 
     def _repeats(self, predicate: Predicate) -> bool:
-        """A path that may be empty is best left whole: written out, the empty walk would scan every node."""
+        """May its path be empty? Then it is best left whole: written out, the empty walk would scan every node."""
         return paths.matches_empty(self.recursion.paths[predicate])
 
     def _derive(self, atom: Atom) -> Plan:
@@ -140,7 +155,7 @@ class _Unfolding:
         return _merged(plan, terms[0]) if derived and len(terms) == 1 and isinstance(plan, Union) else plan
 
     def _stored(self, atom: Atom) -> Iterator[Plan]:
-        sources, annotations = self.program.sources(atom.predicate), self.target.annotations
+        sources, annotations = self.program.sources(atom.predicate), self.options.annotations
         named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != OWL.Thing]
         if named:
             yield members(atom.terms[0], named)
@@ -148,29 +163,29 @@ class _Unfolding:
             stored(c, atom.terms, annotations) for c in sources.classes if not c.storable or c.name == OWL.Thing
         )
         ends = atom.terms if len(atom.terms) == 2 else (*atom.terms, next(_locals(atom.terms)))
-        for link in sources.links:
-            yield stored(link.predicate, ends[::-1] if link.inverse else ends, annotations)
+        for role in sources.roles:
+            yield stored(role.predicate, ends[::-1] if role.inverse else ends, annotations)
 
     def _facts(self, facts: Sequence[DatalogRule], atom: Atom) -> Plan:
         columns = variables_of([atom])
-        images = (self._unify(fact.head.terms, atom.terms, {}) for fact in facts)
+        images = (self._unify(fact.head.terms, atom.terms) for fact in facts)
         return Values(columns, tuple({tuple(image[c] for c in columns): 0 for image in images if image is not None}))
 
     def _fitting(self, plans: list[Plan]) -> list[Plan]:
-        if self.target.fixpoints or sum(map(self.size, plans)) <= LARGEST_UNFOLDING:
+        if self.options.fixpoints or sum(map(self.size, plans)) <= LARGEST_UNFOLDING:
             return plans
         self._limit(f"would pass {LARGEST_UNFOLDING:,} operators")
         room = LARGEST_UNFOLDING // 4
         return [plan for plan in sorted(plans, key=self.size) if (room := room - self.size(plan)) >= 0]
 
     def _limit(self, what: str) -> None:
-        self.gaps[Gap(f"as one query, the rewriting {what}; `graph.query` has no such limit")] = None
+        report(Gap(f"as one query, the rewriting {what}; `graph.query` has no such limit"))
 
     def _rule(self, rule: DatalogRule, terms: Sequence[Term], place: _Place) -> Plan | None:
         names = _locals(terms)
         own = dict.fromkeys([*variables_of([rule.head, *rule.body]), *(variable for variable, _ in rule.bindings)])
         local: dict[Term, Term] = {variable: next(names) for variable in own}
-        image = self._unify(rule.head.substituted(local).terms, terms, {})
+        image = self._unify(rule.head.substituted(local).terms, terms)
         if image is None:
             return None
         renamed = {variable: image.get(name, name) for variable, name in local.items()}
@@ -190,19 +205,13 @@ class _Unfolding:
                 plan = algebra.bind(plan, term, image[term])
         return plan
 
-    def _unify(self, head: Sequence[Term], terms: Sequence[Term], image: dict[Term, Term]) -> dict[Term, Term] | None:
-        """A most general unifier that keeps constants, and the caller's variables before the head's."""
-        for pair in zip(terms, head, strict=True):
-            found = [image.get(term, term) for term in pair]
-            kept, dropped = sorted(found, key=lambda term: (isinstance(term, Variable), term not in terms))
-            if isinstance(dropped, Variable):
-                image = {term: kept if old == dropped else old for term, old in image.items()} | {dropped: kept}
-            elif self.target.representative(kept) != self.target.representative(dropped):
-                return None
-        return image
+    def _unify(self, head: Sequence[Term], terms: Sequence[Term]) -> dict[Term, Term] | None:
+        """A most general unifier that keeps the caller's variables before the head's, and sees equal names as one."""
+        pairs, equal = zip(terms, head, strict=True), self.options.equal
+        return unify(pairs, lambda term: term not in terms, lambda name: equal.get(name, name))
 
     def _body(self, rule: DatalogRule, renamed: dict[Term, Term], place: _Place) -> list[Plan] | None:
-        if place.depth >= DEEPEST_UNFOLDING and not self.target.fixpoints:
+        if place.depth >= DEEPEST_UNFOLDING and not self.options.fixpoints:
             self._limit(f"would nest more than {DEEPEST_UNFOLDING} definitions")
             return None
         if composed := self._composed(rule, place):
@@ -221,10 +230,10 @@ class _Unfolding:
             return _Place(place.depth + 1, place.turns)
         same = head.arity == 1 and atom.terms == rule.head.terms
         if self.recursion.is_bounded(head) or (
-            same and len(component) <= SMALL_COMPONENT and not self.target.fixpoints
+            same and len(component) <= SMALL_COMPONENT and not self.options.fixpoints
         ):
             return _Place(place.depth + 1, place.turns, place.inside | {head})
-        return _Place(place.depth + 1, place.turns - (not self.target.fixpoints))
+        return _Place(place.depth + 1, place.turns - (not self.options.fixpoints))
 
     def _report_recursion(self, rule: DatalogRule) -> None:
         component = self.recursion.component[rule.head.predicate]
@@ -232,18 +241,18 @@ class _Unfolding:
             self.unrolled.add(component)
             reason = "its recursion needs a fixpoint, which one query cannot express; `graph.query` computes it"
             origins = self.program.cycle_through(rule.head.predicate)[:_MOST_BLAMED]
-            self.gaps.update(dict.fromkeys([Gap(reason, origin) for origin in origins] or [Gap(reason)]))
+            blame(reason, origins)
 
     def _composed(self, rule: DatalogRule, place: _Place) -> tuple[Term, Path, Predicate] | None:
         """A path into a class that is itself reached by a path makes one longer path."""
         if len(rule.body) != 2 or len(rule.head.terms) != 1 or rule.conditions or rule.bindings:
             return None
-        (predicate, middle), (role, ends) = sorted(rule.body, key=lambda atom: len(atom.terms))
+        (predicate, middle), (step, ends) = sorted(rule.body, key=lambda atom: len(atom.terms))
         (start,) = rule.head.terms
-        routed = predicate in self.recursion.routes and role in self.recursion.paths and place.depth < DEEPEST_UNFOLDING
+        routed = predicate in self.recursion.routes and step in self.recursion.paths and place.depth < DEEPEST_UNFOLDING
         if not routed or not isinstance(middle[0], Variable) or middle[0] == start or {*ends} != {start, *middle}:
             return None
-        path = self.recursion.paths[role]
+        path = self.recursion.paths[step]
         return start, path if ends[0] == start else paths.inverse(path), predicate
 
     def _routed(self, term: Term, before: Path, predicate: Predicate, place: _Place) -> Plan:

@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from owlrewrite.logic.graphs import reachable
-from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Predicate
+from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Predicate, X, Y
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
-from owlrewrite.rewriting.normal_form.structural_transformation import X, Y
 from owlrewrite.rewriting.unfolding.stored import NODE, STORED, TRIPLE, TYPE
 
 _C, _D = Variable("any class"), Variable("stored class")
@@ -16,11 +15,17 @@ _ABOVE = Predicate("above", 2)
 
 
 def named(predicates: Iterable[Predicate], arity: int) -> list[Predicate]:
+    """The user's own classes or properties among the predicates."""
     return sorted(p for p in predicates if p.storable and p.arity == arity and not is_reserved(p.name))
 
 
-def type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
-    """The hierarchy is one table that is joined with the stored types; each other rule is joined with its classes."""
+def variable_predicate_rules(rules: Sequence[DatalogRule], goals: Collection[Predicate]) -> list[DatalogRule]:
+    """The rules for `TYPE` and `TRIPLE` over a program, as far as they are among the goals."""
+    return [*(_type_rules(rules) if TYPE in goals else ()), *(_triple_rules(rules) if TRIPLE in goals else ())]
+
+
+def _type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+    """Joins the hierarchy, as one table, with the stored types; and each other rule with the classes above it."""
     supers, others = defaultdict(list), []
     for rule in rules:
         if rule.head.predicate.arity == 1:
@@ -42,7 +47,7 @@ def type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
         yield replace(rule, head=TYPE(rule.head.terms[0], _C), body=(*rule.body, _classes(rule.head.predicate)(_C)))
 
 
-def triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
+def _triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
     yield DatalogRule(TRIPLE(X, _C, Y), (STORED(X, _C, Y),))
     yield DatalogRule(TRIPLE(X, RDF.type, Y), (TYPE(X, Y),))
     for role in named({rule.head.predicate for rule in rules}, 2):
@@ -50,7 +55,7 @@ def triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
 
 
 def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
-    """For the method of existential rules: one rule for each name, and one that makes what is invented a node."""
+    """The same as existential rules: one rule for each name, and one that makes what is invented a node."""
     if NODE in predicates:
         yield ExistentialRule((TOP(X),), (NODE(X),))
     for concept in named(predicates, 1) if TYPE in predicates else ():

@@ -1,4 +1,4 @@
-"""A least set of stored facts and axioms from which something follows.
+"""A justification: a least set of stored facts and axioms from which something follows.
 
 The search treats reasoning as a test that it repeats on smaller and smaller inputs. So it covers equality, the chase
 and case analysis alike, and what it returns has been seen to suffice by itself.
@@ -12,11 +12,11 @@ from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.answering.session import Session
 from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.gaps import disregarding_gaps
 from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Triple
-from owlrewrite.rewriting.pipeline import MediatedQuery
+from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.stores.memory import MemoryStore
-from owlrewrite.stores.request import collecting_gaps
 from owlrewrite.stores.store import Store
 
 T = TypeVar("T")
@@ -28,7 +28,9 @@ MOST_TESTS = 600
 
 
 @dataclass(frozen=True, slots=True)
-class Support:
+class Justification:
+    """Stored facts and axioms that suffice by themselves."""
+
     facts: tuple[Triple, ...]
     axioms: tuple[Origin, ...]
     session: Session
@@ -67,20 +69,22 @@ class _Recording(Store):
         return MemoryStore(())
 
 
-def find_support(session: Session, question: MediatedQuery, follows: Test) -> Support | None:
-    """`question` is what `follows` asks; its rules tell which axioms to try first."""
-    with collecting_gaps():
-        recording = _Recording(session.execution)
-        if not follows(Session(session.knowledge, Execution(recording))):
-            return None
-        whole = session.knowledge
-        facts = least(sorted(recording.read), lambda some: follows(_over(whole, some)))
-        everything: list[Origin] = [*whole.axioms_beyond_facts, *whole.rules]
-        likely = _likely(_over(whole, facts), question)
-        choices = ([origin for origin in everything if origin in likely], everything)
-        candidates = next((c for c in choices if follows(_over(_only(whole, c), facts))), everything)
-        axioms = least(candidates, lambda some: follows(_over(_only(whole, some), facts)))
-        return Support(tuple(facts), tuple(axioms), _over(_only(whole, axioms), facts))
+@disregarding_gaps(because="only what is seen to follow counts")
+def find_justification(session: Session, query: MediatedQuery, follows: Test) -> Justification | None:
+    """Shrinks the facts, then the axioms. `query` is what `follows` asks; its rules tell which to try first."""
+    recording, whole = _Recording(session.execution), session.knowledge
+    if not follows(Session(whole, Execution(recording))):
+        return None
+    facts = least(sorted(recording.read), lambda some: follows(Session.of_triples(whole, some)))
+
+    def with_only(origins: Sequence[Origin]) -> Session:
+        return Session.of_triples(_only(whole, origins), facts)
+
+    everything: list[Origin] = [*whole.axioms_beyond_facts, *whole.rules]
+    likely = _likely(Session.of_triples(whole, facts), query)
+    candidates = [origin for origin in everything if origin in likely]
+    axioms = least(candidates if follows(with_only(candidates)) else everything, lambda some: follows(with_only(some)))
+    return Justification(tuple(facts), tuple(axioms), with_only(axioms))
 
 
 def least(items: Sequence[T], suffices: Callable[[Sequence[T]], bool]) -> list[T]:
@@ -110,10 +114,6 @@ def _only(knowledge: KnowledgeBase, origins: Sequence[Origin]) -> KnowledgeBase:
     )
 
 
-def _over(knowledge: KnowledgeBase, facts: Iterable[Triple]) -> Session:
-    return Session(knowledge, Execution(MemoryStore(facts)))
-
-
-def _likely(session: Session, question: MediatedQuery) -> set[Origin]:
-    derivations = (session.question(asked).derivation for asked in (question, EQUALITY))
+def _likely(session: Session, query: MediatedQuery) -> set[Origin]:
+    derivations = (session.abox().planner.compile(asked).derivation for asked in (query, EQUALITY))
     return {origin for derivation in derivations for rule in derivation.rules for origin in rule.origins}

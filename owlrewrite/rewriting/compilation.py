@@ -1,0 +1,55 @@
+"""What the compiler is given."""
+
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from owlrewrite.logic.expressions import Expression
+from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.rules import Atom, Predicate, variables_of
+from owlrewrite.logic.terms import Iri, Variable
+from owlrewrite.rewriting.normal_form.statements import Statement
+
+
+@dataclass(frozen=True, slots=True)
+class MediatedQuery:
+    """A conjunctive query, with the statements that define its own helpers.
+
+    Variables that are neither in `answer` nor `existential` range over named individuals.
+    """
+
+    answer: tuple[Variable, ...]
+    atoms: tuple[Atom, ...]
+    existential: frozenset[Variable] = frozenset()
+    statements: tuple[Statement, ...] = ()
+    conditions: tuple[Expression, ...] = ()
+
+    @property
+    def goal(self) -> Atom:
+        return Predicate("answer", len(self.answer))(*self.answer)
+
+    @property
+    def is_closed(self) -> bool:
+        """Does it only ask whether something exists? Then no answer can show an individual that we made up."""
+        return bool(self.existential) and self.existential.issuperset(variables_of(self.atoms))
+
+
+@dataclass(frozen=True, eq=False)
+class CompileOptions:
+    """How to reason, and what will run the plan."""
+
+    annotations: Collection[Iri] = ()
+    unique_names: bool = False
+    budget: int = DEFAULT_BUDGET
+    equal: Mapping[str, str] = field(default_factory=dict)
+    """For individuals with several names, the one that stands for them."""
+    fixpoints: bool = True
+    chase: bool = True
+    """The facts are at hand, so rules can be run forward on them."""
+    flat: bool = False
+    """The plan will be multiplied out, so recursion is unrolled just once."""
+
+    @cached_property
+    def key(self) -> Hashable:
+        """What can differ between two compilations with one knowledge base."""
+        return frozenset(self.equal.items()), self.fixpoints, self.chase, self.flat

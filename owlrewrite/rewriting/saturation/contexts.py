@@ -1,0 +1,53 @@
+"""Contexts: what holds of the unnamed child that an existential axiom gives to any parent."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from owlrewrite.rewriting.normal_form.statements import (
+    DirectedRole,
+    ExistentialAxiom,
+    GroundAtom,
+    LeftUniversal,
+    UnaryAtom,
+    UpperBound,
+)
+from owlrewrite.rewriting.saturation.assumptions import Label, Why
+
+
+@dataclass(frozen=True, slots=True)
+class Parent:
+    """A fact about the child's parent."""
+
+    atom: UnaryAtom
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class OnlyFiller:
+    """The child is the only filler that this bound allows its parent."""
+
+    bound: UpperBound
+
+
+Fact: TypeAlias = UnaryAtom | DirectedRole | Parent | OnlyFiller
+"""A role goes from the parent to the child."""
+Source: TypeAlias = ExistentialAxiom | LeftUniversal
+
+
+class Inference(NamedTuple):
+    """If the parent has all that is `assumed`, and the child all of `body`, then `head` holds."""
+
+    assumed: frozenset[UnaryAtom]
+    body: frozenset[Fact]
+    head: Fact
+    why: Why
+
+
+@dataclass(eq=False)
+class Context:
+    """The facts about one child, each labelled with the least assumptions about the parent that give it."""
+
+    source: Source
+    facts: dict[Fact, Label] = field(default_factory=dict)
+
+    def label(self, fact: UnaryAtom | DirectedRole) -> Label:
+        return {frozenset([fact]): ()} if isinstance(fact, GroundAtom) else self.facts.get(fact, {})

@@ -1,0 +1,43 @@
+"""A module, saturated: all that the later steps need to know of the ontology."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from owlrewrite.logic.gaps import Budget, within_budget
+from owlrewrite.logic.rules import DatalogRule, Predicate
+from owlrewrite.rewriting.compilation import CompileOptions
+from owlrewrite.rewriting.extract_module import Module
+from owlrewrite.rewriting.normal_form.statements import Clause, EdgeRule, predicate_of
+from owlrewrite.rewriting.normal_form.to_rules import datalog
+from owlrewrite.rewriting.saturation.aln_fle_rules import aln_fle_rules
+from owlrewrite.rewriting.saturation.composite_roles import CompositeRoles, composite_roles
+from owlrewrite.rewriting.saturation.saturate import Saturation
+from owlrewrite.rewriting.saturation.unnamed_values import UnnamedValues
+
+
+@dataclass(frozen=True, slots=True)
+class SaturatedModule:
+    """A module with its contexts, and the `consequences` that hold because of unnamed individuals."""
+
+    module: Module
+    composites: CompositeRoles
+    saturation: Saturation
+    values: UnnamedValues
+    consequences: list[Clause | EdgeRule]
+
+    def rules(self) -> list[DatalogRule]:
+        """A program that derives every fact about named individuals that the statements imply."""
+        detours = self.composites.through_unnamed({predicate_of(rule.head) for rule in self.consequences})
+        return [*datalog([*self.composites.statements, *self.consequences]), *detours]
+
+
+def saturate(module: Module, asked: Collection[Predicate], options: CompileOptions) -> SaturatedModule:
+    """Works out what the module's unnamed individuals imply. `asked` are the query's binary predicates."""
+    views = aln_fle_rules(module.statements, unique_names=options.unique_names)
+    composites = composite_roles([*module.statements, *views], asked)
+    saturation = Saturation(Budget(options.budget, "saturating the ontology"), options.equal)
+    values = UnnamedValues(saturation)
+    with within_budget():
+        saturation.run(composites.statements)
+        values.run(composites.statements)
+    return SaturatedModule(module, composites, saturation, values, saturation.consequences())
