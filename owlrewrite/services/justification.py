@@ -6,25 +6,21 @@ and case analysis alike, and what it returns has been seen to suffice by itself.
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.answering.session import Session
 from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.gaps import disregarding_gaps
+from owlrewrite.logic.least_subset import least
 from owlrewrite.logic.rules import ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Triple
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.stores.memory import MemoryStore
 from owlrewrite.stores.store import Store
 
-T = TypeVar("T")
 Test = Callable[[Session], bool]
 """Does it follow in this session?"""
-
-MOST_TESTS = 600
-"""After this many tests, what is left is kept: it suffices, but may not be least."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,24 +81,6 @@ def find_justification(session: Session, query: MediatedQuery, follows: Test) ->
     candidates = [origin for origin in everything if origin in likely]
     axioms = least(candidates if follows(with_only(candidates)) else everything, lambda some: follows(with_only(some)))
     return Justification(tuple(facts), tuple(axioms), with_only(axioms))
-
-
-def least(items: Sequence[T], suffices: Callable[[Sequence[T]], bool]) -> list[T]:
-    """QuickXplain: a part of the items that suffices, of which none can be spared. All of them must suffice."""
-    tests = iter(range(MOST_TESTS))
-
-    def needed(kept: list[T], rest: Sequence[T], *, changed: bool) -> list[T]:
-        if next(tests, None) is None:
-            return list(rest)
-        if changed and suffices(kept):
-            return []
-        if len(rest) <= 1:
-            return list(rest)
-        first, second = list(rest[: len(rest) // 2]), rest[len(rest) // 2 :]
-        from_second = needed(kept + first, second, changed=True)
-        return needed(kept + from_second, first, changed=bool(from_second)) + from_second
-
-    return needed([], items, changed=True)
 
 
 def _only(knowledge: KnowledgeBase, origins: Sequence[Origin]) -> KnowledgeBase:
