@@ -5,8 +5,6 @@ from dataclasses import replace
 
 from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.planner import CompiledQuery
-from owlrewrite.existential_rules.answers import answers
-from owlrewrite.existential_rules.chase import chase
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.limits import MOST_CHASE_ROUNDS
 from owlrewrite.logic.rules import SAME, Atom, DatalogRule, Predicate
@@ -35,6 +33,9 @@ def chased(abox: Abox, compiled: CompiledQuery) -> CompiledQuery:
 
 
 def _answers(abox: Abox, derivation: pipeline.Derivation, each: Chase) -> Iterator[Atom]:
+    from owlrewrite.existential_rules.answers import answers  # most ontologies never need these
+    from owlrewrite.existential_rules.chase import chase
+
     queries, rules = each.strategy.queries, each.strategy.forward
     atoms = [*(a for query in queries for a in query.atoms), *(a for rule in rules for a in (*rule.body, *rule.head))]
     facts = (fact for p in sorted({atom.predicate for atom in atoms} - {SAME}) for fact in _facts(abox, derivation, p))

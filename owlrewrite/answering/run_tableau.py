@@ -23,7 +23,7 @@ from owlrewrite.rewriting.extract_module import extract_module
 from owlrewrite.rewriting.normal_form.helpers import Negative
 from owlrewrite.rewriting.normal_form.statements import CONSTRAINED, Clause, Disjunction, EdgeTo, Statement
 from owlrewrite.rewriting.unfolding.stored import STORED, TYPE, stored
-from owlrewrite.rewriting.unfolding.variable_predicates import named
+from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 
 _BYSTANDER = Iri("urn:owlrewrite:bystander")
 """Stands for all the individuals that no relevant fact mentions."""
@@ -68,7 +68,7 @@ def verified_rows(abox: Abox, queries: Sequence[MediatedQuery], known: Callable[
     spelled = [_spelled(query, names) for query in queries]
     axioms = [*knowledge.tableau_axioms, *(_definition(name, helper) for helper, name in names.items())]
     goals = {atom.predicate for query in queries for atom in query.atoms}
-    classes = named(knowledge.names | abox.execution.vocabulary(), 1) if TYPE in goals else []
+    classes = named_among(knowledge.names | abox.execution.vocabulary(), 1) if TYPE in goals else []
     statements = [statement for query in queries for statement in query.statements]
     hidden = {v for q in queries for v in variables_of(q.atoms) if v not in q.existential and v not in q.answer}
     ask = partial(verify, axioms, unique_names=knowledge.options.unique_names, budget=budget, named=hidden)

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice, product
-from math import prod
+from itertools import count, islice
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
 from owlrewrite.answering.schema_relations import SCHEMA_RELATIONS, End, SchemaRelations
@@ -20,8 +19,8 @@ from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement, edge
-from owlrewrite.rewriting.unfolding import variable_predicates
 from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, predicate_of_step
+from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 from owlrewrite.syntax.sparql.splice import IS_BLANK_NODE
 from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
 
@@ -72,25 +71,23 @@ class _Translation:
 
     def run(self) -> TranslatedPattern:
         self.triples = self._without_expressions(self.pattern.triples)
-        choices = [self._triple(*triple) for triple in self.triples]
         visible = tuple(v for v in self.pattern.variables if v in self.pattern.visible)
-        certain = self._certain(visible, [atom for whole, _ in choices for atom in whole])
-        if not self.pattern.counted:
-            return TranslatedPattern(certain, (), self.plain)
-        if prod(len(branches) for _, branches in choices) > MOST_BRANCHES:
+        atoms = [atom for triple in self.triples for atom in self._atoms(*triple)]
+        bodies = [atoms] if self.pattern.counted else []
+        if bodies and any(isinstance(verb, paths.Path) and not isinstance(verb, Iri) for _, verb, _ in self.triples):
+            bodies = paths.expansions(self.triples, self._stops(), lambda *t: [self._atoms(*t)], MOST_BRANCHES + 1)
+        if len(bodies) > MOST_BRANCHES:
             cause = f"the alternatives in these paths make more than {MOST_BRANCHES} patterns; use SELECT DISTINCT"
             raise LimitError(cause, "query", self.pattern.line)
-        bodies = (tuple(a for branch in chosen for a in branch) for chosen in product(*(b for _, b in choices)))
-        matches = tuple(
-            replace(
-                certain,
-                answer=tuple(dict.fromkeys((*visible, *variables_of(body)))),
-                atoms=body,
-                existential=frozenset(),
-            )
-            for body in bodies
+        certain = self._certain(visible, atoms)
+        named = replace(certain, existential=frozenset())
+        matches = (
+            replace(named, answer=tuple(dict.fromkeys((*visible, *variables_of(b)))), atoms=tuple(b)) for b in bodies
         )
-        return TranslatedPattern(certain, matches, self.plain)
+        return TranslatedPattern(certain, tuple(matches), self.plain)
+
+    def _stops(self) -> Iterator[Blank]:
+        return (Blank(f"stop.{number}") for number in self._numbers)
 
     def _certain(self, visible: tuple[Variable, ...], atoms: list[Atom]) -> MediatedQuery:
         hidden = set(variables_of(atoms)).difference(visible) if self.knowledge.options.existential else set()
@@ -121,28 +118,19 @@ class _Translation:
     def _term(self, term: Term) -> Term:
         return Variable(f"blank {term.label}") if isinstance(term, Blank) else term
 
-    def _triple(self, subject: Term, verb: Variable | Path, value: Term) -> tuple[list[Atom], list[list[Atom]]]:
-        """The atoms that match the same pairs; and the branches whose matches add up to SPARQL's count."""
-        if isinstance(verb, Variable):
-            atoms = [TRIPLE(self._term(subject), verb, self._term(value))]
-            return atoms, [atoms]
+    def _atoms(self, subject: Term, verb: Variable | Path, value: Term) -> list[Atom]:
+        """The atoms that match the same pairs as the triple pattern."""
         match verb:
+            case Variable():
+                return [TRIPLE(self._term(subject), verb, self._term(value))]
             case Iri():
-                atoms = [self._atom(subject, verb, value)]
+                return [self._atom(subject, verb, value)]
             case paths.Inverse(inner):
-                return self._triple(value, inner, subject)
+                return self._atoms(value, inner, subject)
             case paths.Sequence(steps):
-                stops = [subject, *(Blank(f"stop.{next(self._numbers)}") for _ in steps[1:]), value]
-                parts = [self._triple(stops[i], step, stops[i + 1]) for i, step in enumerate(steps)]
-                branches = islice(product(*(branches for _, branches in parts)), MOST_BRANCHES + 1)
-                return [a for whole, _ in parts for a in whole], [[a for b in chosen for a in b] for chosen in branches]
-            case paths.Alternative(options) if self.pattern.counted:
-                branches_of = (self._triple(subject, option, value)[1] for option in options)
-                whole = [edge(self._role(verb), self._term(subject), self._term(value))]
-                return whole, [branch for branches in branches_of for branch in branches]
-            case _:
-                atoms = [edge(self._role(verb), self._term(subject), self._term(value))]
-        return atoms, [atoms]
+                stops = [subject, *islice(self._stops(), len(steps) - 1), value]
+                return [atom for i, step in enumerate(steps) for atom in self._atoms(stops[i], step, stops[i + 1])]
+        return [edge(self._role(verb), self._term(subject), self._term(value))]
 
     def _atom(self, subject: Term, verb: Iri, value: Term) -> Atom:
         terms = self._term(subject), self._term(value)
@@ -239,8 +227,8 @@ class _Translation:
                 yield (DirectedRole(predicate_of_step(path)),)
                 concluded = self.knowledge.theory.concluded()
                 derived = [
-                    *variable_predicates.named(concluded, 2),
-                    *([TYPE] if variable_predicates.named(concluded, 1) else []),
+                    *named_among(concluded, 2),
+                    *([TYPE] if named_among(concluded, 1) else []),
                 ]
                 yield from ((DirectedRole(predicate),) for predicate in derived if predicate.name not in excluded)
             case paths.OneOrMore(inner):

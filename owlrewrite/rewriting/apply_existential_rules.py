@@ -7,8 +7,8 @@ facts as given, so together they reach the fixpoint of all rules.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from owlrewrite.existential_rules.strategy import Strategy, plan_rules
 from owlrewrite.logic.gaps import Gap, blame, report
 from owlrewrite.logic.rule_parts import existentials, origins_of
 from owlrewrite.logic.rules import (
@@ -33,6 +33,9 @@ from owlrewrite.rewriting.saturation.saturated import SaturatedModule
 from owlrewrite.rewriting.unfolding.stored import ANYONE
 from owlrewrite.rewriting.unfolding.variable_predicates import one_by_one
 
+if TYPE_CHECKING:
+    from owlrewrite.existential_rules.strategy import Strategy
+
 Position = tuple[Predicate, int]
 _NOT_APPLIED = "is not applied to what the existential rules invent"
 
@@ -42,7 +45,7 @@ class Chase:
     """The strategy's answers are facts of the predicate, and only a chase of the data can find them."""
 
     predicate: Predicate
-    strategy: Strategy
+    strategy: "Strategy"
 
 
 def needs_existential_rules(saturated: SaturatedModule) -> bool:
@@ -76,6 +79,8 @@ def apply_existential_rules(
     query: MediatedQuery, module: Module, options: CompileOptions
 ) -> tuple[list[DatalogRule], list[Chase]]:
     """Further rules for the query's goal, and the chases that they rest on."""
+    from owlrewrite.existential_rules.strategy import plan_rules  # most ontologies never need it
+
     exposed, rules = split_rules(module)
     kept = tuple(variable for variable in variables_of(query.atoms) if variable not in query.existential)
     found, chases = Predicate("answer by rules", len(kept)), []

@@ -15,7 +15,7 @@ from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.extract_module import Theory
 from owlrewrite.rewriting.normal_form.statements import NONE, DirectedRole, EdgeRule, Statement, reads
 from owlrewrite.rewriting.unfolding.stored import ANYONE, TRIPLE, TYPE
-from owlrewrite.rewriting.unfolding.variable_predicates import named
+from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,9 +85,9 @@ def _goals(atoms: Sequence[Atom], query: MediatedQuery, theory: Theory) -> froze
         goals.add(SAME)
     used = goals.union(*map(reads, query.statements))
     if TRIPLE in used:
-        goals.update(named(theory.concluded(), 2))
+        goals.update(named_among(theory.concluded(), 2))
     if TRIPLE in used or TYPE in used:
-        goals.update([TYPE, *named(theory.concluded(), 1)])
+        goals.update([TYPE, *named_among(theory.concluded(), 1)])
     return frozenset(goals)
 
 

@@ -15,8 +15,8 @@ from owlrewrite.logic.concepts import NOTHING
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
-from owlrewrite.rewriting.unfolding import variable_predicates
 from owlrewrite.rewriting.unfolding.stored import ANYONE
+from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 from owlrewrite.services.justification import find_justification
 from owlrewrite.services.proofs import Proof, prove, stored_fact
 
@@ -76,7 +76,7 @@ class Consistency:
     def _empty(self) -> tuple[Pairs, tuple[Gap, ...]]:
         session = self._session
         schema = SchemaRelations(session.knowledge, Abox(session.knowledge, session.execution).present)
-        classes = [predicate.iri for predicate in variable_predicates.named(session.knowledge.names, 1)]
+        classes = [predicate.iri for predicate in named_among(session.knowledge.names, 1)]
         return session.request(lambda: schema.subsumptions(classes, [NOTHING]))
 
     def as_json(self) -> dict[str, Any]:

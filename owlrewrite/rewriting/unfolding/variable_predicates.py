@@ -14,7 +14,7 @@ _C, _D = Variable("any class"), Variable("stored class")
 _ABOVE = Predicate("above", 2)
 
 
-def named(predicates: Iterable[Predicate], arity: int) -> list[Predicate]:
+def named_among(predicates: Iterable[Predicate], arity: int) -> list[Predicate]:
     """The user's own classes or properties among the predicates."""
     return sorted(p for p in predicates if p.storable and p.arity == arity and not is_reserved(p.name))
 
@@ -36,10 +36,10 @@ def _type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
                 others.append(rule)
 
     def above(predicate: Predicate) -> list[Iri]:
-        return [p.iri for p in named(reachable([predicate], lambda p: supers.get(p, ())), 1)]
+        return [p.iri for p in named_among(reachable([predicate], lambda p: supers.get(p, ())), 1)]
 
     yield DatalogRule(TYPE(X, _C), (STORED(X, RDF.type, _D), _ABOVE(_D, _C)))
-    for sub in named(supers, 1):
+    for sub in named_among(supers, 1):
         yield from (DatalogRule(_ABOVE(sub.iri, iri), ()) for iri in above(sub) if iri != sub.name)
     for head in dict.fromkeys(rule.head.predicate for rule in others):
         yield from (DatalogRule(_classes(head)(iri), ()) for iri in above(head))
@@ -50,7 +50,7 @@ def _type_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
 def _triple_rules(rules: Sequence[DatalogRule]) -> Iterator[DatalogRule]:
     yield DatalogRule(TRIPLE(X, _C, Y), (STORED(X, _C, Y),))
     yield DatalogRule(TRIPLE(X, RDF.type, Y), (TYPE(X, Y),))
-    for role in named({rule.head.predicate for rule in rules}, 2):
+    for role in named_among({rule.head.predicate for rule in rules}, 2):
         yield DatalogRule(TRIPLE(X, role.iri, Y), (role(X, Y),))
 
 
@@ -58,9 +58,9 @@ def one_by_one(predicates: Collection[Predicate]) -> Iterator[ExistentialRule]:
     """The same as existential rules: one rule for each name, and one that makes what is invented a node."""
     if NODE in predicates:
         yield ExistentialRule((TOP(X),), (NODE(X),))
-    for concept in named(predicates, 1) if TYPE in predicates else ():
+    for concept in named_among(predicates, 1) if TYPE in predicates else ():
         yield ExistentialRule((concept(X),), (TYPE(X, concept.iri),))
-    for role in [TYPE, *named(predicates, 2)] if TRIPLE in predicates else ():
+    for role in [TYPE, *named_among(predicates, 2)] if TRIPLE in predicates else ():
         yield ExistentialRule((role(X, Y),), (TRIPLE(X, role.iri, Y),))
 
 
