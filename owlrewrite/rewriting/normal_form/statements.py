@@ -37,6 +37,9 @@ class DirectedRole(NamedTuple):
     def inverted(self) -> DirectedRole:
         return DirectedRole(self.predicate, not self.inverse)
 
+    def __repr__(self) -> str:
+        return f"^{self.predicate.name}" if self.inverse else self.predicate.name
+
 
 class SelfLoop(NamedTuple):
     """The individual is linked to itself."""

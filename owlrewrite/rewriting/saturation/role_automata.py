@@ -55,7 +55,7 @@ class Automaton:
 
     def reaching(self, rule: EdgeRule, head: Predicate) -> Iterator[Statement]:
         """An edge rule over the composite role, as rules over single edges: one class for each state."""
-        goal = ", ".join(sorted(map(repr, rule.far)))
+        goal = ", ".join(sorted(atom.name if isinstance(atom, Predicate) else repr(atom) for atom in rule.far))
         onward = {state: self._helper(f"{goal} from state {state}", 1) for state in self.states}
         yield from (Clause(rule.far, onward[state]) for state in sorted(self.finals) if rule.far)
         for source, role, target in self.moves:
