@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
 from owlrewrite.logic.axioms import DifferentIndividuals, Trait
-from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Role, Some
+from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Role, Some, top
 from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, report
 from owlrewrite.logic.limits import MOST_DISJOINT_PAIRS
 from owlrewrite.logic.rules import Predicate
@@ -14,7 +14,7 @@ from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDFS
 from owlrewrite.rewriting.normal_form.normalise import asserted_fact
 from owlrewrite.rewriting.saturation.contexts import Fact
-from owlrewrite.rewriting.subsumption import anything, probe_module, run_probes, super_roles, superclasses
+from owlrewrite.rewriting.subsumption import probe_module, run_probes, super_roles, superclasses
 
 End: TypeAlias = Term | Concept
 Pairs: TypeAlias = list[tuple[Concept, Concept]]
@@ -109,7 +109,7 @@ class SchemaRelations:
 
     def _ends(self, roles: list[Role], classes: list[Concept], *, at_start: bool) -> Pairs:
         """The domains or ranges of the roles. The ranges of a data property are the stated ones."""
-        ends = {Some(r if at_start else r.inverted(), anything(r)): r.iri for r in roles if at_start or not r.data}
+        ends = {Some(r if at_start else r.inverted(), top(r)): r.iri for r in roles if at_start or not r.data}
         if len(ends) < len(roles):
             report(Gap("the range of a data property is found where it is stated, but not where it only follows"))
         return [(ends[end], concept) for end, concept in self.subsumptions(ends, classes) if isinstance(end, Some)]

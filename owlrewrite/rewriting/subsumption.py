@@ -6,7 +6,7 @@ in that class and in nothing else.
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 
-from owlrewrite.logic.concepts import ANY_LITERAL, THING, Concept, Filler, Role, Some
+from owlrewrite.logic.concepts import Concept, Role, Some, top
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.rules import BOTTOM, DatalogRule, Predicate
 from owlrewrite.logic.vocabulary import OWL
@@ -32,10 +32,8 @@ def probe_module(
     probes = []
     for sub in subs:
         if isinstance(sub, Role):
-            probes.append(
-                ExistentialAxiom(_probe(sub), DirectedRole.of(sub), naming.positive(anything(sub)), 1, sub.data)
-            )
-        concept = Some(sub, anything(sub)) if isinstance(sub, Role) else sub
+            probes.append(ExistentialAxiom(_probe(sub), DirectedRole.of(sub), naming.positive(top(sub)), 1, sub.data))
+        concept = Some(sub, top(sub)) if isinstance(sub, Role) else sub
         probes.append(ExistentialAxiom(_probe(concept), _PROBE, naming.positive(concept), 1, False))
     present = [DatalogRule(probe.concept(OWL.Thing), ()) for probe in probes]
     return extract_module(theory.extended([*naming.statements, *probes, *present]), [*goals, _PROBE.predicate, BOTTOM])
@@ -61,16 +59,11 @@ def superclasses(probed: Probed, sub: Concept, tests: Mapping[Fact, list[Concept
 
 def super_roles(probed: Probed, sub: Role, candidates: Collection[Role]) -> Iterator[Role]:
     """The candidates that are above a probed role."""
-    edge, start = (probed.get(_probe(each), {}) for each in (sub, Some(sub, anything(sub))))
+    edge, start = (probed.get(_probe(each), {}) for each in (sub, Some(sub, top(sub))))
     known = {fact for fact, label in start.items() if NONE in label}
     for sup in (candidate for candidate in candidates if candidate.data == sub.data):
         if Parent(BOTTOM) in known or any(assumed <= known for assumed in edge.get(DirectedRole.of(sup), ())):
             yield sup
-
-
-def anything(role: Role) -> Filler:
-    """The filler of an unqualified restriction."""
-    return ANY_LITERAL if role.data else THING
 
 
 def _probe(sub: Concept | Role) -> Predicate:

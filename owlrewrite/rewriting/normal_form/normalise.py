@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 
 from owlrewrite.logic import axioms as ax
-from owlrewrite.logic.concepts import ANY_LITERAL, THING, AtMost, Concept, Filler, HasSelf, HasValue, Not, Or, Role
+from owlrewrite.logic.concepts import AtMost, Concept, Filler, HasSelf, HasValue, Not, Or, Role, top
 from owlrewrite.logic.expressions import different
 from owlrewrite.logic.rule_parts import LITERAL, existentials, plain_rule
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, DatalogRule, ExistentialRule, Origin, Predicate, X, Y
@@ -185,7 +185,7 @@ def _characteristic(naming: StructuralTransformation, trait: ax.Trait, role: Rol
     match trait:
         case ax.Trait.FUNCTIONAL | ax.Trait.INVERSE_FUNCTIONAL:
             role = role if trait is ax.Trait.FUNCTIONAL else role.inverted()
-            naming.statements += list(naming.upper_bound(TOP, AtMost(1, role, ANY_LITERAL if role.data else THING)))
+            naming.statements += list(naming.upper_bound(TOP, AtMost(1, role, top(role))))
         case ax.Trait.REFLEXIVE:
             naming.statements.append(Clause(NONE, SelfLoop(naming.role(role).predicate), naming.origins))
         case ax.Trait.IRREFLEXIVE:

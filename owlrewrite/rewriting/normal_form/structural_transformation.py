@@ -11,7 +11,6 @@ from itertools import combinations
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.axioms import DatatypeDefinition
 from owlrewrite.logic.concepts import (
-    ANY_LITERAL,
     NOTHING,
     THING,
     And,
@@ -31,6 +30,7 @@ from owlrewrite.logic.concepts import (
     Or,
     Role,
     Some,
+    top,
 )
 from owlrewrite.logic.expressions import call, different
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS, MOST_WEAKER_BOUNDS
@@ -245,9 +245,8 @@ class StructuralTransformation:
             yield Disjunction(frozenset([directed.predicate, negative]), options, reason, self.origins, counted=exact)
 
     def _at_most(self, name: Predicate, bound: AtMost) -> Iterator[Statement]:
-        anything = ANY_LITERAL if bound.role.data else THING
         for count in range(min(bound.count, MOST_WEAKER_BOUNDS) + 1):
-            for filler in dict.fromkeys([bound.filler, anything]):
+            for filler in dict.fromkeys([bound.filler, top(bound.role)]):
                 yield Clause(conjunction(name_of(AtMost(count, bound.role, filler), Positive)), name)
         yield Clause(conjunction(self.negative(Only(bound.role, NOTHING))), name)
         more = self.positive(AtLeast(bound.count + 1, bound.role, bound.filler))

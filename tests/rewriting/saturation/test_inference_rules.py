@@ -35,7 +35,7 @@ CASES = {
         ":a a :A ; :s :b . :b a :C .",
     ),
     "nominal for a value": (
-        'SubClassOf(:A DataSomeValuesFrom(:u DataIntersectionOf(xsd:nonNegativeInteger xsd:nonPositiveInteger)))'
+        "SubClassOf(:A DataSomeValuesFrom(:u DataIntersectionOf(xsd:nonNegativeInteger xsd:nonPositiveInteger)))"
         " DLSafeRule(Body(DataPropertyAtom(:u Variable(:x) Variable(:v))) Head(ClassAtom(:Goal Variable(:x))))",
         ":a a :A .",
     ),
