@@ -56,6 +56,8 @@ CHARACTERS_PER_STEP = 16
 
 TABLEAU_STEPS_PER_FACT = 25
 """Hardly a fact costs less, so more facts than the budget divided by this are refused at once."""
+LONGEST_COMPUTED_VALUE = 1_000
+"""Characters of a term that a built-in computes in the tableau."""
 
 # Data values
 

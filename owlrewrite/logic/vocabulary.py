@@ -4,17 +4,17 @@ from owlrewrite.logic.terms import Iri
 
 
 class Namespace:
-    """`OWL.Thing` and `OWL["Thing"]` are the IRI of that name."""
+    """Makes IRIs. `OWL.Thing` must be one of `names`, if those are given; `OWL[name]` takes any name."""
 
-    def __init__(self, prefix: str) -> None:
-        self.prefix = prefix
+    def __init__(self, prefix: str, names: str = "") -> None:
+        self.prefix, self._names = prefix, names.split()
 
     def __getitem__(self, name: str) -> Iri:
         return Iri(self.prefix + name)
 
     def __getattr__(self, name: str) -> Iri:
-        if name.startswith("__"):
-            raise AttributeError(name)
+        if name.startswith("_") or (self._names and name not in self._names):
+            raise AttributeError(f"the namespace has no name {name}")
         self.__dict__[name] = iri = self[name]
         return iri
 
@@ -22,11 +22,33 @@ class Namespace:
         return spelling[0] == "<" and spelling.startswith(self.prefix, 1)
 
 
-RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#")
-RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
-OWL = Namespace("http://www.w3.org/2002/07/owl#")
-XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
-SWRL = Namespace("http://www.w3.org/2003/11/swrl#")
+_RDF_NAMES = """Alt Bag HTML JSON List PlainLiteral Property Seq Statement XMLLiteral first langRange langString nil
+    object predicate rest subject type value"""
+_RDFS_NAMES = """Class Container ContainerMembershipProperty Datatype Literal Resource comment domain isDefinedBy label
+    member range seeAlso subClassOf subPropertyOf"""
+_OWL_NAMES = """AllDifferent AllDisjointClasses AllDisjointProperties Annotation AnnotationProperty Axiom Class
+    DataProperty DataRange DatatypeProperty DeprecatedProperty Individual NamedIndividual NegativePropertyAssertion
+    Nothing ObjectProperty Ontology OntologyProperty Restriction Thing TransitiveProperty allValuesFrom
+    annotatedProperty annotatedSource annotatedTarget assertionProperty bottomDataProperty bottomObjectProperty
+    cardinality complementOf datatypeComplementOf deprecated differentFrom disjointUnionOf disjointWith distinctMembers
+    equivalentClass equivalentProperty hasKey hasSelf hasValue imports intersectionOf inverseOf maxCardinality
+    maxQualifiedCardinality members minCardinality minQualifiedCardinality onClass onDataRange onDatatype onProperties
+    onProperty oneOf propertyChainAxiom propertyDisjointWith qualifiedCardinality rational real sameAs someValuesFrom
+    sourceIndividual targetIndividual targetValue topDataProperty topObjectProperty unionOf versionIRI versionInfo
+    withRestrictions"""
+_XSD_NAMES = """NCName NMTOKEN Name anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal
+    double duration float gDay gMonth gMonthDay gYear gYearMonth hexBinary int integer language length maxExclusive
+    maxInclusive maxLength minExclusive minInclusive minLength negativeInteger nonNegativeInteger nonPositiveInteger
+    normalizedString pattern positiveInteger string time token unsignedInt yearMonthDuration"""
+_SWRL_NAMES = """AtomList BuiltinAtom ClassAtom DataRangeAtom DatavaluedPropertyAtom DifferentIndividualsAtom Imp
+    IndividualPropertyAtom SameIndividualAtom Variable argument1 argument2 arguments body builtin classPredicate
+    dataRange head propertyPredicate"""
+
+RDF = Namespace("http://www.w3.org/1999/02/22-rdf-syntax-ns#", _RDF_NAMES)
+RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#", _RDFS_NAMES)
+OWL = Namespace("http://www.w3.org/2002/07/owl#", _OWL_NAMES)
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#", _XSD_NAMES)
+SWRL = Namespace("http://www.w3.org/2003/11/swrl#", _SWRL_NAMES)
 SWRLB = Namespace("http://www.w3.org/2003/11/swrlb#")
 
 STANDARD_PREFIXES = {"rdf": RDF.prefix, "rdfs": RDFS.prefix, "owl": OWL.prefix, "xsd": XSD.prefix}

@@ -23,23 +23,25 @@ from owlrewrite.verification.concept_table import (
     SOME,
     TOP,
     VALUES,
-    Table,
+    ConceptTable,
 )
+from owlrewrite.verification.normal_axioms import Half, NormalAxiom
 from owlrewrite.verification.roles import Roles
-from owlrewrite.verification.statements import Half, Statement
 
 NONE, PARTIAL, EXACT = range(3)
 _MAX_DEFINITION_DEPTH = 20
 
 
 class Absorber:
-    def __init__(self, table: Table, roles: Roles) -> None:
+    """Absorbs inclusions into the rules of the concept table, and into the domains of roles."""
+
+    def __init__(self, table: ConceptTable, roles: Roles) -> None:
         self._table, self._roles = table, roles
         self._qualities: dict[int, int] = {}
         self._triggers: dict[int, int] = {}
         self._meanings: dict[int, int] = {}
 
-    def absorb_all(self, statements: Sequence[Statement], reasons: Callable[[int], int]) -> None:
+    def absorb_all(self, statements: Sequence[NormalAxiom], reasons: Callable[[int], int]) -> None:
         self._choose_definitions(statements)
         for source, parts, form in statements:
             if isinstance(form, Half) and self._meanings.get(form.atom) == form.body:
@@ -71,7 +73,7 @@ class Absorber:
         budget.spend(len(queue) >> 1)
         return {concept: reasons for concept, reasons in reached.items() if entries[concept].kind == ATOM}
 
-    def _choose_definitions(self, statements: Sequence[Statement]) -> None:
+    def _choose_definitions(self, statements: Sequence[NormalAxiom]) -> None:
         """An atom whose one, acyclic definition has no exact trigger is unfolded lazily, in both polarities."""
         table = self._table
         halves = {statement.form for statement in statements if isinstance(statement.form, Half)}

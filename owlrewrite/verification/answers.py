@@ -1,7 +1,7 @@
 """The certain answers of a union of conjunctive queries.
 
 The queries become rules that put an *answer atom* on the hub. An answer that one model lacks is refuted, and one that
-was derived without a guess is certain. For the rest we wish for models that lack them.
+was derived without a guess is certain. For the rest we assume their negation, and look for a model.
 """
 
 from collections.abc import Callable, Iterable, Sequence, Set
@@ -9,18 +9,18 @@ from dataclasses import dataclass, field
 
 from owlrewrite.logic.axioms import Axiom, SwrlAtom
 from owlrewrite.logic.concepts import Role
-from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import DIFFERENT, Atom, ConjunctiveQuery, variables_of
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
+from owlrewrite.verification.compiled_axioms import CompiledAxioms
 from owlrewrite.verification.concept_table import BOTH, LAST_RESORT, TOP
-from owlrewrite.verification.cycle_elimination import Untangler, read_conjunction, relaxed
-from owlrewrite.verification.evidence import Support, admitted, as_budget, noting, shrunk
-from owlrewrite.verification.knowledge import Knowledge
-from owlrewrite.verification.nodes import Clash
+from owlrewrite.verification.cycle_elimination import CycleElimination, read_conjunction, relaxed
+from owlrewrite.verification.evidence import Support, admitted, as_budget, reporting_limits, shrunk
+from owlrewrite.verification.graph_nodes import Clash
+from owlrewrite.verification.normal_axioms import Source, Unsupported
 from owlrewrite.verification.query_matching import Names
 from owlrewrite.verification.search import Search
-from owlrewrite.verification.statements import Source, Unsupported
 from owlrewrite.verification.swrl import equalities, name_of
 
 INCONSISTENT = Gap("the facts contradict the axioms, so case analysis gives no answers; `check` says where")
@@ -30,7 +30,7 @@ _INEQUALITY = Gap("case analysis matches owl:differentFrom with named individual
 
 @dataclass(frozen=True, slots=True)
 class Verified:
-    """`rows` are certain answers that were not known. With no `gaps` there are no others."""
+    """The certain answers that were not known, as `rows`. With no `gaps` there are no others."""
 
     rows: frozenset[Row]
     gaps: tuple[Gap, ...]
@@ -48,34 +48,33 @@ def verify(
     budget: Budget | int = DEFAULT_BUDGET,
     named: Set[Variable] = frozenset(),
 ) -> Verified:
-    """Variables in `named` are like answer variables that are projected away afterwards."""
+    """Finds the certain answers beyond `known`. Variables in `named` match only names, as answer variables do."""
     steps, everything = as_budget(budget), Support(tuple(axioms))
-    gaps: list[Gap] = []
     rows: dict[Row, int] = {}
 
     def prepare(given: Support, budget: Budget, *, track: bool = False, loose: bool = False) -> _Inquiry:
         atoms = [_as_swrl(atom) for query in queries for atom in query.atoms]
-        knowledge = Knowledge(given.axioms, given.facts, atoms, budget, unique_names=unique_names, track=track)
+        knowledge = CompiledAxioms(given.axioms, given.facts, atoms, budget, unique_names=unique_names, track=track)
         return _Inquiry(knowledge, queries, named, budget, loose=loose)
 
     def support(row: Row) -> Support:
         fresh = Budget(steps.steps, steps.work)
         return shrunk([*everything.axioms, *everything.facts], lambda s: prepare(s, fresh, track=True).prove(row))
 
-    try:
-        with noting(gaps):
-            everything = Support(everything.axioms, tuple(admitted(facts, steps)))
-            inquiry = prepare(everything, steps)
-            gaps += inquiry.gaps
-            inquiry.run(known, rows, gaps)
-            if gaps == [_CYCLE]:
-                more: dict[Row, int] = {}
-                prepare(everything, steps, loose=True).run({*known, *rows}, more, gaps)
-                if not more:
-                    gaps.remove(_CYCLE)
-    except Clash:
-        return Verified(frozenset(), (INCONSISTENT,), support)
-    return Verified(frozenset(rows), tuple(dict.fromkeys(gaps)), support)
+    with collecting_gaps() as gaps:
+        try:
+            with reporting_limits():
+                everything = Support(everything.axioms, tuple(admitted(facts, steps)))
+                prepare(everything, steps).run(known, rows)
+                if list(gaps) == [_CYCLE]:
+                    more: dict[Row, int] = {}
+                    prepare(everything, steps, loose=True).run({*known, *rows}, more)
+                    if not more:
+                        del gaps[_CYCLE]
+        except Clash:
+            gaps.take()  # a contradiction is certain whatever was left out
+            return Verified(frozenset(), (INCONSISTENT,), support)
+        return Verified(frozenset(rows), gaps.take(), support)
 
 
 def _as_swrl(atom: Atom) -> SwrlAtom:
@@ -88,7 +87,7 @@ def _as_swrl(atom: Atom) -> SwrlAtom:
 class _Inquiry:
     def __init__(
         self,
-        knowledge: Knowledge,
+        knowledge: CompiledAxioms,
         queries: Sequence[ConjunctiveQuery],
         named: Set[Variable],
         budget: Budget,
@@ -97,25 +96,24 @@ class _Inquiry:
     ) -> None:
         """`loose` cuts the queries' cycles open, which can only add answers."""
         self._knowledge, self._table, self._budget = knowledge, knowledge.table, budget
-        self._untangler = Untangler(
-            knowledge.table, knowledge.roles, knowledge.matcher.rooted, knowledge.matcher.valued, budget
-        )
+        self._cycles = CycleElimination(knowledge.table, knowledge.roles, knowledge.matcher, budget)
         self._rows: dict[int, Names] = {}
         """By answer atom."""
         self._settled: set[Names] = set()
         self._wanted: Names | None = None
         self._connected = True
-        self.gaps = list(knowledge.gaps)
         for query in queries:
             self._add(query, named, loose=loose)
-        self.gaps += [] if self._untangler.exact else [_CYCLE]
+        if not self._cycles.exact:
+            report(_CYCLE)
 
     def _add(self, query: ConjunctiveQuery, named: Set[Variable], *, loose: bool) -> None:
         table, matcher = self._table, self._knowledge.matcher
         hidden = sorted(v for v in variables_of(query.atoms) if v in named and v not in query.answer)
         bound = [*dict.fromkeys(term for term in query.answer if isinstance(term, Variable)), *hidden]
         unequal = [v for v in variables_of(a for a in query.atoms if a.predicate == DIFFERENT) if v not in bound]
-        self.gaps += [_INEQUALITY] if unequal else []
+        if unequal:
+            report(_INEQUALITY)
         atoms = [_as_swrl(atom) for atom in query.atoms]
         conjunction = read_conjunction(atoms, bound + unequal, matcher.named, self._knowledge.translation)
         self._connected &= conjunction.is_connected(matcher.valued)
@@ -130,11 +128,11 @@ class _Inquiry:
             self._rows[answer] = row
             return table.either([*equalities(conjunction.different, names, table), answer]), 0
 
-        for body in self._untangler.cases(relaxed(conjunction.body) if loose else conjunction.body):
+        for body in self._cycles.cases(relaxed(conjunction.body) if loose else conjunction.body):
             self._budget.spend(20 * (len(body.types) + len(body.links)))
             matcher.add(body, head)
 
-    def run(self, known: Iterable[Row], found: dict[Row, int], gaps: list[Gap]) -> None:
+    def run(self, known: Iterable[Row], found: dict[Row, int]) -> None:
         """Adds rows to `found`, with their reasons, as they are proved."""
         parts = self._knowledge.parts(split=self._connected)
         self._settled = {tuple(map(self._table.name, row)) for row in known}
@@ -142,7 +140,7 @@ class _Inquiry:
             search = Search(self._knowledge, self._budget)
             try:
                 search.load(part)
-                self._decide(search, found, gaps)
+                self._decide(search, found)
             finally:
                 self._harvest(search, found)
 
@@ -150,7 +148,7 @@ class _Inquiry:
         self._wanted = tuple(map(self._table.name, row))
         found: dict[Row, int] = {}
         try:
-            self.run((), found, [])
+            self.run((), found)
         except Clash as clash:
             return self._knowledge.sources(clash.reasons)
         return next((self._knowledge.sources(reasons) for reasons in found.values()), None)
@@ -166,10 +164,9 @@ class _Inquiry:
                 self._settled.add(self._rows[answer])
                 found[tuple(self._table.names[name] for name in self._rows[answer])] = label[answer]
 
-    def _decide(self, search: Search, found: dict[Row, int], gaps: list[Gap]) -> None:
+    def _decide(self, search: Search, found: dict[Row, int]) -> None:
         label = search.graph.hub.label
         search.solve()
-        gaps += search.doubts
         self._harvest(search, found)
         suspects = {answer: search.guessed_at(reasons) for answer, reasons in label.items() if self._is_open(answer)}
         for answer, focus in suspects.items():  # a proof is usually near the guesses that gave the answer
@@ -180,7 +177,6 @@ class _Inquiry:
         left = list(suspects)
         while left := list(filter(self._is_open, left)):
             search.retract()
-            search.solve([answer ^ 1 for answer in left])  # the first wish is granted, or proved impossible
-            gaps += search.doubts
+            search.solve([answer ^ 1 for answer in left])  # the first assumption holds, or is refuted
             self._harvest(search, found, left)
             left = [answer for answer in left if answer in label]

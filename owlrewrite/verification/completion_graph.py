@@ -6,6 +6,7 @@ from typing import Any
 
 from owlrewrite.logic.datatypes import Value
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.verification.compiled_axioms import CompiledAxioms
 from owlrewrite.verification.concept_table import (
     ALL,
     AND,
@@ -17,7 +18,6 @@ from owlrewrite.verification.concept_table import (
     MATCH,
     NAME,
     NOT_AT,
-    NOT_ATOM,
     OBJECT,
     OBJECTS,
     OR,
@@ -26,25 +26,26 @@ from owlrewrite.verification.concept_table import (
     VALUES,
     Entry,
 )
-from owlrewrite.verification.knowledge import Knowledge
-from owlrewrite.verification.nodes import DIFFERENT_VALUES, UNIQUE_NAMES, Clash, Node
+from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, UNIQUE_NAMES, Clash, GraphNode
 
 _ANY_ROLE = -1
 """Where a node keeps its value restrictions on roles that are not simple."""
 
 
-class Graph:
-    def __init__(self, knowledge: Knowledge, budget: Budget) -> None:
+class CompletionGraph:
+    """The nodes and edges of a model under construction, with the expansion rules."""
+
+    def __init__(self, knowledge: CompiledAxioms, budget: Budget) -> None:
         self.knowledge, self.budget = knowledge, budget
         self.table, self.entries, self.roles = knowledge.table, knowledge.table.entries, knowledge.roles
         self.trail: list[tuple[Callable[[Any], object], Any]] = []
-        self.nodes: list[Node] = []
-        self.agenda: list[Node] = []
+        self.nodes: list[GraphNode] = []
+        self.agenda: list[GraphNode] = []
         """Nodes that may have choices or needs. The last one is next."""
-        self.recount: dict[tuple[Node, int], None] = {}
+        self.recount: dict[tuple[GraphNode, int], None] = {}
         """At-most restrictions that may have too many neighbours now."""
-        self._queue: deque[tuple[Node, int]] = deque()
-        self.hub = Node(None, BOTH, HUB)
+        self._queue: deque[tuple[GraphNode, int]] = deque()
+        self.hub = GraphNode(None, BOTH, HUB)
         self.hub.label[HUB] = 0
         self._homes = {HUB: self.hub}
 
@@ -67,14 +68,14 @@ class Graph:
         mapping[key] = value
         self.trail.append((mapping.pop, key))
 
-    def postpone(self, node: Node, tasks: list[int], concept: int) -> None:
+    def postpone(self, node: GraphNode, tasks: list[int], concept: int) -> None:
         self.push(tasks, concept)
         if not self.agenda or self.agenda[-1] is not node:
             self.push(self.agenda, node)
 
-    def create(self, parent: Node | None, sort: int, reasons: int, name: int = 0) -> Node:
+    def create(self, parent: GraphNode | None, sort: int, reasons: int, name: int = 0) -> GraphNode:
         self.budget.spend(3)
-        node = Node(parent, sort, name, len(self.nodes))
+        node = GraphNode(parent, sort, name, len(self.nodes), 0 if parent is None else parent.depth + 1)
         self.push(self.nodes, node)
         if parent is not None:
             self.push(parent.children, node)
@@ -84,14 +85,14 @@ class Graph:
                 self.link(node, self.table.universal, self.hub, reasons)
         return node
 
-    def find(self, name: int) -> Node:
+    def find(self, name: int) -> GraphNode:
         """The node that has this name now. Its label has the reasons."""
         node = self._homes.get(name) or self._create_root(name)
         while node.merged is not None:
             node = node.merged
         return node
 
-    def _create_root(self, name: int) -> Node:
+    def _create_root(self, name: int) -> GraphNode:
         entry, matcher = self.entries[name], self.knowledge.matcher
         node = self.create(None, entry.sort, 0, name)
         self.put(self._homes, name, node)
@@ -101,12 +102,12 @@ class Graph:
             node.groups[DIFFERENT_VALUES] = 0
         elif given and entry.sort == OBJECTS and self.knowledge.unique_names:
             node.groups[UNIQUE_NAMES] = 0
-        for stream in (matcher.named, matcher.rooted) if given else (matcher.rooted,):
-            if stream.consequences or stream.joins:
-                self.add(node, self.table.match(stream, (name,)), 0)
+        for partial in (matcher.named, matcher.rooted) if given else (matcher.rooted,):
+            if partial.consequences or partial.joins:
+                self.add(node, self.table.match(partial, (name,)), 0)
         return node
 
-    def add(self, node: Node, concept: int, reasons: int) -> None:
+    def add(self, node: GraphNode, concept: int, reasons: int) -> None:
         label = node.label
         if concept not in label:
             if concept ^ 1 in label:
@@ -115,18 +116,18 @@ class Graph:
             self.trail.append((label.pop, concept))
             self._queue.append((node, concept))
 
-    def offer(self, node: Node, concept: int, reasons: int) -> None:
+    def offer(self, node: GraphNode, concept: int, reasons: int) -> None:
         """Adds the concept if it is of the node's sort: untidy data can put a literal where an individual belongs."""
         if node.sort & self.entries[concept].sort:
             self.add(node, concept, reasons)
 
-    def separate(self, node: Node, group: int, reasons: int) -> None:
+    def separate(self, node: GraphNode, group: int, reasons: int) -> None:
         """Makes the node one more member of a group of nodes that are all different."""
         if group in node.groups:
             raise Clash(reasons | node.groups[group])
         self.put(node.groups, group, reasons)
 
-    def neighbours(self, node: Node, role: int) -> Iterator[tuple[Node, int]]:
+    def neighbours(self, node: GraphNode, role: int) -> Iterator[tuple[GraphNode, int]]:
         edges = node.edges.get(role)
         if edges:
             self.budget.spend(len(edges) >> 2)
@@ -134,11 +135,11 @@ class Graph:
                 if other.alive:
                     yield other, reasons
 
-    def link(self, source: Node, role: int, target: Node, reasons: int) -> None:
+    def link(self, source: GraphNode, role: int, target: GraphNode, reasons: int) -> None:
         if target in source.edges.get(role, ()):
             return
         if source.parent is not target and target.parent is not source and bool(source.name) != bool(target.name):
-            (source if source.name else target).visited = True
+            (source if source.name else target).has_blockable_neighbour = True
         new = []
         for sup, implied in self.roles.supers(role).items():
             if target not in source.edges.setdefault(sup, {}):
@@ -159,7 +160,7 @@ class Graph:
                         raise Clash(both)
                     self.link(source, result, target, both)
 
-    def _follow(self, source: Node, role: int, target: Node, reasons: int) -> None:
+    def _follow(self, source: GraphNode, role: int, target: GraphNode, reasons: int) -> None:
         for concept, given in self.roles.domains.get(role, ()):
             self.offer(source, concept, reasons | given)
         for concept in source.watching.get(role, ()):
@@ -175,7 +176,7 @@ class Graph:
             if role in self.roles.first_steps(self.entries[concept].role):
                 self._move(concept, role, target, reasons | source.label[concept])
 
-    def merge(self, one: Node, other: Node, reasons: int) -> None:
+    def merge(self, one: GraphNode, other: GraphNode, reasons: int) -> None:
         """The node nearer to a root stays. The other's descendants go, and grow again where they are needed."""
         kept, gone = (one, other) if (one.depth, one.number) < (other.depth, other.number) else (other, one)
         self.budget.spend(2 + len(gone.label) // 4)
@@ -185,7 +186,7 @@ class Graph:
         doomed = [gone]
         for node in doomed:
             node.alive = False
-            self.trail.append((Node.revive, node))
+            self.trail.append((GraphNode.revive, node))
             doomed += [child for child in node.children if child.alive]
         for concept, given in gone.label.items():
             self.add(kept, concept, reasons | given)
@@ -205,7 +206,7 @@ class Graph:
             kind, reasons = entry.kind, label[concept]
             spend(1 + (len(entry.implies) >> 2) + (len(entry.watchers) >> 5))
             if kind == MATCH:
-                self._matched(node, concept, entry, reasons)
+                self._match_rule(node, concept, entry, reasons)
                 continue
             for consequence, given in entry.implies:
                 add(node, consequence, reasons | given if given else reasons)
@@ -222,40 +223,51 @@ class Graph:
                         self.recount[neighbour, limit] = None
             if node.sort == VALUES:
                 self.knowledge.values.check(node, concept, self.budget)
-            if kind > NOT_ATOM:
-                self._expand(node, concept, entry, reasons)
+            if kind in _RULES:
+                _RULES[kind](self, node, concept, entry, reasons)
 
-    def _expand(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
-        kind = entry.kind
-        if kind == ALL:
-            self._restrict(node, concept, entry, reasons)
-        elif kind == AND:
-            for operand in entry.operands:
-                self.add(node, operand, reasons)
-        elif kind == OR:
-            if self.open_disjuncts(node, concept):
-                self.postpone(node, node.choices, concept)
-        elif kind == SOME and self.entries[entry.filler].kind == NAME:
+    def _and_rule(self, node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+        """⊓-rule: `(C ⊓ D)(x)` gives `C(x)` and `D(x)`."""
+        for operand in entry.operands:
+            self.add(node, operand, reasons)
+
+    def _or_rule(self, node: GraphNode, concept: int, _entry: Entry, _reasons: int) -> None:
+        """⊔-rule: `(C ⊔ D)(x)` and `¬C(x)` give `D(x)`. With more operands open, the search will guess one."""
+        if self.open_disjuncts(node, concept):
+            self.postpone(node, node.choices, concept)
+
+    def _at_least_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+        """∃- and ≥-rule: `∃r.{a}(x)` gives `r(x, a)`. Other fillers wait for `counting.generate`."""
+        if entry.kind == SOME and self.entries[entry.filler].kind == NAME:
             target = self.find(entry.filler)
             self.link(node, entry.role, target, reasons | target.label[entry.filler])
-        elif kind in (SOME, AT_LEAST):
+        else:
             self.push(node.counting, concept)
             self.postpone(node, node.needs, concept)
-        elif kind == AT_MOST:
-            self.push(node.counting, concept)
-            self.push(node.watching.setdefault(entry.role, []), concept)
-            self.recount[node, concept] = None
-        elif kind == NAME:
-            home = self.find(concept)
-            if home is not node:
-                self.merge(node, home, reasons | home.label[concept])
-        elif kind == SELF:
-            self.link(node, entry.role, node, reasons)
-        elif kind in (AT, NOT_AT):
-            home = self.find(entry.key[0])
-            self.offer(home, entry.filler, reasons | home.label[entry.key[0]])
 
-    def _restrict(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
+    def _at_most_rule(self, node: GraphNode, concept: int, entry: Entry, _reasons: int) -> None:
+        """≤-rule: `≤n r.C(x)` has `counting.limit` count the r-neighbours of x, now and whenever there are more."""
+        self.push(node.counting, concept)
+        self.push(node.watching.setdefault(entry.role, []), concept)
+        self.recount[node, concept] = None
+
+    def _nominal_rule(self, node: GraphNode, concept: int, _entry: Entry, reasons: int) -> None:
+        """o-rule: `{a}(x)` and `{a}(y)` give `x = y`."""
+        home = self.find(concept)
+        if home is not node:
+            self.merge(node, home, reasons | home.label[concept])
+
+    def _self_rule(self, node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+        """Self-rule: `∃r.Self(x)` gives `r(x, x)`."""
+        self.link(node, entry.role, node, reasons)
+
+    def _at_rule(self, _node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+        """@-rule: `@a.C`, at any node, gives `C(a)`."""
+        home = self.find(entry.key[0])
+        self.offer(home, entry.filler, reasons | home.label[entry.key[0]])
+
+    def _all_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+        """∀-rule: `∀r.C(x)` and `r(x, y)` give `C(y)`; if r is not simple, y gets the next states of its automaton."""
         if entry.role not in self.roles.complex:
             self.push(node.watching.setdefault(entry.role, []), concept)
             for neighbour, given in self.neighbours(node, entry.role):
@@ -266,12 +278,12 @@ class Graph:
             for neighbour, given in self.neighbours(node, step):
                 self._move(concept, step, neighbour, reasons | given)
 
-    def _move(self, concept: int, step: int, target: Node, reasons: int) -> None:
+    def _move(self, concept: int, step: int, target: GraphNode, reasons: int) -> None:
         for state, given in self.roles.moves(concept, step, self.budget).items():
             self.budget.spend()
             self.offer(target, state, reasons | given)
 
-    def open_disjuncts(self, node: Node, disjunction: int) -> list[int]:
+    def open_disjuncts(self, node: GraphNode, disjunction: int) -> list[int]:
         """The operands left to choose from: none if one holds, or was the last and has now been added."""
         label, entries = node.label, self.entries
         operands, reasons, left = entries[disjunction].operands, label[disjunction], []
@@ -294,14 +306,15 @@ class Graph:
             self.add(node, left.pop(), reasons)
         return left
 
-    def _matched(self, node: Node, concept: int, entry: Entry, reasons: int) -> None:
-        stream, names = entry.key
+    def _match_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+        """A partial match gives its consequences, and joins with the others at the node that agree with it."""
+        partial, names = entry.key
         if not entry.unfolded:
-            entry.implies, entry.unfolded = [consequence(names) for consequence in stream.consequences], True
+            entry.implies, entry.unfolded = [consequence(names) for consequence in partial.consequences], True
             self.budget.spend(2 + 3 * len(entry.implies))
         for consequence, given in entry.implies:
             self.offer(node, consequence, reasons | given)
-        for join, side in stream.joins:
+        for join, side in partial.joins:
             shared = tuple([names[position] for position in join.shared[side]])
             self.push(node.matches.setdefault((join, side, shared), []), concept)
             for other in node.matches.get((join, 1 - side, shared), ()):
@@ -309,3 +322,17 @@ class Graph:
                 first, second = (self.entries[other].key[1], names) if side else (names, self.entries[other].key[1])
                 joined = self.table.match(join.result, (*first, *[second[position] for position in join.extra]))
                 self.add(node, joined, reasons | node.label[other])
+
+
+_RULES = {
+    AND: CompletionGraph._and_rule,
+    OR: CompletionGraph._or_rule,
+    ALL: CompletionGraph._all_rule,
+    SOME: CompletionGraph._at_least_rule,
+    AT_LEAST: CompletionGraph._at_least_rule,
+    AT_MOST: CompletionGraph._at_most_rule,
+    NAME: CompletionGraph._nominal_rule,
+    SELF: CompletionGraph._self_rule,
+    AT: CompletionGraph._at_rule,
+    NOT_AT: CompletionGraph._at_rule,
+}

@@ -5,6 +5,7 @@ the low bits are axioms and facts (if they are tracked at all), and the bits abo
 """
 
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, cast
 
 from owlrewrite.logic.concepts import DataRange
@@ -26,46 +27,35 @@ LAST_RESORT = 9
 _COSTS = {ATOM: 2, AND: 4, OR: 3, ALL: 1, AT_MOST: 1, SOME: 4, AT_LEAST: 5, NAME: 3, SELF: 4, AT: 3, NOT_AT: 3}
 
 
+@dataclass(eq=False, slots=True)
 class Entry:
     """One concept, and the rules that wait for it."""
 
-    __slots__ = (
-        "cost",
-        "count",
-        "counted_by",
-        "defined",
-        "filler",
-        "implies",
-        "key",
-        "kind",
-        "operands",
-        "pairs",
-        "role",
-        "sort",
-        "unfolded",
-        "watchers",
-    )
-
-    def __init__(self, kind: int, key: Any, sort: int) -> None:
-        self.kind, self.key, self.sort = kind, key, sort
-        self.role = self.count = self.filler = 0
-        self.operands: tuple[int, ...] = ()
-        self.cost = _COSTS.get(kind, 0)
-        """Cheap disjuncts are tried first."""
-        self.implies: list[tuple[int, int]] = []
-        """Concepts that follow from this one, with their reasons."""
-        self.pairs: dict[int, int] | None = None
-        """What follows from this concept together with another."""
-        self.watchers: list[int] = []
-        """The disjunctions that lose an operand where this concept holds."""
-        self.counted_by: tuple[int, ...] = ()
-        self.defined = False
-        """An atom that is unfolded in both polarities. Any other atom is false wherever it is not in the label."""
-        self.unfolded = False
-        """A match whose consequences have been put in `implies`."""
+    kind: int
+    key: Any
+    sort: int
+    cost: int
+    """Cheap disjuncts are tried first."""
+    implies: list[tuple[int, int]]
+    """Concepts that follow from this one, with their reasons."""
+    watchers: list[int]
+    """The disjunctions that lose an operand where this concept holds."""
+    role: int = 0
+    count: int = 0
+    filler: int = 0
+    operands: tuple[int, ...] = ()
+    pairs: dict[int, int] | None = None
+    """What follows from this concept together with another."""
+    counted_by: tuple[int, ...] = ()
+    defined: bool = False
+    """An atom that is unfolded in both polarities. Any other atom is false wherever it is not in the label."""
+    unfolded: bool = False
+    """A match whose consequences have been put in `implies`."""
 
 
-class Table:
+class ConceptTable:
+    """Numbers concepts, roles and names, and simplifies concepts as it builds them."""
+
     def __init__(self) -> None:
         self.entries: list[Entry] = []
         self._numbers: dict[Hashable, int] = {}
@@ -84,7 +74,8 @@ class Table:
         number = self._numbers.setdefault((kind, key), len(self.entries))
         if number < len(self.entries):
             return number, False
-        self.entries += (Entry(kind, key, sort), Entry(kind ^ 1, key, sort))
+        for each in (kind, kind ^ 1):
+            self.entries.append(Entry(each, key, sort, _COSTS.get(each, 0), [], []))
         return number, True
 
     def role(self, key: Hashable) -> int:
@@ -120,8 +111,8 @@ class Table:
     def data(self, data_range: DataRange) -> int:
         return self._pair(DATA, data_range, VALUES)[0]
 
-    def match(self, stream: Hashable, names: tuple[int, ...]) -> int:
-        return self._pair(MATCH, (stream, names), BOTH)[0]
+    def match(self, partial: Hashable, names: tuple[int, ...]) -> int:
+        return self._pair(MATCH, (partial, names), BOTH)[0]
 
     def self_loop(self, role: int) -> int:
         number = self._pair(SELF, role & ~1)[0]

@@ -3,25 +3,26 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from owlrewrite.verification.completion_graph import Graph
+from owlrewrite.verification.completion_graph import CompletionGraph
 from owlrewrite.verification.concept_table import AT_MOST, ATOM, BOTH, OBJECTS, SOME, TOP, VALUES
-from owlrewrite.verification.nodes import Clash, Decision, Node
+from owlrewrite.verification.graph_nodes import Clash, Decision, GraphNode
 
 
-def is_met(graph: Graph, node: Node, concept: int) -> bool:
+def is_met(graph: CompletionGraph, node: GraphNode, concept: int) -> bool:
     """Has an ∃ or ≥ restriction its witnesses? It then keeps them, since merging keeps edges, labels and groups."""
     entry = graph.entries[concept]
     groups: Counter[int] = Counter()
     for neighbour, _ in graph.neighbours(node, entry.role):
         holds = entry.filler in neighbour.label or graph.knowledge.values.truth(neighbour, entry.filler)
-        if holds and not neighbour.is_visitor(node):
+        if holds and not neighbour.is_blockable_neighbour(node):
             if entry.kind == SOME:
                 return True
             groups.update(neighbour.groups.keys())
     return entry.kind != SOME and max(groups.values(), default=0) >= entry.count
 
 
-def generate(graph: Graph, node: Node, concept: int, group: int) -> None:
+def generate(graph: CompletionGraph, node: GraphNode, concept: int, group: int) -> None:
+    """∃- and ≥-rule: `≥n r.C(x)` gives x n new r-successors in C, which `group` keeps different."""
     entry, reasons = graph.entries[concept], node.label[concept]
     for other in node.counting if entry.count else ():
         limit = graph.entries[other]
@@ -40,10 +41,10 @@ def generate(graph: Graph, node: Node, concept: int, group: int) -> None:
             graph.separate(child, group, reasons)
 
 
-def limit(graph: Graph, node: Node, concept: int) -> Decision | bool:
+def limit(graph: CompletionGraph, node: GraphNode, concept: int) -> Decision | bool:
     """Takes one step toward an at-most restriction: `True` if it changed the graph, `False` if there is no need."""
     entry, filler = graph.entries[concept], graph.entries[graph.entries[concept].filler]
-    counted: dict[int, dict[Node, int]] = {OBJECTS: {}, VALUES: {}, BOTH: {}}
+    counted: dict[int, dict[GraphNode, int]] = {OBJECTS: {}, VALUES: {}, BOTH: {}}
     undecided = None
     graph.budget.spend(2)
     for neighbour, edge in graph.neighbours(node, entry.role):
@@ -55,33 +56,35 @@ def limit(graph: Graph, node: Node, concept: int) -> Decision | bool:
                 graph.add(neighbour, entry.filler, 0)
                 return True
             if truth is None and (filler.kind != ATOM or filler.defined):
-                undecided = Decision(neighbour, entry.filler ^ 1)
+                undecided = Decision(neighbour, entry.filler ^ 1)  # the choose-rule
     for neighbour, reasons in counted[OBJECTS].items():
-        if neighbour.is_visitor(node):
-            return _name_visitor(graph, node, concept, neighbour, reasons)
+        if neighbour.is_blockable_neighbour(node):
+            return _ni_rule(graph, node, concept, neighbour, reasons)
     for members in counted.values():
         if len(members) > entry.count:
             return _reduce(graph, members, entry.count)
     return undecided or False
 
 
-def _name_visitor(graph: Graph, root: Node, concept: int, visitor: Node, reasons: int) -> Decision | bool:
-    """A root's at most n neighbours can be given n names. A visitor takes one, so that the model has one copy of it."""
+def _ni_rule(
+    graph: CompletionGraph, root: GraphNode, concept: int, blockable: GraphNode, reasons: int
+) -> Decision | bool:
+    """NI rule: a root's at most n neighbours get n names. A blockable one takes one, so the model cannot copy it."""
     count = graph.entries[concept].count
     graph.budget.spend(count)
     names = [graph.table.fresh_name((root.name, concept, index)) for index in range(count)]
     for name in names:
-        if name ^ 1 not in visitor.label:
+        if name ^ 1 not in blockable.label:
             if count > 1:
-                return Decision(visitor, name)
-            graph.add(visitor, name, reasons)
+                return Decision(blockable, name)
+            graph.add(blockable, name, reasons)
             return True
-        reasons |= visitor.label[name ^ 1]
+        reasons |= blockable.label[name ^ 1]
     raise Clash(reasons)
 
 
-def _reduce(graph: Graph, members: dict[Node, int], count: int) -> Decision | bool:
-    """Finds two of too many neighbours to merge, or more than `count` that are all different."""
+def _reduce(graph: CompletionGraph, members: dict[GraphNode, int], count: int) -> Decision | bool:
+    """≤-rule: finds two of too many neighbours to merge, or more than `count` that are all different."""
     graph.budget.spend(len(members))
     if count == 1:
         (one, first), (other, second), *_ = members.items()
@@ -97,14 +100,14 @@ def _reduce(graph: Graph, members: dict[Node, int], count: int) -> Decision | bo
         if len(clique) <= count and largest not in member.groups:
             graph.budget.spend(len(clique))
             apart = _apart(member, clique)
-            if isinstance(apart, Node):
+            if isinstance(apart, GraphNode):
                 return Decision(member, apart)
             reasons |= members[member] | apart
             clique.append(member)
     raise Clash(reasons)
 
 
-def _apart(node: Node, others: Sequence[Node]) -> Node | int:
+def _apart(node: GraphNode, others: Sequence[GraphNode]) -> GraphNode | int:
     """One of `others` that the node may be the same as, or else the reasons why there is none."""
     reasons = 0
     for other in others:

@@ -1,4 +1,8 @@
-"""From the atoms of a rule or a query to bodies that can be matched as trees."""
+"""Cycle elimination: from the atoms of a rule or a cyclic query to bodies that can be matched as trees.
+
+Glimm and Horrocks, "Handling Cyclic Conjunctive Queries", section 4, "Eliminating Transitivity Cycles". The paper's
+step, to drop a shortcut that transitivity implies, is here, in `CycleElimination`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
@@ -8,14 +12,15 @@ from owlrewrite.logic.axioms import SwrlAtom
 from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.unification import UnionFind
 from owlrewrite.logic.vocabulary import OWL
-from owlrewrite.verification.concept_table import OBJECT, TOP, Table
-from owlrewrite.verification.query_matching import Body, Link, Partition, Place, Stream
+from owlrewrite.verification.concept_table import OBJECT, TOP, ConceptTable
+from owlrewrite.verification.normal_axioms import Translation
+from owlrewrite.verification.query_matching import Body, BodyMatcher, Link, PartialMatches, Place
 from owlrewrite.verification.roles import Roles
-from owlrewrite.verification.statements import Translation
 
 
-class Conjunction(NamedTuple):
+class BodyAtoms(NamedTuple):
     """Class and property atoms, with equal variables at one place, and a place of its own for each constant's use."""
 
     body: Body
@@ -24,18 +29,19 @@ class Conjunction(NamedTuple):
     def is_connected(self, valued: set[int]) -> bool:
         """By way of individuals, that is: a data value may be shared by facts that are otherwise apart."""
         links = [(s, n if role in valued else o) for n, (s, role, o) in enumerate(self.body.links)]
-        parts = Partition()
+        parts = UnionFind[Place]()
         for one, other in links:
-            parts.unite(one, other)
+            parts.merge(one, other)
         values = {o for _, role, o in self.body.links if role in valued}
         places = [place for place, *_ in (*self.body.types, *self.body.binders) if place not in values]
         return not self.different and len({parts.find(place) for place in places + [s for s, _ in links]}) <= 1
 
 
 def read_conjunction(
-    atoms: Sequence[SwrlAtom], bound: Iterable[Variable], named: Stream, translation: Translation
-) -> Conjunction:
-    table, same = translation.table, Partition()
+    atoms: Sequence[SwrlAtom], bound: Iterable[Variable], named: PartialMatches, translation: Translation
+) -> BodyAtoms:
+    """Translates atoms to a body in which the variables `bound` match only names."""
+    table, same = translation.table, UnionFind[Place]()
     types: list[tuple[Place, int]] = []
     links: list[Link] = []
     different = []
@@ -54,7 +60,7 @@ def read_conjunction(
         elif predicate.iri in (OWL.sameAs, OWL.differentFrom, OWL.topObjectProperty):
             types += [(each, OBJECT) for each in places]
             if predicate.iri == OWL.sameAs:
-                same.unite(*places)
+                same.merge(*places)
             elif predicate.iri == OWL.differentFrom:
                 different.append(atom.terms)
         else:
@@ -63,26 +69,26 @@ def read_conjunction(
     used = {each for each, _ in types} | {each for link in links for each in link[::2]}
     binders = tuple((variable, variable, named) for variable in bound)
     types += [(variable, OBJECT) for variable, _, _ in binders if variable not in used]
-    return Conjunction(_identified(Body(tuple(types), tuple(links), binders), same), tuple(different))
+    return BodyAtoms(_identified(Body(tuple(types), tuple(links), binders), same), tuple(different))
 
 
-def _identified(body: Body, same: Partition) -> Body:
+def _identified(body: Body, same: UnionFind[Place]) -> Body:
     return Body(
         tuple((same.find(place), concept) for place, concept in body.types),
         tuple(dict.fromkeys((same.find(one), role, same.find(other)) for one, role, other in body.links)),
-        tuple((same.find(place), variable, stream) for place, variable, stream in body.binders),
+        tuple((same.find(place), variable, partial) for place, variable, partial in body.binders),
     )
 
 
-class Untangler:
+class CycleElimination:
     """Replaces a body that has cycles through existential variables by several that have none.
 
     Our models are trees that hang from named nodes, with edges back to named nodes and with loops. A cycle of simple
     roles therefore passes a named node, or two of its variables coincide.
     """
 
-    def __init__(self, table: Table, roles: Roles, rooted: Stream, valued: set[int], budget: Budget) -> None:
-        self._table, self._roles, self._rooted, self._valued, self._budget = table, roles, rooted, valued, budget
+    def __init__(self, table: ConceptTable, roles: Roles, matcher: BodyMatcher, budget: Budget) -> None:
+        self._table, self._roles, self._matcher, self._budget = table, roles, matcher, budget
         self.exact = True
         """False once a cycle has had a role that is not simple: such a cycle can also lie along the trees."""
 
@@ -110,11 +116,11 @@ class Untangler:
                 queue.append(self._collapsed(body, cycle))
             if len(cycle) > 2 or not simple:
                 for place in places:
-                    binder = (place, Variable(f"({place})"), self._rooted)
+                    binder = (place, Variable(f"({place})"), self._matcher.rooted)
                     queue.append(body._replace(binders=(*body.binders, binder)))
                 for pair in combinations(places, 2):
-                    same = Partition()
-                    same.unite(*pair)
+                    same = UnionFind[Place]()
+                    same.merge(*pair)
                     queue.append(_identified(body, same))
 
     def _is_shortcut(self, link: Link, links: Sequence[Link]) -> bool:
@@ -137,8 +143,8 @@ class Untangler:
         if len(cycle) == 1:
             return body._replace(types=(*body.types, (one, self._table.self_loop(role))), links=rest)
         both = self._roles.conjunction(role, cycle[1][1] ^ (cycle[1][0] != one))
-        if role in self._valued:
-            self._valued.add(both)
+        if role in self._matcher.valued:
+            self._matcher.valued.add(both)
         return body._replace(links=(*rest, (one, both, other)))
 
 
@@ -156,8 +162,8 @@ def _cycle(body: Body) -> list[Link]:
     """A shortest cycle of links between places that bind nothing."""
     bound = {place for place, _, _ in body.binders}
     links = [link for link in body.links if link[0] not in bound and link[2] not in bound]
-    parts = Partition()
-    if all(parts.unite(one, other) for one, _, other in links):
+    parts = UnionFind[Place]()
+    if all(parts.merge(one, other) for one, _, other in links):
         return []
     return min(filter(None, (_cycle_through(link, links) for link in links)), key=len)
 

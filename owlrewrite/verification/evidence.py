@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from owlrewrite.logic.axioms import Axiom
-from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget
+from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget, disregarding_gaps, report, within_budget
+from owlrewrite.logic.least_subset import least
 from owlrewrite.logic.limits import TABLEAU_STEPS_PER_FACT
 from owlrewrite.logic.terms import Triple
-from owlrewrite.verification.statements import Source, Unsupported
+from owlrewrite.verification.normal_axioms import Source, Unsupported
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,7 @@ class Support:
 
 
 def as_budget(budget: Budget | int) -> Budget:
+    """Makes a number of steps into a new budget, and passes a budget through."""
     return budget if isinstance(budget, Budget) else Budget(budget, "case analysis")
 
 
@@ -34,31 +36,35 @@ def admitted(facts: Iterable[Triple], budget: Budget) -> list[Triple]:
 
 
 @contextmanager
-def noting(gaps: list[Gap]) -> Iterator[None]:
-    """Turns giving up into a gap."""
+def reporting_limits() -> Iterator[None]:
+    """Ends the block when the tableau has to give up, and reports why."""
     try:
-        yield
-    except OutOfBudget as stop:
-        gaps.append(stop.gap)
+        with within_budget():
+            yield
     except Unsupported as cause:
-        gaps.append(Gap(str(cause)))
+        report(Gap(str(cause)))
     except RecursionError:  # the search is a loop, but expressions and queries are read by recursion
-        gaps.append(Gap("an expression or a query is nested too deeply for case analysis"))
+        report(Gap("an expression or a query is nested too deeply for case analysis"))
 
 
 def shrunk(sources: Sequence[Source], prove: Callable[[Support], Sequence[Source] | None]) -> Support:
-    """Sources that suffice for a proof, less each one that can be spared, while the budget lasts.
+    """Finds a least part of the sources that suffices for a proof, or the smallest that the budget lets us find.
 
     `prove` gives the sources that its proof used (or a few more), or `None` if it has no proof.
     """
     core = sources
-    with noting([]):
+
+    def suffices(some: Sequence[Source]) -> bool:
+        nonlocal core
+        if proved := prove(_support(some)) is not None:
+            core = min(core, some, key=len)
+        return proved
+
+    with disregarding_gaps(because="a proof is sound whatever was left out"), reporting_limits():
         while (used := prove(_support(core))) is not None and len(used) < len(core):
             core = used
-        for source in list(core) if used else ():
-            if source in core:
-                smaller = prove(_support([other for other in core if other != source]))
-                core = core if smaller is None else smaller
+        if used:
+            core = least(core, suffices)
     return _support(core)
 
 

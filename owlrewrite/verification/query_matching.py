@@ -13,8 +13,9 @@ from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from owlrewrite.logic.terms import Variable
+from owlrewrite.logic.unification import UnionFind
 from owlrewrite.verification.absorption import Absorber
-from owlrewrite.verification.concept_table import HUB, LAST_RESORT, NAME, OBJECTS, TOP, Table
+from owlrewrite.verification.concept_table import HUB, LAST_RESORT, NAME, OBJECTS, TOP, ConceptTable
 
 Names: TypeAlias = tuple[int, ...]
 Place: TypeAlias = Hashable
@@ -24,39 +25,41 @@ Head: TypeAlias = Callable[[dict[Variable, int]], tuple[int, int]]
 
 
 @dataclass(eq=False, slots=True)
-class Stream:
+class PartialMatches:
     """The matches of one part of a body. A consequence gives the concept that a match implies, and its reasons."""
 
     consequences: list[Callable[[Names], tuple[int, int]]] = field(default_factory=list)
-    joins: list[tuple[Join, int]] = field(default_factory=list)
+    joins: list[tuple[MatchJoin, int]] = field(default_factory=list)
 
 
 @dataclass(eq=False, slots=True)
-class Join:
-    """Of two streams at one node. `shared` are each side's positions that must agree; `extra` the second's others."""
+class MatchJoin:
+    """Joins partial matches at one node. `shared` are each side's positions that agree; `extra` the second's others."""
 
     shared: tuple[Names, Names]
     extra: Names
-    result: Stream
+    result: PartialMatches
 
 
 class Body(NamedTuple):
-    """A place stands for a node. Links between places that bind no variable must form no cycle."""
+    """Atoms over places, which stand for nodes. Links between places that bind no variable must form no cycle."""
 
     types: tuple[tuple[Place, int], ...]
     links: tuple[Link, ...]
-    binders: tuple[tuple[Place, Variable, Stream], ...]
+    binders: tuple[tuple[Place, Variable, PartialMatches], ...]
 
 
 class _Flow(NamedTuple):
-    stream: Stream
+    partial: PartialMatches
     variables: tuple[Variable, ...]
 
 
-class Matcher:
-    def __init__(self, table: Table, absorber: Absorber, valued: set[int]) -> None:
+class BodyMatcher:
+    """Compiles bodies into the partial matches that the completion graph passes along and joins."""
+
+    def __init__(self, table: ConceptTable, absorber: Absorber, valued: set[int]) -> None:
         self._table, self._absorber, self.valued = table, absorber, valued
-        self.named, self.rooted = Stream(), Stream()
+        self.named, self.rooted = PartialMatches(), PartialMatches()
         """One match at each node that the user has named, and at each node that has any name."""
         self.exposed: set[int] = set()
         """Roles for which it matters whether two data values are the same."""
@@ -71,8 +74,8 @@ class Matcher:
         for place in sorted(places, key=lambda p: (p not in binders, p not in nominals, p not in subjects)):
             if place not in seen:
                 flows.append(self._moved(self._as_flow(self._tree(place, types, links, binders, seen)), None))
-        stream, variables = reduce(self._joined, flows) if flows else self._moved(self._as_flow(TOP), None)
-        stream.consequences.append(lambda names: head(dict(zip(variables, names, strict=True))))
+        partial, variables = reduce(self._joined, flows) if flows else self._moved(self._as_flow(TOP), None)
+        partial.consequences.append(lambda names: head(dict(zip(variables, names, strict=True))))
 
     def _tree(
         self,
@@ -101,25 +104,25 @@ class Matcher:
         if concept == TOP:
             return flow
         wanted = self._table.fresh(self._table.entries[concept].sort if concept > 1 else OBJECTS)
-        flow.stream.consequences.append(lambda _: (wanted, 0))
+        flow.partial.consequences.append(lambda _: (wanted, 0))
         return self._joined(flow, self._as_flow(self._table.both([wanted, concept])))
 
     def _as_flow(self, part: _Flow | int) -> _Flow:
         if isinstance(part, _Flow):
             return part
-        stream, holds = Stream(), self._table.fresh()
+        partial, holds = PartialMatches(), self._table.fresh()
         self._table.entries[holds].cost = LAST_RESORT
         self._absorber.absorb([part ^ 1, holds])
-        self._table.imply(holds, self._table.match(stream, ()))
-        return _Flow(stream, ())
+        self._table.imply(holds, self._table.match(partial, ()))
+        return _Flow(partial, ())
 
     def _moved(self, flow: _Flow, role: int | None) -> _Flow:
         """Along a role, or to the hub."""
-        table, moved = self._table, Stream()
+        table, moved = self._table, PartialMatches()
         if role is None:
-            flow.stream.consequences.append(lambda names: (table.at(HUB, table.match(moved, names)), 0))
+            flow.partial.consequences.append(lambda names: (table.at(HUB, table.match(moved, names)), 0))
         else:
-            flow.stream.consequences.append(lambda names: (table.only(role, table.match(moved, names)), 0))
+            flow.partial.consequences.append(lambda names: (table.only(role, table.match(moved, names)), 0))
         return _Flow(moved, flow.variables)
 
     @staticmethod
@@ -127,9 +130,9 @@ class Matcher:
         common = [variable for variable in one.variables if variable in other.variables]
         extra = [variable for variable in other.variables if variable not in common]
         shared = tuple(map(one.variables.index, common)), tuple(map(other.variables.index, common))
-        join = Join(shared, tuple(map(other.variables.index, extra)), Stream())
-        one.stream.joins.append((join, 0))
-        other.stream.joins.append((join, 1))
+        join = MatchJoin(shared, tuple(map(other.variables.index, extra)), PartialMatches())
+        one.partial.joins.append((join, 0))
+        other.partial.joins.append((join, 1))
         return _Flow(join.result, (*one.variables, *extra))
 
 
@@ -140,11 +143,11 @@ def _cut(body: Body) -> tuple[dict[Place, list[int]], dict[Place, list[tuple[int
     binders: dict[Place, list[_Flow]] = defaultdict(list)
     for place, concept in body.types:
         types[place].append(concept)
-    for place, variable, stream in body.binders:
-        binders[place].append(_Flow(stream, (variable,)))
-    parts = Partition()
+    for place, variable, partial in body.binders:
+        binders[place].append(_Flow(partial, (variable,)))
+    parts = UnionFind[Place]()
     for index, (one, role, other) in enumerate(_unbound_first(body.links, binders)):
-        if not parts.unite(one, other):
+        if not parts.merge(one, other):
             copy = ("copy", index)
             binders[copy] = binders[other if other in binders else one][:1]
             one, other = (one, copy) if other in binders else (copy, other)
@@ -155,23 +158,3 @@ def _cut(body: Body) -> tuple[dict[Place, list[int]], dict[Place, list[tuple[int
 
 def _unbound_first(links: Sequence[Link], binders: Mapping[Place, object]) -> list[Link]:
     return sorted(links, key=lambda link: link[0] in binders or link[2] in binders)
-
-
-class Partition:
-    """Union-find."""
-
-    def __init__(self) -> None:
-        self._leaders: dict[Hashable, Hashable] = {}
-
-    def find(self, item: Hashable) -> Hashable:
-        leaders = self._leaders
-        while item in leaders:
-            leaders[item] = item = leaders.get(leaders[item], leaders[item])
-        return item
-
-    def unite(self, one: Hashable, other: Hashable) -> bool:
-        """Were they apart?"""
-        one, other = self.find(one), self.find(other)
-        if one != other:
-            self._leaders[other] = one
-        return one != other

@@ -25,15 +25,19 @@ from owlrewrite.verification.concept_table import (
     SELF,
     SOME,
     TOP,
-    Table,
+    ConceptTable,
 )
-from owlrewrite.verification.statements import Assertion, Half, Statement
+from owlrewrite.verification.normal_axioms import Assertion, Half, NormalAxiom
 
 
 def relevant(
-    table: Table, statements: Sequence[Statement], assertions: Sequence[Assertion], asked: Iterable[int], budget: Budget
-) -> tuple[list[Statement], list[Assertion]]:
-    """`asked` are the concepts that the query looks for."""
+    table: ConceptTable,
+    statements: Sequence[NormalAxiom],
+    assertions: Sequence[Assertion],
+    asked: Iterable[int],
+    budget: Budget,
+) -> tuple[list[NormalAxiom], list[Assertion]]:
+    """Keeps the statements and assertions that can matter to consistency, or to the concepts `asked` by the query."""
     fixed = {OBJECT} if table.universal is None else {OBJECT, _symbol(table.universal)}
     positive, negative = _symbols(table, [a.concept for a in assertions] + [concept ^ 1 for concept in asked])
     reached = _reached(table, statements, positive | fixed, budget)
@@ -45,7 +49,7 @@ def _symbol(role: int) -> int:
     return -1 - (role >> 1)
 
 
-def _symbols(table: Table, concepts: Iterable[int]) -> tuple[set[int], set[int]]:
+def _symbols(table: ConceptTable, concepts: Iterable[int]) -> tuple[set[int], set[int]]:
     """Those that occur positively, and those that occur negatively."""
     positive, negative = set(), set()
     for concept in table.walk(concepts):
@@ -61,7 +65,9 @@ def _symbols(table: Table, concepts: Iterable[int]) -> tuple[set[int], set[int]]
     return positive, negative
 
 
-def _reached(table: Table, statements: Sequence[Statement], filled: set[int], budget: Budget) -> list[Statement]:
+def _reached(
+    table: ConceptTable, statements: Sequence[NormalAxiom], filled: set[int], budget: Budget
+) -> list[NormalAxiom]:
     """The statements that are not true when every symbol that nothing can fill is empty."""
     waiting: dict[int, list[int]] = defaultdict(list)
     gives: list[set[int]] = []
@@ -83,7 +89,7 @@ def _reached(table: Table, statements: Sequence[Statement], filled: set[int], bu
     return [statements[index] for index in sorted(kept)]
 
 
-def _holds_if_empty(table: Table, concept: int, filled: set[int]) -> bool:
+def _holds_if_empty(table: ConceptTable, concept: int, filled: set[int]) -> bool:
     entry = table.entries[concept]
     if entry.kind in (AND, OR):
         return (all if entry.kind == AND else any)(_holds_if_empty(table, c, filled) for c in entry.operands)
@@ -94,8 +100,8 @@ def _holds_if_empty(table: Table, concept: int, filled: set[int]) -> bool:
 
 
 def _tested(
-    table: Table, statements: Sequence[Statement], fixed: set[int], budget: Budget
-) -> tuple[list[Statement], Callable[[int], bool]]:
+    table: ConceptTable, statements: Sequence[NormalAxiom], fixed: set[int], budget: Budget
+) -> tuple[list[NormalAxiom], Callable[[int], bool]]:
     """Drops what is true when untested symbols are universal, until nothing changes; and says which are tested.
 
     `C ⊑ A` also goes if only `A ⊑ C` tests A, since A can then be made equal to C.
@@ -113,7 +119,7 @@ def _tested(
     def is_tested(symbol: int) -> bool:
         return tests[symbol] > 0
 
-    def is_idle(statement: Statement) -> bool:
+    def is_idle(statement: NormalAxiom) -> bool:
         form = statement.form
         if isinstance(form, Half) and not form.necessary and tests[form.atom] == 1:
             other = necessary.get(form[:2])
@@ -134,7 +140,7 @@ def _tested(
     return [statement for index, statement in enumerate(statements) if index not in dropped], is_tested
 
 
-def _holds_if_full(table: Table, concept: int, is_tested: Callable[[int], bool]) -> bool:
+def _holds_if_full(table: ConceptTable, concept: int, is_tested: Callable[[int], bool]) -> bool:
     entry = table.entries[concept]
     if entry.kind in (AND, OR):
         return (all if entry.kind == AND else any)(_holds_if_full(table, c, is_tested) for c in entry.operands)

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.verification.concept_table import Table
-from owlrewrite.verification.statements import Chain
+from owlrewrite.verification.concept_table import ConceptTable
+from owlrewrite.verification.normal_axioms import RoleInclusion
 
 
 class Roles:
-    def __init__(self, table: Table, inclusions: Sequence[tuple[Chain, int]]) -> None:
+    """The role hierarchy, with an automaton for each role that is not simple."""
+
+    def __init__(self, table: ConceptTable, inclusions: Sequence[tuple[RoleInclusion, int]]) -> None:
         """`inclusions` come with their reasons."""
         self._table = table
         self._above: dict[int, dict[int, int]] = defaultdict(dict)
@@ -23,12 +25,15 @@ class Roles:
             if len(chain.roles) == 1:
                 self._include(chain.roles[0], chain.sup, reasons)
             else:
-                chains += [(chain, reasons), (Chain(tuple(r ^ 1 for r in chain.roles[::-1]), chain.sup ^ 1), reasons)]
+                chains += [
+                    (chain, reasons),
+                    (RoleInclusion(tuple(r ^ 1 for r in chain.roles[::-1]), chain.sup ^ 1), reasons),
+                ]
         self.irregular = self._irregular([chain for chain, _ in chains])
         """Chains that no automaton can follow. They are left out here."""
         self.complex = self.above(chain.sup for chain, _ in chains)
         chains = [(chain, reasons) for chain, reasons in chains if chain not in self.irregular]
-        self._below: dict[int, list[tuple[Chain, int]]] = defaultdict(list)
+        self._below: dict[int, list[tuple[RoleInclusion, int]]] = defaultdict(list)
         self._starts: dict[int, dict[int, int]] = defaultdict(dict)
         for chain, reasons in chains:
             for sup in self.supers(chain.sup):
@@ -74,10 +79,10 @@ class Roles:
     def _same(self, one: int, other: int) -> bool:
         return one in self.supers(other) and other in self.supers(one)
 
-    def _is_transitivity(self, chain: Chain) -> bool:
+    def _is_transitivity(self, chain: RoleInclusion) -> bool:
         return len(chain.roles) == 2 and all(self._same(role, chain.sup) for role in chain.roles)
 
-    def _steps(self, chain: Chain) -> tuple[int, ...]:
+    def _steps(self, chain: RoleInclusion) -> tuple[int, ...]:
         """The chain without the recursion at one end that regularity allows."""
         if self._is_transitivity(chain):
             return ()
@@ -85,7 +90,7 @@ class Roles:
             return chain.roles[1:]
         return chain.roles[:-1] if self._same(chain.roles[-1], chain.sup) else chain.roles
 
-    def _irregular(self, chains: Sequence[Chain]) -> set[Chain]:
+    def _irregular(self, chains: Sequence[RoleInclusion]) -> set[RoleInclusion]:
         feeds: dict[int, dict[int, int]] = defaultdict(dict, {role: dict(sups) for role, sups in self._above.items()})
         for chain in chains:
             for role in chain.roles:
@@ -131,8 +136,10 @@ class Roles:
             steps = self._steps(chain)
             leads = len(steps) < len(chain.roles) and self._same(chain.roles[0], chain.sup)
             trails = len(steps) < len(chain.roles) and not (leads and steps)
-            for role in chain.roles[:1] * leads + chain.roles[-1:] * trails:
-                reasons |= self.supers(entry.role)[role]
+            if leads:
+                reasons |= self.supers(entry.role)[chain.roles[0]]
+            if trails:
+                reasons |= self.supers(entry.role)[chain.roles[-1]]
             state = concept if trails else final
             for role in reversed(steps):
                 state = table.only(role, state)

@@ -5,27 +5,25 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
-from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.gaps import Budget, report
 from owlrewrite.verification import blocking, counting
-from owlrewrite.verification.completion_graph import Graph
+from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
+from owlrewrite.verification.completion_graph import CompletionGraph
 from owlrewrite.verification.concept_table import LAST_RESORT, OR, VALUES
-from owlrewrite.verification.knowledge import Knowledge, Part
-from owlrewrite.verification.nodes import DIFFERENT_VALUES, Clash, Decision, Node
+from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, Clash, Decision, GraphNode
 
 
 class Search:
-    """Its methods raise `Clash` only when no guess is to blame, that is, when there is no model."""
+    """Searches for a model. Its methods raise `Clash` only when no guess is to blame, that is, when there is none."""
 
-    def __init__(self, knowledge: Knowledge, budget: Budget) -> None:
-        self.knowledge, self.graph = knowledge, Graph(knowledge, budget)
-        self.doubts: list[Gap] = []
-        """Why the graph that was completed last may not describe a model."""
+    def __init__(self, knowledge: CompiledAxioms, budget: Budget) -> None:
+        self.knowledge, self.graph = knowledge, CompletionGraph(knowledge, budget)
         self._decisions: list[tuple[Decision, int]] = []
         self._failures: Counter[int] = Counter()
         self._groups = count(DIFFERENT_VALUES - 1, -1)
-        self._expanded: dict[Hashable, Node] = {}
-        self._overdue: list[Node] = []
-        self._wishes: list[int] = []
+        self._expanded: dict[Hashable, GraphNode] = {}
+        self._overdue: list[GraphNode] = []
+        self._assumptions: list[int] = []
 
     def load(self, part: Part) -> None:
         """Adds the facts and what follows from them without a guess."""
@@ -42,23 +40,24 @@ class Search:
             if node.parent is None:
                 self._generate(node)
 
-    def solve(self, wishes: Sequence[int] = (), focus: Iterable[int] | None = None) -> None:
-        """Completes the graph. `wishes` are concepts for the hub that are guessed first, in order, where they can be.
+    def solve(self, assumptions: Sequence[int] = (), focus: Iterable[int] | None = None) -> None:
+        """Completes the graph. `assumptions` are concepts for the hub, guessed first and in order where they can be.
 
         With a `focus`, stops when the nodes of these names, and all that they have disturbed, are done.
+        Without one, reports why the complete graph may not describe a model.
         """
         graph, floor = self.graph, None if focus is None else len(self.graph.agenda)
         start, opposite = len(self._decisions), None
-        self._wishes = list(wishes[::-1])
+        self._assumptions = list(assumptions[::-1])
         while True:
             try:
                 if opposite is not None:
                     self._deny(*opposite)
                 self._propagate()
-                while step := self._next_wish() or self._next(floor):
+                while step := self._next_assumption() or self._next(floor):
                     if isinstance(step, Decision):
                         self._decide(step)
-                    if focus is not None and not self._wishes:
+                    if focus is not None and not self._assumptions:
                         for name in focus:
                             graph.push(graph.agenda, graph.find(name))
                         focus = None
@@ -106,14 +105,14 @@ class Search:
         self.graph.budget.spend(3 + (level >> 7))  # reasons grow with the level, in time and in memory
         self._decisions.append((decision, len(self.graph.trail)))
         reasons = 1 << level + self.knowledge.tracked
-        if isinstance(decision.guess, Node):
+        if isinstance(decision.guess, GraphNode):
             self.graph.merge(decision.node, decision.guess, reasons)
         else:
             self.graph.add(decision.node, decision.guess, reasons)
 
     def _deny(self, decision: Decision, reasons: int) -> None:
         self.graph.budget.spend(5)
-        if isinstance(decision.guess, Node):
+        if isinstance(decision.guess, GraphNode):
             group = next(self._groups)
             self.graph.separate(decision.node, group, reasons)
             self.graph.separate(decision.guess, group, reasons)
@@ -133,13 +132,13 @@ class Search:
             elif step:
                 graph.postpone(node, node.choices, concept)
 
-    def _next_wish(self) -> Decision | None:
+    def _next_assumption(self) -> Decision | None:
         hub = self.graph.hub
-        while self._wishes:
-            wish = self._wishes[-1]
-            self.graph.pop(self._wishes)
-            if wish not in hub.label and wish ^ 1 not in hub.label:
-                return Decision(hub, wish)
+        while self._assumptions:
+            assumption = self._assumptions[-1]
+            self.graph.pop(self._assumptions)
+            if assumption not in hub.label and assumption ^ 1 not in hub.label:
+                return Decision(hub, assumption)
         return None
 
     def _next(self, floor: int | None) -> Decision | bool:
@@ -156,7 +155,7 @@ class Search:
                 self._generate(node)
         return floor is None and self._finish()
 
-    def _choose(self, node: Node, concept: int) -> Decision | bool:
+    def _choose(self, node: GraphNode, concept: int) -> Decision | bool:
         graph, entries = self.graph, self.graph.entries
         if entries[concept].kind != OR:
             step = counting.limit(graph, node, concept)
@@ -172,7 +171,7 @@ class Search:
             node, min(options, key=lambda c: (entries[c].cost == LAST_RESORT, failures[c], entries[c].cost))
         )
 
-    def _looks_blocked(self, node: Node) -> bool:
+    def _looks_blocked(self, node: GraphNode) -> bool:
         """A quick guess, which `_finish` makes good."""
         if node.parent is None:
             return False
@@ -181,7 +180,7 @@ class Search:
             self.graph.put(self._expanded, signature, node)
         return self._expanded[signature] is not node
 
-    def _generate(self, node: Node) -> None:
+    def _generate(self, node: GraphNode) -> None:
         """Meets the needs that the node has now. New ones put it on the agenda again."""
         graph = self.graph
         needs = node.needs[:]
@@ -196,8 +195,10 @@ class Search:
     def _finish(self) -> bool:
         graph = self.graph
         if not self._overdue:
-            for node in blocking.unblocked(graph)[::-1] + [graph.hub] * bool(graph.hub.needs):
+            for node in reversed(blocking.unblocked(graph)):
                 graph.push(self._overdue, node)
+            if graph.hub.needs:
+                graph.push(self._overdue, graph.hub)
         if self._overdue:
             node = self._overdue[-1]
             graph.pop(self._overdue)
@@ -207,8 +208,8 @@ class Search:
         outcome = self.knowledge.values.settle(
             nodes, self.knowledge.matcher.exposed, set(graph.roles.meets), graph.budget
         )
-        if isinstance(outcome, tuple):
+        if outcome is not None:
             graph.add(*outcome)
             return True
-        self.doubts = outcome + [gap for atom, gap in self.knowledge.doubts.items() if atom in graph.hub.label]
+        report(*(gap for atom, gap in self.knowledge.doubts.items() if atom in graph.hub.label))
         return False

@@ -6,19 +6,19 @@ from threading import Lock
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.concepts import And, Concept, Not
-from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, disregarding_gaps, qualified, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Iri
+from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms
 from owlrewrite.verification.concept_table import ATOM, NAME, NOT_NAME
-from owlrewrite.verification.evidence import as_budget, noting
-from owlrewrite.verification.knowledge import NOT_SIMPLE, Knowledge
-from owlrewrite.verification.nodes import Clash
+from owlrewrite.verification.evidence import as_budget, reporting_limits
+from owlrewrite.verification.graph_nodes import Clash
 from owlrewrite.verification.search import Search
 
 
 @dataclass(frozen=True, slots=True)
 class Judgement:
-    """`gaps` say why `holds` is `None`."""
+    """The answer to a question about concepts. `gaps` say why `holds` is `None`."""
 
     holds: bool | None
     gaps: tuple[Gap, ...] = ()
@@ -35,7 +35,7 @@ class Schema:
         self, axioms: Iterable[Axiom], *, unique_names: bool = False, budget: Budget | int = DEFAULT_BUDGET
     ) -> None:
         self._axioms, self._unique_names, self._budget = tuple(axioms), unique_names, budget
-        self._knowledge: Knowledge | None = None
+        self._knowledge: Qualified[CompiledAxioms] | None = None
         self._satisfiable: set[object] = set()
         """Classes that have had an instance in some model."""
         self._models: dict[int | None, Search] = {}
@@ -58,51 +58,57 @@ class Schema:
         return tuple(iri for iri, judgement in judgements.items() if judgement.holds is False), tuple(gaps)
 
     def _judge(self, concept: Concept, budget: Budget) -> Judgement:
-        gaps: list[Gap] = []
-        with self._lock, noting(gaps):
+        with self._lock, collecting_gaps() as gaps:
             if isinstance(concept, Iri) and concept in self._satisfiable:
                 return Judgement(True)
-            budget.spend(10)
-            if self._knowledge is None:
-                self._knowledge = Knowledge(self._axioms, (), None, budget, unique_names=self._unique_names)
             try:
-                self._instantiate(self._knowledge, concept, budget, gaps)
+                with reporting_limits():
+                    budget.spend(10)
+                    self._knowledge = self._knowledge or qualified(
+                        lambda: CompiledAxioms(self._axioms, (), None, budget, unique_names=self._unique_names)
+                    )
+                    classes = self._instantiate(self._knowledge.use(), concept, budget)
             except Clash:
+                gaps.take()  # a contradiction is certain whatever was left out
                 return Judgement(False)
-        return Judgement(None if gaps else True, tuple(dict.fromkeys(gaps)))
+            if gaps:
+                return Judgement(None, gaps.take())
+            self._satisfiable |= classes
+            return Judgement(True)
 
-    def _instantiate(self, knowledge: Knowledge, concept: Concept, budget: Budget, gaps: list[Gap]) -> None:
+    def _instantiate(self, knowledge: CompiledAxioms, concept: Concept, budget: Budget) -> set[object]:
         table, number = knowledge.table, knowledge.translation.concept(concept)
         alone = knowledge.separable and table.universal is None
         alone = alone and all(table.entries[part].kind not in (NAME, NOT_NAME) for part in table.walk([number]))
-        gaps += knowledge.gaps + [Gap(NOT_SIMPLE)] * knowledge.counts_complex([number])
+        if knowledge.counts_complex([number]):
+            report(Gap(NOT_SIMPLE))
         search = Search(knowledge, budget)
         if not alone:
             model = self._model(knowledge, budget)
             try:
                 with model.trial(budget):
-                    return self._join(model, number, gaps)
+                    return _classes_of_instance(model, number)
             except Clash as clash:
                 if model.is_certain(clash.reasons):
                     raise
             search.load(knowledge.parts(split=False)[0])
-        return self._join(search, number, gaps)
+        return _classes_of_instance(search, number)
 
-    def _model(self, knowledge: Knowledge, budget: Budget) -> Search:
+    def _model(self, knowledge: CompiledAxioms, budget: Budget) -> Search:
         if knowledge.table.universal not in self._models:
             search = Search(knowledge, budget)
             search.load(knowledge.parts(split=False)[0])
-            search.solve()
+            with disregarding_gaps(because="each use completes the graph again, and reports them then"):
+                search.solve()
             self._models[knowledge.table.universal] = search
         return self._models[knowledge.table.universal]
 
-    def _join(self, search: Search, concept: int, gaps: list[Gap]) -> None:
-        """Completes the graph with one more individual, which is in the concept."""
-        graph = search.graph
-        instance = graph.table.fresh_name(("instance",))
-        graph.add(graph.find(instance), concept, 0)
-        search.solve()
-        gaps += search.doubts
-        if not gaps:
-            entries = (graph.entries[member] for member in graph.find(instance).label)
-            self._satisfiable.update(entry.key for entry in entries if entry.kind == ATOM)
+
+def _classes_of_instance(search: Search, concept: int) -> set[object]:
+    """Completes the graph with one more individual, which is in the concept, and returns the classes that it gets."""
+    graph = search.graph
+    instance = graph.table.fresh_name(("instance",))
+    graph.add(graph.find(instance), concept, 0)
+    search.solve()
+    entries = (graph.entries[member] for member in graph.find(instance).label)
+    return {entry.key for entry in entries if entry.kind == ATOM}

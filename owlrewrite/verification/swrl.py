@@ -1,27 +1,28 @@
 """SWRL rules, and so keys, applied to named individuals and literals."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 
+from owlrewrite.functions.row_expressions import evaluate
 from owlrewrite.logic.axioms import SwrlAtom, SwrlBuiltin, SwrlRule
 from owlrewrite.logic.builtins import Binding, translate
 from owlrewrite.logic.concepts import DataRange, HasValue, Role
-from owlrewrite.logic.datatypes import contains
-from owlrewrite.logic.expressions import Expression, substituted
-from owlrewrite.logic.terms import Literal, Term, Variable
+from owlrewrite.logic.datatypes import Value, contains, value_of
+from owlrewrite.logic.datatypes.range_conditions import FALSE, TRUE
+from owlrewrite.logic.expressions import Call, Expression, variables_in
+from owlrewrite.logic.limits import LONGEST_COMPUTED_VALUE
+from owlrewrite.logic.terms import Literal, Row, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import OWL, XSD
-from owlrewrite.verification.arithmetic import evaluate
-from owlrewrite.verification.concept_table import BOTTOM, TOP, Table
+from owlrewrite.verification.concept_table import BOTTOM, TOP, ConceptTable
 from owlrewrite.verification.cycle_elimination import read_conjunction
-from owlrewrite.verification.query_matching import Matcher
-from owlrewrite.verification.statements import Translation, Unsupported
-
-_TRUE = Literal("true", XSD.boolean)
+from owlrewrite.verification.normal_axioms import EQUALITIES, Translation, Unsupported
+from owlrewrite.verification.query_matching import BodyMatcher
 
 
 def add_rule(
-    rule: SwrlRule, reasons: int, translation: Translation, matcher: Matcher, doubt: Callable[[str], int]
+    rule: SwrlRule, reasons: int, translation: Translation, matcher: BodyMatcher, doubt: Callable[[str], int]
 ) -> None:
-    """`doubt` gives the concept that records at the hub why a match of the body could not be followed up."""
+    """Has the matcher apply the rule. `doubt` gives the concept that records why a match could not be followed up."""
     table = translation.table
     atoms = [atom for atom in rule.body if isinstance(atom, SwrlAtom) and not _is_test(atom)]
     tests = [atom for atom in rule.body if _is_test(atom)]
@@ -43,12 +44,13 @@ def add_rule(
     matcher.add(conjunction.body, head)
 
 
-def equalities(pairs: Iterable[Sequence[Term]], names: Mapping[Variable, int], table: Table) -> list[int]:
+def equalities(pairs: Iterable[Sequence[Term]], names: Mapping[Variable, int], table: ConceptTable) -> list[int]:
     """For each pair, the concept that says that its terms are the same."""
     return [table.at(*(name_of(term, names, table) for term in pair)) for pair in pairs]
 
 
-def name_of(term: Term, names: Mapping[Variable, int], table: Table) -> int:
+def name_of(term: Term, names: Mapping[Variable, int], table: ConceptTable) -> int:
+    """The nominal of a constant, or the one that a variable is bound to."""
     return names[term] if isinstance(term, Variable) else table.name(term)
 
 
@@ -71,14 +73,50 @@ def _passes(tests: Sequence[SwrlAtom | SwrlBuiltin], names: dict[Variable, int],
             raise Unsupported("the rule has a built-in or data range that is not supported, or lacks an input")
         waiting.remove(test)
         if isinstance(step, tuple):
-            result = substituted(step[1], dict(terms.items()))
-            value = result if isinstance(result, str) else evaluate(result, terms)
+            value = _computed(step[1], terms)
             if value is None:
                 return False
             names[step[0]] = table.name(value)
-        elif evaluate(step, terms) != _TRUE:
+        elif _computed(step, terms) != TRUE:
             return False
     return True
+
+
+def _computed(expression: Expression, terms: Mapping[Variable, Term]) -> Term | None:
+    """The value, or `None` after a division by zero. Any other error may be a limit of ours, so it is `Unsupported`."""
+    if not isinstance(expression, Call):
+        return terms[expression] if isinstance(expression, Variable) else expression
+    value = _value(expression, terms)
+    if value is None and _divides_by_zero(expression, terms):
+        return None
+    if value is None or len(value) > LONGEST_COMPUTED_VALUE:
+        raise Unsupported("case analysis cannot compute the result of a built-in")
+    return value
+
+
+def _value(expression: Expression, terms: Mapping[Variable, Term]) -> Term | None:
+    columns = sorted(variables_in(expression))
+    return _evaluated(expression, tuple(columns), tuple(_plain_string(terms[column]) for column in columns))
+
+
+@lru_cache(maxsize=4096)
+def _evaluated(expression: Expression, columns: tuple[Variable, ...], row: Row) -> Term | None:
+    value = evaluate(expression, columns, [row]).get(row)
+    return None if value is None else read_term(value)
+
+
+def _plain_string(term: Term) -> Term:
+    """Respells a token, a name or the like as the string that it denotes, which is all that SPARQL compares."""
+    value = value_of(term) if isinstance(term, Literal) else None
+    return Literal(str(value.key)) if isinstance(value, Value) and value.space == XSD.string else term
+
+
+def _divides_by_zero(expression: Expression, terms: Mapping[Variable, Term]) -> bool:
+    if not isinstance(expression, Call) or _value(expression, terms) is not None:
+        return False
+    divisor = _value(expression.arguments[1], terms) if expression.function == "/" else None
+    is_zero = isinstance(divisor, Literal) and value_of(divisor) == Value(OWL.real, 0)
+    return is_zero or any(_divides_by_zero(argument, terms) for argument in expression.arguments)
 
 
 def _step(
@@ -89,7 +127,7 @@ def _step(
     assert isinstance(test.predicate, DataRange)
     term = terms.get(test.terms[0]) if isinstance(test.terms[0], Variable) else test.terms[0]
     verdict = term and isinstance(term, Literal) and contains(translation.data_range(test.predicate), term)
-    return None if verdict is None else Literal(str(verdict).lower(), XSD.boolean)
+    return None if verdict is None else TRUE if verdict else FALSE
 
 
 def _conclusion(atom: SwrlAtom | SwrlBuiltin, names: dict[Variable, int], translation: Translation) -> int:
@@ -99,7 +137,7 @@ def _conclusion(atom: SwrlAtom | SwrlBuiltin, names: dict[Variable, int], transl
     first, *rest = (name_of(term, names, table) for term in atom.terms)
     if not isinstance(atom.predicate, Role):
         return TOP if table.literal(first) else table.at(first, translation.concept(atom.predicate))
-    if atom.predicate.iri in (OWL.sameAs, OWL.differentFrom):
+    if atom.predicate.iri in EQUALITIES:
         return table.at(first, rest[0] ^ (atom.predicate.iri == OWL.differentFrom))
     value = HasValue(atom.predicate, table.names[rest[0]])
     return TOP if table.literal(first) else table.at(first, translation.concept(value))

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from owlrewrite.logic.concepts import ANY_LITERAL, DataAnd, DataNot, DataOneOf, DataOr, Datatype
 from owlrewrite.logic.datatypes import (
-    NoValue,
     all_values,
     contains,
     expand,
@@ -17,6 +16,7 @@ from owlrewrite.logic.datatypes import (
     value_of,
 )
 from owlrewrite.logic.datatypes.patterns import matches
+from owlrewrite.logic.datatypes.values import NoValue
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, XSD
 from tests.logic.sparql_values import passing

@@ -1,10 +1,8 @@
 """The tableau against methods that share nothing with it."""
 
+from collections import Counter
 from itertools import product
 from random import Random
-
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as co
@@ -13,14 +11,39 @@ from owlrewrite.verification import INCONSISTENT, Schema, check_consistency, ver
 from tests.verification.generators import BASIC, VARIABLES, Generator, iris
 from tests.verification.semantics import interpretations
 
-SEEDS = st.integers(0, 2**32).map(Random)
+X = VARIABLES[0]
 SMALL = {"names": iris("a b"), "classes": iris("A B"), "roles": iris("r t")}
 WORLDS = list(interpretations(**SMALL))
 
 
-@settings(max_examples=100)
-@given(SEEDS)
-def test_a_model_that_we_know_is_never_contradicted(random):
+def outcomes(check, cases):
+    """Runs the check on seeded random input, and counts what it says of each case."""
+    return Counter(check(Random(seed)) for seed in range(cases))
+
+
+def test_a_model_that_we_know_is_never_contradicted():
+    assert outcomes(against_a_known_model, 100)["answered"] >= 5
+
+
+def test_a_closed_domain_agrees_with_enumeration():
+    seen = outcomes(against_enumeration, 30)
+    assert seen["compared answers"] >= 15
+    assert seen["inconsistent"] >= 5
+
+
+def test_alci_agrees_with_type_elimination():
+    seen = outcomes(against_type_elimination, 100)
+    assert seen["subsumed"] >= 25
+    assert seen["not subsumed"] >= 25
+
+
+def test_evidence_suffices_by_itself():
+    seen = outcomes(evidence_by_itself, 50)
+    assert seen["contradiction"] >= 10
+    assert seen["support"] >= 10
+
+
+def against_a_known_model(random):
     generator = Generator(random)
     model = generator.interpretation(random.randint(2, 5))
     axioms = [axiom for axiom in (generator.axiom() for _ in range(25)) if model.satisfies(axiom)]
@@ -28,11 +51,11 @@ def test_a_model_that_we_know_is_never_contradicted(random):
     result = verify(axioms, (), [query], budget=30_000)
     assert INCONSISTENT not in result.gaps
     assert result.rows <= model.answers(query)
+    return "answered" if result.rows else "no rows"
 
 
-@settings(max_examples=30)
-@given(SEEDS, st.booleans())
-def test_a_closed_domain_agrees_with_enumeration(random, unique_names):
+def against_enumeration(random):
+    unique_names = random.random() < 0.5
     generator = Generator(random, **SMALL)
     axioms, enough = [], random.choice((10, 100, 300))
     models = [world for world in WORLDS if len(world.domain) == 2 or not unique_names]
@@ -49,6 +72,8 @@ def test_a_closed_domain_agrees_with_enumeration(random, unique_names):
         for model in models:
             certain &= certain and set().union(*map(model.answers, queries))
         assert verify(axioms, (), queries, unique_names=unique_names).rows == certain
+        return "compared answers"
+    return "irregular" if models else "inconsistent"
 
 
 def satisfiable_by_type_elimination(concept, everywhere):
@@ -94,9 +119,7 @@ def as_concept(axiom):
     return co.And((forth, back)) if isinstance(axiom, ax.EquivalentClasses) else forth
 
 
-@settings(max_examples=100)
-@given(SEEDS)
-def test_alci_agrees_with_type_elimination(random):
+def against_type_elimination(random):
     generator = Generator(random, classes=iris("A B"), roles=iris("r r"), constructors=BASIC)
     axioms, sub, sup = [generator.inclusion() for _ in range(3)], generator.concept(), generator.concept(1)
     everywhere = co.And(tuple(map(as_concept, axioms)))
@@ -106,20 +129,23 @@ def test_alci_agrees_with_type_elimination(random):
     query = ConjunctiveQuery(VARIABLES[:1], (Predicate(goal, 1)(VARIABLES[0]),))
     result = verify([*axioms, ax.SubClassOf(sup, goal), ax.ClassAssertion(sub, name)], (), [query])
     assert (result.rows == {(name,)} or result.gaps == (INCONSISTENT,)) is subsumed
+    return "subsumed" if subsumed else "not subsumed"
 
 
-@settings(max_examples=50)
-@given(SEEDS)
-def test_evidence_suffices_by_itself(random):
+def evidence_by_itself(random):
     generator = Generator(random)
-    axioms, query = [generator.axiom() for _ in range(10)], generator.query(1)
+    axioms = [generator.axiom() for _ in range(10)]
+    queries = [generator.query(1), *(ConjunctiveQuery((X,), (Predicate(iri, 1)(X),)) for iri in generator.classes)]
     verdict = check_consistency(axioms, budget=30_000)
     if verdict.consistent is False:
         assert check_consistency(verdict.axioms).consistent is False
         core = check_consistency(verdict.axioms).axioms
         assert all(check_consistency([a for a in core if a != axiom]).consistent is not False for axiom in core)
-    elif verdict.consistent:
-        result = verify(axioms, (), [query], budget=30_000)
+        return "contradiction"
+    if verdict.consistent:
+        result = verify(axioms, (), queries, budget=30_000)
         for row in result.rows:
             mentioned = [ax.ClassAssertion(co.THING, name) for name in generator.names]
-            assert row in verify([*result.support(row).axioms, *mentioned], (), [query]).rows
+            assert row in verify([*result.support(row).axioms, *mentioned], (), queries).rows
+        return "support" if result.rows else "no rows"
+    return "undecided"

@@ -35,12 +35,13 @@ _Branches: TypeAlias = tuple[tuple[_Piece, ...], ...]
 
 
 def matches(pattern: str, text: str) -> bool | None:
-    """`None` for a pattern that is malformed, nested too deeply, or names a Unicode block."""
+    """Does the whole text match? `None` if the pattern is malformed, nested too deeply, or names a Unicode block."""
     branches = _parsed(pattern)
     return None if branches is None else len(text) in _ends(branches, text, {0})
 
 
 def is_readable(pattern: str) -> bool:
+    """Can `matches` decide this pattern?"""
     return _parsed(pattern) is not None
 
 

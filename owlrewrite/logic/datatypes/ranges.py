@@ -122,7 +122,7 @@ def expand(data_range: DataRange, definitions: Mapping[Iri, DataRange]) -> DataR
 
 
 def holds(data_range: DataRange, point: Point) -> bool | None:
-    """A point with no literal stands for values that no enumeration lists."""
+    """Is the point in the range? A point with no literal stands for values that no enumeration lists."""
     match data_range:
         case Datatype(iri, facets):
             member = _in_datatype(iri, point)

@@ -23,13 +23,15 @@ Position: TypeAlias = int | Fraction | float
 
 
 class Value(NamedTuple):
-    """Equal exactly for literals that denote the same value. `space` is the widest datatype that holds it."""
+    """A data value, equal exactly for literals that denote it. `space` is the widest datatype that holds it."""
 
     space: Iri
     key: Hashable
 
 
 class NoValue(Enum):
+    """Why a literal has no value that we know."""
+
     ILL_TYPED = "ill-typed"
     UNKNOWN = "of an unknown datatype"
 
@@ -98,11 +100,13 @@ _TIME = r"T((?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]+)?|24:00:00(?:\
 
 
 def is_known_datatype(iri: Iri) -> bool:
+    """Do we know the values of this datatype?"""
     return iri in EXTENTS or iri in (RDFS.Literal, RDF.PlainLiteral)
 
 
 def value_of(literal: Literal) -> Value | NoValue:
-    """
+    """The value that the literal denotes, or why it has none that we know.
+
     >>> value_of(Literal("1", XSD.int)) == value_of(Literal("1.0", XSD.decimal))
     True
     """
@@ -110,6 +114,7 @@ def value_of(literal: Literal) -> Value | NoValue:
 
 
 def point_of(literal: Literal) -> Point:
+    """Places a literal among the values, for datatypes and facets to test."""
     return _read(literal)[1]
 
 
@@ -124,6 +129,7 @@ def same_value(one: Literal, other: Literal) -> bool | None:
 
 
 def within(extent: Extent, point: Point) -> bool:
+    """Is the point among the values of the extent?"""
     if point.space != extent.space or point.rank < extent.rank:
         return False
     return point.position is None or (
@@ -133,6 +139,7 @@ def within(extent: Extent, point: Point) -> bool:
 
 
 def number_rank(number: Position) -> int:
+    """Ranks a number as an integer, a decimal or any other rational."""
     denominator = Fraction(number).denominator
     if denominator == 1:
         return INTEGER

@@ -54,10 +54,12 @@ def membership(data_range: DataRange, term: Term) -> tuple[Expression, bool]:
 
 
 def conjunction(conditions: Iterable[Expression]) -> Expression:
+    """Joins conditions by `&&`, and simplifies constants away."""
     return _connected("&&", TRUE, FALSE, conditions)
 
 
 def disjunction(conditions: Iterable[Expression]) -> Expression:
+    """Joins conditions by `||`, and simplifies constants away."""
     return _connected("||", FALSE, TRUE, conditions)
 
 

@@ -11,7 +11,7 @@ from owlrewrite.logic.concepts import DataRange, Filler, Role
 from owlrewrite.logic.datatypes import expand, is_known_datatype
 from owlrewrite.logic.terms import Iri, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
-from owlrewrite.verification.concept_table import BOTTOM, HUB, OBJECT, TOP, Table
+from owlrewrite.verification.concept_table import BOTTOM, HUB, OBJECT, TOP, ConceptTable
 
 Source: TypeAlias = Axiom | Triple
 _UNIVERSAL = (OWL.topObjectProperty, OWL.topDataProperty)
@@ -31,7 +31,7 @@ class Half(NamedTuple):
     necessary: bool
 
 
-class Chain(NamedTuple):
+class RoleInclusion(NamedTuple):
     """A role inclusion. A chain of one role is a plain one."""
 
     roles: tuple[int, ...]
@@ -39,12 +39,14 @@ class Chain(NamedTuple):
 
 
 class Disjoint(NamedTuple):
+    """Two roles that share no edge."""
+
     one: int
     other: int
 
 
-class Statement(NamedTuple):
-    """With no `form`, or a `Half`, it says that everything is in one of `parts`.
+class NormalAxiom(NamedTuple):
+    """An axiom in normal form. With no `form`, or a `Half`, it says that everything is in one of `parts`.
 
     For the other forms `parts` is an outline: the statement holds in any model in which one of them is ⊤ merely
     because some names are empty or universal.
@@ -52,7 +54,7 @@ class Statement(NamedTuple):
 
     source: int
     parts: tuple[int, ...]
-    form: Half | Chain | Disjoint | SwrlRule | None = None
+    form: Half | RoleInclusion | Disjoint | SwrlRule | None = None
 
 
 class Assertion(NamedTuple):
@@ -65,12 +67,12 @@ class Assertion(NamedTuple):
 
 
 class Translation:
-    """`source` numbers index `sources`, which lists the axioms and then the facts."""
+    """Translates axioms and facts. `source` numbers index `sources`, which lists the axioms and then the facts."""
 
     def __init__(self, axioms: Sequence[Axiom]) -> None:
-        self.table = Table()
+        self.table = ConceptTable()
         self.sources: list[Source] = list(axioms)
-        self.statements: list[Statement] = []
+        self.statements: list[NormalAxiom] = []
         self.assertions: list[Assertion] = []
         self.unsupported: list[tuple[int, str]] = []
         self.valued: set[int] = set()
@@ -83,7 +85,7 @@ class Translation:
 
     def read_axiom(self, source: int, axiom: Axiom) -> None:
         try:
-            self.statements += [Statement(source, *pair) for pair in self._statements(source, axiom)]
+            self.statements += [NormalAxiom(source, *pair) for pair in self._statements(source, axiom)]
         except Unsupported as cause:
             self.unsupported.append((source, str(cause)))
 
@@ -180,7 +182,7 @@ class Translation:
 
     def _statements(
         self, source: int, axiom: Axiom
-    ) -> Iterator[tuple[tuple[int, ...], Half | Chain | Disjoint | SwrlRule | None]]:
+    ) -> Iterator[tuple[tuple[int, ...], Half | RoleInclusion | Disjoint | SwrlRule | None]]:
         match axiom:
             case ax.SubClassOf(sub, sup):
                 yield (self.concept(sub) ^ 1, self.concept(sup)), None
@@ -256,7 +258,7 @@ class Translation:
             concepts = unions
         yield from (((one ^ 1, other ^ 1), None) for one, other in combinations(concepts, 2))
 
-    def _included(self, chain: Sequence[Role], sup: Role) -> Iterator[tuple[tuple[int, ...], Chain | None]]:
+    def _included(self, chain: Sequence[Role], sup: Role) -> Iterator[tuple[tuple[int, ...], RoleInclusion | None]]:
         if sup.iri in _UNIVERSAL or any(role.iri in _EMPTY for role in chain):
             return
         if sup.iri in _EMPTY:
@@ -269,7 +271,7 @@ class Translation:
         for role in chain:
             steps += (self.spoke(), self.spoke() ^ 1) if role.iri == OWL.topObjectProperty else (self.role(role),)
         outline = (*(self.table.only(step, BOTTOM) for step in steps), self.table.some(self.role(sup), TOP))
-        yield outline, Chain(tuple(steps), self.role(sup))
+        yield outline, RoleInclusion(tuple(steps), self.role(sup))
 
     def _apart(self, one: Role, other: Role) -> Iterator[tuple[tuple[int, ...], Disjoint]]:
         if one.iri not in _EMPTY and other.iri not in _EMPTY:

@@ -6,25 +6,26 @@ from typing import NamedTuple, cast
 
 from owlrewrite.logic.axioms import Axiom, DatatypeDefinition, SwrlAtom, SwrlRule
 from owlrewrite.logic.concepts import Role
-from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.gaps import Budget, Gap, report
 from owlrewrite.logic.terms import Iri, Triple, Variable
+from owlrewrite.logic.unification import UnionFind
 from owlrewrite.verification.absorption import Absorber
 from owlrewrite.verification.concept_table import AT_MOST, BOTH, NAME, NOT_SELF, OBJECTS
-from owlrewrite.verification.query_matching import Matcher, Partition
-from owlrewrite.verification.relevance import relevant
-from owlrewrite.verification.roles import Roles
-from owlrewrite.verification.statements import (
+from owlrewrite.verification.normal_axioms import (
     Assertion,
-    Chain,
     Disjoint,
     Half,
+    NormalAxiom,
+    RoleInclusion,
     Source,
-    Statement,
     Translation,
     Unsupported,
 )
+from owlrewrite.verification.query_matching import BodyMatcher
+from owlrewrite.verification.relevance import relevant
+from owlrewrite.verification.roles import Roles
 from owlrewrite.verification.swrl import add_rule
-from owlrewrite.verification.values import Values
+from owlrewrite.verification.value_solver import ValueSolver
 
 _MAX_TRACKED = 512
 NOT_SIMPLE = "OWL 2 DL allows no transitive or chained property here, so case analysis sees only its direct links"
@@ -38,7 +39,9 @@ class Part(NamedTuple):
     assertions: list[Assertion]
 
 
-class Knowledge:
+class CompiledAxioms:
+    """Compiles axioms and facts for the tableau, and reports those that it cannot use in full."""
+
     def __init__(
         self,
         axioms: Sequence[Axiom],
@@ -72,35 +75,36 @@ class Knowledge:
         if asked is not None:
             statements, self.assertions = relevant(table, statements, self.assertions, wanted, budget)
         budget.spend(6 * len(statements))
-        self.gaps = [self.gap(source, reason) for source, reason in translation.unsupported]
-        """Why a complete graph may not describe a model."""
+        report(*(self.gap(source, reason) for source, reason in translation.unsupported))
         self.doubts: dict[int, Gap] = {}
-        """More such reasons, each of which counts only if its atom is at the hub."""
-        self.values = Values(table)
-        self.roles = Roles(table, [(s.form, self.reasons(s.source)) for s in statements if isinstance(s.form, Chain)])
+        """Gaps that count only if their atom is at the hub of a complete graph."""
+        self.values = ValueSolver(table)
+        self.roles = Roles(
+            table, [(s.form, self.reasons(s.source)) for s in statements if isinstance(s.form, RoleInclusion)]
+        )
         absorber = Absorber(table, self.roles)
         inclusions = [s for s in statements if s.form is None or isinstance(s.form, Half)]
         absorber.absorb_all(inclusions, self.reasons)
         absorber.add_common_consequences(budget)
-        self.matcher = Matcher(table, absorber, self.roles.above(table.data_roles | translation.valued))
+        self.matcher = BodyMatcher(table, absorber, self.roles.above(table.data_roles | translation.valued))
         self.separable = table.universal is None and not self.has_nominal(p for s in inclusions for p in s.parts)
         """Is the disjoint union of two models a model?"""
         for statement in statements:
             self._add(statement)
         if self.roles.complex:
-            self.gaps += [self.gap(a.source, NOT_SIMPLE) for a in self.assertions if self.counts_complex([a.concept])]
+            report(*(self.gap(a.source, NOT_SIMPLE) for a in self.assertions if self.counts_complex([a.concept])))
 
-    def _add(self, statement: Statement) -> None:
+    def _add(self, statement: NormalAxiom) -> None:
         source, parts, form = statement
         if isinstance(form, Disjoint):
             self.roles.meet(*form, None, self.reasons(source))
         if isinstance(form, SwrlRule):
             self._add_rule(source, form)
-        if isinstance(form, Chain) and form in self.roles.irregular:
-            self.gaps.append(self.gap(source, _IRREGULAR))
+        if isinstance(form, RoleInclusion) and form in self.roles.irregular:
+            report(self.gap(source, _IRREGULAR))
             self._add_chain_as_rule(source, form)
         if self.counts_complex(parts) or (isinstance(form, Disjoint) and not self.roles.complex.isdisjoint(form)):
-            self.gaps.append(self.gap(source, NOT_SIMPLE))
+            report(self.gap(source, NOT_SIMPLE))
 
     def _add_rule(self, source: int, rule: SwrlRule) -> None:
         def doubt(reason: str) -> int:
@@ -112,9 +116,9 @@ class Knowledge:
         try:
             add_rule(rule, self.reasons(source), self.translation, self.matcher, doubt)
         except Unsupported as cause:
-            self.gaps.append(self.gap(source, str(cause)))
+            report(self.gap(source, str(cause)))
 
-    def _add_chain_as_rule(self, source: int, chain: Chain) -> None:
+    def _add_chain_as_rule(self, source: int, chain: RoleInclusion) -> None:
         keys = list(self.table.roles)
         roles = [Role(cast("Iri", keys[role >> 1]), bool(role & 1)) for role in (*chain.roles, chain.sup)]
         if all(isinstance(role.iri, Iri) for role in roles):
@@ -150,11 +154,11 @@ class Knowledge:
         names = [name for name in self.table.names if entries[name].sort == OBJECTS]
         if not names or not (split and self.separable):
             return [Part(names or [self.table.fresh_name(("someone",))], self.assertions)]
-        components = Partition()
+        components = UnionFind[int]()
         for assertion in self.assertions:
             for concept in self.table.walk([assertion.concept]):
                 if entries[concept].kind == NAME and entries[concept].sort == OBJECTS:
-                    components.unite(assertion.name, concept)
+                    components.merge(assertion.name, concept)
         parts: dict[object, Part] = {}
         for name in names:
             parts.setdefault(components.find(name), Part([], [])).names.append(name)

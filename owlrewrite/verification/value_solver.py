@@ -4,15 +4,17 @@ from collections.abc import Iterable, Sequence
 
 from owlrewrite.logic.concepts import DataNot, DataOneOf, DataRange
 from owlrewrite.logic.datatypes import all_values, contains, has_values
-from owlrewrite.logic.gaps import Budget, Gap
-from owlrewrite.verification.concept_table import DATA, NAME, NOT_DATA, NOT_NAME, VALUES, Table
-from owlrewrite.verification.nodes import Clash, Node
+from owlrewrite.logic.gaps import Budget, Gap, report
+from owlrewrite.verification.concept_table import DATA, NAME, NOT_DATA, NOT_NAME, VALUES, ConceptTable
+from owlrewrite.verification.graph_nodes import Clash, GraphNode
 
 _STEPS_A_RANGE = 100
 
 
-class Values:
-    def __init__(self, table: Table) -> None:
+class ValueSolver:
+    """Tests the data ranges of nodes for values, and remembers the results."""
+
+    def __init__(self, table: ConceptTable) -> None:
         self._table = table
         self._truths: dict[tuple[int, int], bool | None] = {}
         self._counts: dict[tuple[frozenset[int], int], bool | None] = {}
@@ -26,10 +28,10 @@ class Values:
         positive: DataRange = DataOneOf((literal,)) if literal else self._table.entries[concept].key
         return DataNot(positive) if concept & 1 else positive
 
-    def _ranges(self, node: Node) -> frozenset[int]:
+    def _ranges(self, node: GraphNode) -> frozenset[int]:
         return frozenset(filter(self._is_range, node.label))
 
-    def truth(self, node: Node, concept: int) -> bool | None:
+    def truth(self, node: GraphNode, concept: int) -> bool | None:
         """Whether a literal's node is in a data range; `None` for other nodes and concepts, or if we cannot tell."""
         if node.sort != VALUES or not node.name or not self._is_range(concept):
             return None
@@ -45,7 +47,7 @@ class Values:
             self._counts[ranges, count] = has_values(map(self._range, ranges), count=count)
         return self._counts[ranges, count]
 
-    def check(self, node: Node, concept: int, budget: Budget) -> None:
+    def check(self, node: GraphNode, concept: int, budget: Budget) -> None:
         """Raises `Clash` if the new concept leaves the node no value."""
         if not self._is_range(concept) or concept == node.name:
             return
@@ -57,9 +59,9 @@ class Values:
             raise Clash(_reasons(node, self._ranges(node)))
 
     def settle(
-        self, nodes: Sequence[Node], exposed: set[int], apart: set[int], budget: Budget
-    ) -> tuple[Node, int, int] | list[Gap]:
-        """A concept to add to a node that has few values, with its reasons; or else the doubts that remain.
+        self, nodes: Sequence[GraphNode], exposed: set[int], apart: set[int], budget: Budget
+    ) -> tuple[GraphNode, int, int] | None:
+        """Finds a concept to add to a node that has few values, with its reasons; or else reports what is in doubt.
 
         A node that has more values than there are nodes that it must differ from can always be given one. Edges of
         `exposed` roles lead to nodes that must differ from all others, and of `apart` roles from their siblings.
@@ -87,9 +89,12 @@ class Values:
                 return node, cases, _reasons(node, ranges)
             doubts.append(Gap("cannot tell whether a data range with a pattern, or an unknown or small datatype, has "
                               "enough values"))  # fmt: skip
-        return doubts
+        report(*doubts)
+        return None
 
-    def _count_groups(self, node: Node, ranges: frozenset[int], rivals: Sequence[Node], budget: Budget) -> None:
+    def _count_groups(
+        self, node: GraphNode, ranges: frozenset[int], rivals: Sequence[GraphNode], budget: Budget
+    ) -> None:
         for group in node.groups:
             members = [node, *(other for other in rivals if group in other.groups and ranges <= other.label.keys())]
             if self._has(ranges, len(members), budget) is False:
@@ -99,14 +104,14 @@ class Values:
                 raise Clash(reasons)
 
 
-def _siblings(node: Node, budget: Budget) -> list[Node]:
+def _siblings(node: GraphNode, budget: Budget) -> list[GraphNode]:
     assert node.parent is not None
     neighbours = dict.fromkeys(other for edges in node.parent.edges.values() for other in edges)
     budget.spend(len(neighbours) >> 2)
     return [other for other in neighbours if other.alive and other.sort == VALUES and other is not node]
 
 
-def _reasons(node: Node, concepts: Iterable[int]) -> int:
+def _reasons(node: GraphNode, concepts: Iterable[int]) -> int:
     reasons = 0
     for concept in concepts:
         reasons |= node.label[concept]
