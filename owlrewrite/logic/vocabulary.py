@@ -26,20 +26,22 @@ _RDF_NAMES = """Alt Bag HTML JSON List PlainLiteral Property Seq Statement XMLLi
     object predicate rest subject type value"""
 _RDFS_NAMES = """Class Container ContainerMembershipProperty Datatype Literal Resource comment domain isDefinedBy label
     member range seeAlso subClassOf subPropertyOf"""
-_OWL_NAMES = """AllDifferent AllDisjointClasses AllDisjointProperties Annotation AnnotationProperty Axiom Class
-    DataProperty DataRange DatatypeProperty DeprecatedProperty Individual NamedIndividual NegativePropertyAssertion
-    Nothing ObjectProperty Ontology OntologyProperty Restriction Thing TransitiveProperty allValuesFrom
-    annotatedProperty annotatedSource annotatedTarget assertionProperty bottomDataProperty bottomObjectProperty
-    cardinality complementOf datatypeComplementOf deprecated differentFrom disjointUnionOf disjointWith distinctMembers
-    equivalentClass equivalentProperty hasKey hasSelf hasValue imports intersectionOf inverseOf maxCardinality
-    maxQualifiedCardinality members minCardinality minQualifiedCardinality onClass onDataRange onDatatype onProperties
-    onProperty oneOf propertyChainAxiom propertyDisjointWith qualifiedCardinality rational real sameAs someValuesFrom
-    sourceIndividual targetIndividual targetValue topDataProperty topObjectProperty unionOf versionIRI versionInfo
-    withRestrictions"""
+_OWL_NAMES = """AllDifferent AllDisjointClasses AllDisjointProperties Annotation AnnotationProperty AsymmetricProperty
+    Axiom Class DataProperty DataRange DatatypeProperty DeprecatedClass DeprecatedProperty FunctionalProperty Individual
+    InverseFunctionalProperty IrreflexiveProperty NamedIndividual NegativePropertyAssertion Nothing ObjectProperty
+    Ontology OntologyProperty ReflexiveProperty Restriction SymmetricProperty Thing TransitiveProperty allValuesFrom
+    annotatedProperty annotatedSource annotatedTarget assertionProperty backwardCompatibleWith bottomDataProperty
+    bottomObjectProperty cardinality complementOf datatypeComplementOf deprecated differentFrom disjointUnionOf
+    disjointWith distinctMembers equivalentClass equivalentProperty hasKey hasSelf hasValue imports incompatibleWith
+    intersectionOf inverseOf maxCardinality maxQualifiedCardinality members minCardinality minQualifiedCardinality
+    onClass onDataRange onDatatype onProperties onProperty oneOf priorVersion propertyChainAxiom propertyDisjointWith
+    qualifiedCardinality rational real sameAs someValuesFrom sourceIndividual targetIndividual targetValue
+    topDataProperty topObjectProperty unionOf versionIRI versionInfo withRestrictions"""
 _XSD_NAMES = """NCName NMTOKEN Name anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal
-    double duration float gDay gMonth gMonthDay gYear gYearMonth hexBinary int integer language length maxExclusive
+    double duration float gDay gMonth gMonthDay gYear gYearMonth hexBinary int integer language length long maxExclusive
     maxInclusive maxLength minExclusive minInclusive minLength negativeInteger nonNegativeInteger nonPositiveInteger
-    normalizedString pattern positiveInteger string time token unsignedInt yearMonthDuration"""
+    normalizedString pattern positiveInteger short string time token unsignedByte unsignedInt unsignedLong unsignedShort
+    yearMonthDuration"""
 _SWRL_NAMES = """AtomList BuiltinAtom ClassAtom DataRangeAtom DatavaluedPropertyAtom DifferentIndividualsAtom Imp
     IndividualPropertyAtom SameIndividualAtom Variable argument1 argument2 arguments body builtin classPredicate
     dataRange head propertyPredicate"""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from owlrewrite.logic.axioms import SwrlAtom
 from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.logic.graphs import reachable, successors_in
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.logic.unification import UnionFind
 from owlrewrite.logic.vocabulary import OWL
@@ -128,12 +129,9 @@ class CycleElimination:
         start, role, end = link
         steps = [step for s, r, o in links if (s, r, o) != link for step in ((s, r, o), (o, r ^ 1, s))]
         for transitive in (each for each in self._roles.transitive if role in self._roles.supers(each)):
-            reached = [start]
-            for place in reached:
-                ends = [o for s, r, o in steps if s == place and transitive in self._roles.supers(r)]
-                if end in ends:
-                    return True
-                reached += [other for other in dict.fromkeys(ends) if other not in reached]
+            onward = successors_in((s, o) for s, r, o in steps if transitive in self._roles.supers(r))
+            if end in reachable(onward(start), onward):
+                return True
         return False
 
     def _collapsed(self, body: Body, cycle: Sequence[Link]) -> Body:

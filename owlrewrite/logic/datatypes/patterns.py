@@ -40,11 +40,6 @@ def matches(pattern: str, text: str) -> bool | None:
     return None if branches is None else len(text) in _ends(branches, text, {0})
 
 
-def is_readable(pattern: str) -> bool:
-    """Can `matches` decide this pattern?"""
-    return _parsed(pattern) is not None
-
-
 def examples(pattern: str) -> list[str]:
     """A few strings that probably match."""
     branches = _parsed(pattern)

@@ -49,8 +49,7 @@ def membership(data_range: DataRange, term: Term) -> tuple[Expression, bool]:
 
     The condition may be an error where it is not true, so do not negate it: ask for `DataNot(data_range)`.
     """
-    condition, exact = _test(data_range, term, inside=True)
-    return condition, exact
+    return _test(data_range, term, inside=True)
 
 
 def conjunction(conditions: Iterable[Expression]) -> Expression:
@@ -177,7 +176,7 @@ def _meets(space: Iri, facet: Iri, limit: Literal, term: Term) -> _Test:
 
 def _like(pattern: str, text: Expression) -> _Test:
     """XML Schema anchors a pattern and has no `^` or `$`; the mark at the end keeps `$` from skipping a line feed."""
-    if not patterns.is_readable(pattern):
+    if patterns.matches(pattern, "") is None:
         return _CANNOT
     pattern = re.sub(r"\\.|\[(?:\\.|[^\]\\])*\]|[$^]", lambda m: _SPELLED_OUT.get(m[0], m[0]), pattern, flags=re.DOTALL)
     if _UNPORTABLE.search(pattern):
