@@ -1,7 +1,5 @@
 """rdflib's result, with the verdict on completeness."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, MutableSequence
 from typing import Any
 

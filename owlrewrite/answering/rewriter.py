@@ -6,13 +6,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.answering.planner import (
-    EQUALITY,
-    CompiledPattern,
-    CompiledQuery,
-    Planner,
-    cautioning,
-)
+from owlrewrite.answering.planner import EQUALITY, CompiledPattern, CompiledQuery, Planner, cautioning
 from owlrewrite.answering.translate_pattern import is_in_default_graph, translate_pattern
 from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import Gap, blame, collecting_gaps, qualified, report

@@ -226,10 +226,7 @@ class _Translation:
             case paths.NegatedSet(excluded):
                 yield (DirectedRole(predicate_of_step(path)),)
                 concluded = self.knowledge.theory.concluded()
-                derived = [
-                    *named_among(concluded, 2),
-                    *([TYPE] if named_among(concluded, 1) else []),
-                ]
+                derived = [*named_among(concluded, 2), *([TYPE] if named_among(concluded, 1) else [])]
                 yield from ((DirectedRole(predicate),) for predicate in derived if predicate.name not in excluded)
             case paths.OneOrMore(inner):
                 yield from [(self._role(inner),), (role, self._role(inner))]

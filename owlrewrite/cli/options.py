@@ -84,10 +84,7 @@ data_options = _all(
         "and OWLREWRITE_PASSWORD, or OWLREWRITE_TOKEN.",
     ),
     click.option(
-        "--default-graph",
-        multiple=True,
-        metavar="IRI",
-        help="A graph of the endpoint that holds the data. Repeatable.",
+        "--default-graph", multiple=True, metavar="IRI", help="A graph of the endpoint that holds the data. Repeatable."
     ),
     seconds("--timeout", "For one request to the endpoint."),
     click.option("--server", type=click.Choice(SERVERS), help="What the endpoint runs, if a proxy hides that."),
@@ -103,9 +100,7 @@ data_options = _all(
 query_argument = _all(
     click.argument("query", required=False),
     click.option(
-        "--dl",
-        metavar="EXPRESSION",
-        help="In place of QUERY: the members of a class expression in Manchester syntax.",
+        "--dl", metavar="EXPRESSION", help="In place of QUERY: the members of a class expression in Manchester syntax."
     ),
 )
 

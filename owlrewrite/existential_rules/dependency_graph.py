@@ -5,8 +5,6 @@ If no arc leads from one set of rules to another, the other can be chased to its
 So the components can be taken one at a time: forward from the first, and backward from the last.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -15,7 +13,7 @@ from owlrewrite.existential_rules.piece_unifiers import RenamedRule, Unifier, pi
 from owlrewrite.existential_rules.rule_classes import FINITE_EXPANSION, FINITE_UNIFICATION, RuleClass, classes_of
 from owlrewrite.existential_rules.simplify import consumers
 from owlrewrite.logic.gaps import Budget, OutOfBudget
-from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.graphs import components, reachable, successors_in
 from owlrewrite.logic.homomorphisms import PredicateHierarchy, Substitution, maps_into, table
 from owlrewrite.logic.rule_parts import equates
 from owlrewrite.logic.rules import ConjunctiveQuery, ExistentialRule, Predicate, variables_of
@@ -139,27 +137,21 @@ def dependency_graph(
     rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy, budget: int, query: ConjunctiveQuery | None = None
 ) -> DependencyGraph:
     """Builds the GRD. With a query, it keeps only the rules that have a path to it, or to a rule that equates."""
-    import networkx
-
     goals = [ExistentialRule(query.atoms, (Predicate("\0answer", 0)(),))] if query else []
-    graph: networkx.DiGraph[Node] = networkx.DiGraph()
-    graph.add_nodes_from(range(len(rules) + len(goals)))
-    graph.add_edges_from(_arcs(Dependencies([*rules, *goals], hierarchy, budget), len(rules)))
-    exact = all(isinstance(node, int) for node in graph)
-    if query:
-        graph.add_edges_from([(index, len(rules)) for index, rule in enumerate(rules) if equates(rule)])
-        graph.remove_nodes_from(set(graph) - networkx.ancestors(graph, len(rules)))
-    condensed = networkx.condensation(graph)
-    found: dict[int, Component] = {}
-    for key in networkx.topological_sort(condensed):
-        members = condensed.nodes[key]["members"]
+    arcs = list(_arcs(Dependencies([*rules, *goals], hierarchy, budget), len(rules)))
+    equating = [(index, len(rules)) for index, rule in enumerate(rules) if equates(rule)]
+    before = successors_in((end, start) for start, end in (*arcs, *equating))
+    found: dict[Node, Component] = {}
+    parents: dict[Component, list[Component]] = {}
+    for members in components(before(len(rules)) if query else range(len(rules)), before):
         places = sorted(node for node in members if isinstance(node, int))
-        some = tuple(rules[place] for place in places)
-        cyclic = len(members) > 1 or any(graph.has_edge(node, node) for node in members)
-        nodes = (*places, *sorted(members.difference(places)))
-        found[key] = Component(some, classes_of(some, hierarchy, cyclic=cyclic), nodes)
-    parents = {found[key]: [found[parent] for parent in condensed.predecessors(key)] for key in found}
-    return DependencyGraph(tuple(rules), tuple(graph.edges), parents, exact)
+        some, cyclic = tuple(rules[place] for place in places), len(members) > 1 or members[0] in before(members[0])
+        nodes = (*places, *sorted(set(members).difference(places)))
+        component = Component(some, classes_of(some, hierarchy, cyclic=cyclic), nodes)
+        parents[component] = list(dict.fromkeys(found[p] for node in members for p in before(node) if p in found))
+        found.update(dict.fromkeys(members, component))
+    exact = all(isinstance(end, int) for _, end in arcs)
+    return DependencyGraph(tuple(rules), tuple(arc for arc in arcs if arc[1] in found), parents, exact)
 
 
 def _arcs(dependencies: Dependencies, count: int) -> Iterable[tuple[Node, Node]]:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import TypeAlias
 
+from owlrewrite.logic.graphs import components, successors_in
 from owlrewrite.logic.homomorphisms import PredicateHierarchy
 from owlrewrite.logic.rule_parts import existentials, frontier
 from owlrewrite.logic.rules import Atom, ExistentialRule, Predicate, variables_of
@@ -85,16 +86,13 @@ def is_weakly_acyclic(rules: Sequence[ExistentialRule], hierarchy: PredicateHier
     invented = [existentials(rule) for rule in rules]
     if not any(invented):
         return True
-    import networkx
-
-    flow: networkx.DiGraph[object] = networkx.DiGraph()
+    flow: list[tuple[object, object]] = [((i, term), place) for i, place, term in _passed_on(rules, hierarchy)]
     for index, rule in enumerate(rules):
         shared = frontier(rule)
-        flow.add_edges_from((position, (index, term)) for position, term in _occurrences(rule.body) if term in shared)
-        flow.add_edges_from(((index, old), (index, new)) for old in shared for new in invented[index])
-    flow.add_edges_from(((index, term), position) for index, position, term in _passed_on(rules, hierarchy))
-    inventions = {(index, variable) for index, variables in enumerate(invented) for variable in variables}
-    return all(len(part) == 1 or inventions.isdisjoint(part) for part in networkx.strongly_connected_components(flow))
+        flow += [(position, (index, term)) for position, term in _occurrences(rule.body) if term in shared]
+        flow += [((index, old), (index, new)) for old in shared for new in invented[index]]
+    inventions: set[object] = {(index, variable) for index, variables in enumerate(invented) for variable in variables}
+    return all(len(part) == 1 or inventions.isdisjoint(part) for part in components(inventions, successors_in(flow)))
 
 
 def _is_sticky(rules: Sequence[ExistentialRule], hierarchy: PredicateHierarchy) -> bool:

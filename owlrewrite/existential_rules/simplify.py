@@ -5,8 +5,6 @@ drop the rules that are not between the data and the query; reduce a head to its
 that it always triggers.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 

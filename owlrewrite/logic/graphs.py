@@ -1,6 +1,6 @@
 """Graph searches over functions that give the arcs.
 
-networkx wants the whole graph built first, and takes longer to import than most queries take to rewrite.
+A graph library wants the whole graph built first, and takes longer to import than most queries take to rewrite.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence

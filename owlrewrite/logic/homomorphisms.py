@@ -1,7 +1,5 @@
 """Homomorphisms between sets of atoms, modulo a hierarchy of predicates, and cores."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 

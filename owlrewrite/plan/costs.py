@@ -1,7 +1,5 @@
 """Estimates of how many rows a plan has, and the join order that follows from them. No answer depends on them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence, Set
 from typing import NamedTuple, TypeAlias
 
@@ -9,23 +7,8 @@ from owlrewrite.logic import paths
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import (
-    Bind,
-    Derived,
-    Filter,
-    Fixpoint,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Walk,
-    Without,
-    join,
-    project,
-)
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import Plan
 
 Sizes: TypeAlias = Callable[[str | None, str | None], int | None]
 """`Store.size`."""
@@ -92,7 +75,7 @@ class Costs:
 
     def estimate(self, plan: Plan, bound: Set[Variable]) -> Estimate:
         given = plan.variables.intersection(bound)
-        if isinstance(plan, Derived):  # it grows, so its estimate is not kept
+        if isinstance(plan, algebra.Derived):  # it grows, so its estimate is not kept
             return self._relation(plan, given)
         if (known := self._known.get((id(plan), given))) is None:
             if self._depth >= DEEPEST:
@@ -111,33 +94,39 @@ class Costs:
 
     def _estimate(self, plan: Plan, bound: frozenset[Variable]) -> tuple[float, float]:
         match plan:
-            case Scan():
+            case algebra.Scan():
                 rows = self._scan(plan, bound)
                 return rows, 1 + rows
-            case Members(subject, classes):
+            case algebra.Members(subject, classes):
                 rows = 1 if _fixed(subject, bound) else self.subjects(RDF.type, classes)
                 return rows, rows + len(classes) / 4
-            case Walk():
+            case algebra.Walk():
                 return self._walk(plan, bound)
-            case Values(_, given):
+            case algebra.Values(_, given):
                 return min(len(given), OBJECTS_OF_A_SUBJECT) if bound else len(given), len(given) / 4
-            case Union(parts):
+            case algebra.Union(parts):
                 each = [self.estimate(part, bound) for part in parts]
                 work = sum(one.work for one in each)
                 if bound == plan.variables:  # a test stops at the first part that passes it
                     work = max(one.work for one in each) + work / 8
                 return sum(one.rows for one in each), work
-            case Join(parts):
+            case algebra.Join(parts):
                 rows, work = 1.0, 0.0
                 for part in self.ordered(parts, bound):
                     step = self.estimate(part, bound)
                     rows, work, bound = rows * step.rows, work + rows * step.work, bound | part.variables
                 return rows, work
-            case Project(part) | Filter(part) | Bind(part) | Without(part) | Fixpoint(_, part):
+            case (
+                algebra.Project(part)
+                | algebra.Filter(part)
+                | algebra.Bind(part)
+                | algebra.Without(part)
+                | algebra.Fixpoint(_, part)
+            ):
                 return self.estimate(part, bound)
         raise AssertionError(plan)
 
-    def _scan(self, scan: Scan, bound: frozenset[Variable]) -> float:
+    def _scan(self, scan: algebra.Scan, bound: frozenset[Variable]) -> float:
         predicate = scan.predicate if isinstance(scan.predicate, Iri) else None
         if _fixed(scan.subject, bound):
             if _fixed(scan.object, bound):
@@ -150,7 +139,7 @@ class Costs:
             return min(many, self.size(predicate))
         return PROPERTY_TRIPLES if scan.predicate in bound else self.size(predicate)
 
-    def _walk(self, walk: Walk, bound: frozenset[Variable]) -> tuple[float, float]:
+    def _walk(self, walk: algebra.Walk, bound: frozenset[Variable]) -> tuple[float, float]:
         steps = [step if isinstance(step, Iri) else None for step in paths.steps_in(walk.path)]
         if _fixed(walk.subject, bound):
             rows = STEPS_OF_A_CLOSURE * OBJECTS_OF_A_SUBJECT
@@ -160,7 +149,7 @@ class Costs:
             rows = STEPS_OF_A_CLOSURE * sum(map(self.size, steps)) + ANY_TRIPLES * paths.matches_empty(walk.path)
         return rows, rows * (1 + len(steps))
 
-    def _relation(self, atom: Derived, bound: frozenset[Variable]) -> Estimate:
+    def _relation(self, atom: algebra.Derived, bound: frozenset[Variable]) -> Estimate:
         rows = self._derived(atom.predicate) if self._derived else ANY_TRIPLES
         fixed = sum(_fixed(term, bound) for term in atom.terms)
         if fixed or not atom.terms:
@@ -184,7 +173,9 @@ def separated(parts: Sequence[Plan], bound: Set[Variable], wanted: Set[Variable]
         first[1].append(part)
     if sum(bool(members) for _, members in groups) < 2:
         return parts
-    return groups[0][1] + [project(join(members), variables & wanted) for variables, members in groups[1:]]
+    return groups[0][1] + [
+        algebra.project(algebra.join(members), variables & wanted) for variables, members in groups[1:]
+    ]
 
 
 def _fixed(term: Term, bound: Set[Variable]) -> bool:

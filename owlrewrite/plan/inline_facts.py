@@ -1,7 +1,5 @@
 """Writes the ontology's own triples into a plan, so that it finds them on a store that holds only the data."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property

@@ -10,21 +10,8 @@ from owlrewrite.logic.expressions import Call, Expression, not_literal
 from owlrewrite.logic.rules import SAME, TOP, Atom, ConjunctiveQuery, ExistentialRule, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
-from owlrewrite.plan.algebra import (
-    Bind,
-    Definition,
-    Derived,
-    Filter,
-    Fixpoint,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Walk,
-)
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import Plan
 
 _X, _Y, _Z = Variable("x"), Variable("y"), Variable("z")
 _NO_TERMS = (Literal("true", XSD.boolean),)
@@ -46,7 +33,7 @@ def as_datalog(plan: Plan, columns: Sequence[Variable]) -> DatalogQuery:
     return DatalogQuery(writer.finished(), query)
 
 
-def defining_rules(definitions: Iterable[Definition]) -> tuple[ExistentialRule, ...]:
+def defining_rules(definitions: Iterable[algebra.Definition]) -> tuple[ExistentialRule, ...]:
     """Datalog rules that define these relations."""
     writer = _Writer()
     for definition in definitions:
@@ -87,12 +74,12 @@ class _Writer:
     def define(self, head: Atom, plan: Plan) -> None:
         """The head holds the plan's variables."""
         match plan:
-            case Union(parts):
+            case algebra.Union(parts):
                 for part in parts:
                     self.define(head, part)
-            case Members(subject, classes):
+            case algebra.Members(subject, classes):
                 self.rules += [ExistentialRule((Predicate(name, 1)(subject),), (head,)) for name in classes]
-            case Values(columns, rows):
+            case algebra.Values(columns, rows):
                 facts = (head.substituted(dict(zip(columns, map(read_term, row), strict=True))) for row in rows)
                 self.rules += [ExistentialRule((), (fact,)) for fact in facts]
             case _:
@@ -101,26 +88,32 @@ class _Writer:
     def helper(self, plan: Plan) -> Atom:
         """An atom that stands for the plan. A plan that is used in many places is written once."""
         if id(plan) not in self.plans:
-            kind = "values" if isinstance(plan, Values) else "part" if isinstance(plan, Project | Join) else "union"
+            kind = (
+                "values"
+                if isinstance(plan, algebra.Values)
+                else "part"
+                if isinstance(plan, algebra.Project | algebra.Join)
+                else "union"
+            )
             self.plans[id(plan)] = plan, helper_atom(self.name(kind), sorted(plan.variables))
             self.define(self.plans[id(plan)][1], plan)
         return self.plans[id(plan)][1]
 
     def body(self, plan: Plan) -> tuple[Atom, ...]:
         """A projection inside a join gets a helper, which keeps its hidden variables apart."""
-        while isinstance(plan, Project | Fixpoint):
-            self.definitions(plan.definitions if isinstance(plan, Fixpoint) else ())
+        while isinstance(plan, algebra.Project | algebra.Fixpoint):
+            self.definitions(plan.definitions if isinstance(plan, algebra.Fixpoint) else ())
             plan = plan.part
         atoms: list[Atom] = []
         parts: list[Plan] = [plan]
         for part in parts:
             match part:
-                case Join(operands):
+                case algebra.Join(operands):
                     parts += operands
-                case Filter(inner, condition):
+                case algebra.Filter(inner, condition):
                     parts.append(inner)
                     atoms += self.condition(condition)
-                case Bind(inner, variable, expression):
+                case algebra.Bind(inner, variable, expression):
                     if isinstance(expression, Call):
                         raise _inexpressible(f"computes {_shown(expression)}")
                     parts.append(inner)
@@ -129,27 +122,27 @@ class _Writer:
                     atoms.append(self.atom(part))
         return tuple(sorted(dict.fromkeys(atoms), key=lambda atom: atom.predicate == SAME))
 
-    def definitions(self, definitions: Iterable[Definition]) -> None:
+    def definitions(self, definitions: Iterable[algebra.Definition]) -> None:
         for definition in definitions:
-            self.define(self.atom(Derived(definition.predicate, definition.columns)), definition.plan)
+            self.define(self.atom(algebra.Derived(definition.predicate, definition.columns)), definition.plan)
 
     def atom(self, plan: Plan) -> Atom:
         match plan:
-            case Scan(subject, predicate, value):
+            case algebra.Scan(subject, predicate, value):
                 name, terms = (value, (subject,)) if predicate == RDF.type else (predicate, (subject, value))
                 if not isinstance(name, Iri):
                     raise _inexpressible(f"has {name} in the place of a class or property")
                 return Predicate(name, len(terms))(*terms)
-            case Members(subject, (only,)):
+            case algebra.Members(subject, (only,)):
                 return Predicate(only, 1)(subject)
-            case Walk(subject, path, value):
+            case algebra.Walk(subject, path, value):
                 return self.walk(path)(subject, value)
-            case Derived(predicate, terms):
+            case algebra.Derived(predicate, terms):
                 if predicate not in self.derived:
                     stem = predicate.name.local_name if isinstance(predicate.name, Iri) else ""
                     self.derived[predicate] = self.name("derived") + (f"_{stem}" if stem else "")
                 return helper_atom(self.derived[predicate], terms)
-            case Members() | Values() | Union() | Project():
+            case algebra.Members() | algebra.Values() | algebra.Union() | algebra.Project():
                 return self.helper(plan)
         raise _inexpressible("needs negation, to count each answer once (use SELECT DISTINCT)")
 
@@ -160,7 +153,9 @@ class _Writer:
             case Call("SAMETERM", (one, other)) if not isinstance(one, Call) and not isinstance(other, Call):
                 return [SAME(one, other)]
             case Call("=" | "IN", (Variable() as variable, *names)) if all(isinstance(n, Iri) for n in names):
-                return [self.helper(Values((variable,), tuple((name,) for name in names if isinstance(name, Iri))))]
+                return [
+                    self.helper(algebra.Values((variable,), tuple((name,) for name in names if isinstance(name, Iri))))
+                ]
         if guarded(condition) is None:
             raise _inexpressible(f"has the condition {_shown(condition)}")
         return []

@@ -1,7 +1,5 @@
 """Reads DLGP 2, Graal's format for existential rules, facts, constraints and queries."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Mapping

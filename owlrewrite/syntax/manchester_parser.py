@@ -29,11 +29,7 @@ _FACETS = {sign: facet for facet, sign in FACET_SIGNS.items()} | {
     "langRange": RDF.langRange,
     **{name: XSD[name] for name in ("length", "minLength", "maxLength", "pattern", "totalDigits", "fractionDigits")},
 }
-_PROPERTY_CLAUSES = {
-    "SubPropertyOf": "Sub{}PropertyOf",
-    "Domain": "{}PropertyDomain",
-    "Range": "{}PropertyRange",
-}
+_PROPERTY_CLAUSES = {"SubPropertyOf": "Sub{}PropertyOf", "Domain": "{}PropertyDomain", "Range": "{}PropertyRange"}
 _SET_CLAUSES = {"EquivalentTo": "Equivalent{}Properties", "DisjointWith": "Disjoint{}Properties"}
 _CLAUSES: dict[str, dict[str, str]] = {
     "Class": {"SubClassOf": "SubClassOf", "EquivalentTo": "EquivalentClasses", "DisjointWith": "DisjointClasses"},

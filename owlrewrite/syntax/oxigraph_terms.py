@@ -1,7 +1,5 @@
 """Between spellings and pyoxigraph's terms and results. `str` of such a term is its spelling."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache

@@ -4,8 +4,6 @@ A query that is subsumed while some variables are fixed stays so whatever is joi
 product is minimised, with only the variables fixed that are still needed, before it is multiplied further.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import NamedTuple

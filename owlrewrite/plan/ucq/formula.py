@@ -19,21 +19,8 @@ from owlrewrite.logic.homomorphisms import Terms
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Blank, Iri, Term, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import (
-    UNIT,
-    Bind,
-    Definition,
-    Filter,
-    Fixpoint,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Walk,
-)
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import Plan
 from owlrewrite.plan.to_rules import guarded, helper_atom
 
 MAX_DEPTH = 100
@@ -80,7 +67,7 @@ class Formula:
 
     root: SumOfProducts
     sums: list[SumOfProducts]
-    opaque: dict[Predicate, Definition]
+    opaque: dict[Predicate, algebra.Definition]
     """What the atoms mean that match only their like. A condition or a computation is a plan on `UNIT`."""
     families: dict[Predicate, list[Predicate]]
     has_open_scans: bool
@@ -106,7 +93,7 @@ def read_formula(plan: Plan) -> Formula:
 
 class _Reader:
     def __init__(self) -> None:
-        self.opaque: dict[Predicate, Definition] = {}
+        self.opaque: dict[Predicate, algebra.Definition] = {}
         self.sums: list[SumOfProducts] = []
         self._read: dict[int, SumOfProducts] = {}
         self._names: dict[object, Predicate] = {}
@@ -121,24 +108,26 @@ class _Reader:
         choice = SumOfProducts(plan.variables)
         for option in _options(plan):
             match option:
-                case Scan(subject, predicate, value):
+                case algebra.Scan(subject, predicate, value):
                     choice.atoms.append(scanned(subject, predicate, value))
-                case Members(subject, classes):
+                case algebra.Members(subject, classes):
                     choice.atoms += [Atom(Predicate(name, 1), (subject,)) for name in classes]
-                case Join() | Filter() | Bind():
+                case algebra.Join() | algebra.Filter() | algebra.Bind():
                     choice.products.append(self._factors(option, depth - 1))
-                case Values(_, ()):
+                case algebra.Values(_, ()):
                     pass
-                case Values(columns, (row,)) if not any(isinstance(read_term(value), Blank) for value in row):
+                case algebra.Values(columns, (row,)) if not any(isinstance(read_term(value), Blank) for value in row):
                     pairs = zip(columns, map(read_term, row), strict=True)
                     choice.products.append([self._single(EQUAL(*pair)) for pair in pairs])
-                case Walk(subject, path, value):
+                case algebra.Walk(subject, path, value):
                     start, end = _parameters(2)
-                    choice.atoms.append(self._named("walk", Walk(start, path, end), (start, end))(subject, value))
-                case Fixpoint():
+                    choice.atoms.append(
+                        self._named("walk", algebra.Walk(start, path, end), (start, end))(subject, value)
+                    )
+                case algebra.Fixpoint():
                     raise InputError("the rewriting is recursive, so it is no finite union; use the compact form")
                 case _:
-                    columns = option.columns if isinstance(option, Values) else tuple(sorted(option.variables))
+                    columns = option.columns if isinstance(option, algebra.Values) else tuple(sorted(option.variables))
                     choice.atoms.append(self._named("relation", option, columns)(*columns))
         self._read[id(plan)] = choice
         self.sums.append(choice)
@@ -148,13 +137,13 @@ class _Reader:
         factors, parts = [], [plan]
         for part in parts:
             match part:
-                case Join(operands):
+                case algebra.Join(operands):
                     parts += operands
-                case Filter(inner, condition):
+                case algebra.Filter(inner, condition):
                     parts.append(inner)
                     term = guarded(condition)
                     factors.append(self._single(GUARD(term) if term else self._computed(condition, None)))
-                case Bind(inner, variable, expression):
+                case algebra.Bind(inner, variable, expression):
                     parts.append(inner)
                     atom = (
                         self._computed(expression, variable)
@@ -175,14 +164,14 @@ class _Reader:
         *parameters, output = _parameters(len(inputs) + 1)
         general = substituted(expression, dict(zip(inputs, parameters, strict=True)))
         if result is None:
-            return self._named("condition", Filter(UNIT, general), parameters)(*inputs)
-        return self._named("value", Bind(UNIT, output, general), [*parameters, output])(*inputs, result)
+            return self._named("condition", algebra.Filter(algebra.UNIT, general), parameters)(*inputs)
+        return self._named("value", algebra.Bind(algebra.UNIT, output, general), [*parameters, output])(*inputs, result)
 
     def _named(self, kind: str, plan: Plan, columns: Sequence[Variable]) -> Predicate:
-        key = plan.rows if isinstance(plan, Values) else id(plan) if kind == "relation" else plan
+        key = plan.rows if isinstance(plan, algebra.Values) else id(plan) if kind == "relation" else plan
         if key not in self._names:
             self._names[key] = predicate = Predicate(f"{kind}_{len(self._names) + 1}", len(columns))
-            self.opaque[predicate] = Definition(predicate, tuple(columns), plan)
+            self.opaque[predicate] = algebra.Definition(predicate, tuple(columns), plan)
         return self._names[key]
 
     def merge_families(self) -> dict[Predicate, list[Predicate]]:
@@ -214,9 +203,9 @@ def _options(plan: Plan) -> Iterator[Plan]:
     while pending:
         if id(part := pending.pop()) not in seen:
             seen.add(id(part))
-            if isinstance(part, Union):
+            if isinstance(part, algebra.Union):
                 pending += reversed(part.parts)
-            elif isinstance(part, Project):
+            elif isinstance(part, algebra.Project):
                 pending.append(part.part)
             else:
                 yield part

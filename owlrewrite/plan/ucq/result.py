@@ -1,7 +1,5 @@
 """A minimal union, as a plan and as conjunctive queries. Each is built when it is first asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, product

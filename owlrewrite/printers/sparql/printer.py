@@ -1,7 +1,5 @@
 """Plans as SPARQL queries."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count

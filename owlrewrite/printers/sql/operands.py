@@ -1,7 +1,5 @@
 """A term in SQL is its spelling. An operand adds what operators need to know of it: its kind and its value."""
 
-from __future__ import annotations
-
 import re
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Plans as SQL."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -15,24 +13,8 @@ from owlrewrite.logic.graphs import connected_order
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.logic.vocabulary import RDF
-from owlrewrite.plan.algebra import (
-    Bag,
-    Bind,
-    Definition,
-    Derived,
-    Filter,
-    Join,
-    Members,
-    Plan,
-    Project,
-    Scan,
-    Union,
-    Values,
-    Without,
-    is_empty,
-    operands,
-    subplans,
-)
+from owlrewrite.plan import algebra
+from owlrewrite.plan.algebra import Plan
 from owlrewrite.printers.sql import nodes
 from owlrewrite.printers.sql.dialects import Inexpressible, SqlDialect
 from owlrewrite.printers.sql.expressions import extended, filtered
@@ -75,9 +57,9 @@ def positional(block: Block, columns: Sequence[Variable], distinct: bool = True)
     return nodes.select(named, block.sources, block.conditions, distinct=distinct and not block.unique)
 
 
-def bag_block(statement: SqlStatement, layout: QuadsLayout, bag: Bag) -> Block:
+def bag_block(statement: SqlStatement, layout: QuadsLayout, bag: algebra.Bag) -> Block:
     """The solutions of a bag, with their multiplicities."""
-    blocks = [plan_block(statement, layout, part) for part in bag.parts or [Values(bag.columns, ())]]
+    blocks = [plan_block(statement, layout, part) for part in bag.parts or [algebra.Values(bag.columns, ())]]
     return statement.union([(statement.distinct(b) if bag.counted else b).cut(bag.columns) for b in blocks])
 
 
@@ -95,7 +77,7 @@ class _Translator:
     def __init__(self, statement: SqlStatement, layout: QuadsLayout, root: Plan) -> None:
         self.statement, self.layout = statement, layout
         self._tables: dict[Predicate, str] = {}
-        self._uses = Counter(id(part) for plan in subplans(root) for part in operands(plan))
+        self._uses = Counter(id(part) for plan in algebra.subplans(root) for part in algebra.operands(plan))
         self._shared: dict[int, Callable[[], Block]] = {}
         self._open: Predicate | None = None  # the relation whose recursive step is being written
         self._anchored: set[Predicate] = set()
@@ -119,10 +101,10 @@ class _Translator:
             self.statement.define(name, query)
         self._tables[definition.predicate] = name
 
-    def _step(self, stratum: Stratum, definition: Definition, name: str) -> Node | None:
+    def _step(self, stratum: Stratum, definition: algebra.Definition, name: str) -> Node | None:
         predicate = definition.predicate
         plan = stratum.step(definition.plan, {predicate: predicate})
-        if is_empty(plan):
+        if algebra.is_empty(plan):
             return None
         once = self.statement.dialect.recurses_once
         self._tables[predicate] = last = self.statement.fresh("last") if once else name
@@ -149,36 +131,36 @@ class _Translator:
     def _block(self, plan: Plan, seeds: Seeds) -> Block:
         statement = self.statement
         match plan:
-            case Scan(subject, Variable() as predicate, object_):
+            case algebra.Scan(subject, Variable() as predicate, object_):
                 alias = statement.fresh("t")
                 places = {"s": subject, "p": predicate, "o": object_}
                 return _matching(*self.layout.triples(alias), alias, places, not self.layout.repeats)
-            case Scan(subject, predicate, object_):
+            case algebra.Scan(subject, predicate, object_):
                 if predicate == RDF.type and not isinstance(object_, Variable):
                     return self._members(subject, [object_])
                 return self._facts(subject, [predicate], object_)
-            case Members(subject, classes):
+            case algebra.Members(subject, classes):
                 return self._members(subject, classes)
-            case Values(columns, rows):
+            case algebra.Values(columns, rows):
                 distinct = dict.fromkeys(tuple(map(canonical, row)) for row in rows)
                 return replace(statement.values(columns, [list(map(nodes.text, row)) for row in distinct]), unique=True)
-            case Derived(predicate, terms):
+            case algebra.Derived(predicate, terms):
                 alias = statement.fresh("t")
                 name = predicate.name if isinstance(predicate, ScratchTable) else self._tables[predicate]
                 return _matching(nodes.table(name, alias), [], alias, {f"c{i}": t for i, t in enumerate(terms)}, True)
-            case Join(parts):
+            case algebra.Join(parts):
                 return self._join(parts, seeds)
-            case Union(parts):
+            case algebra.Union(parts):
                 return statement.union(self._arms(parts, sorted(plan.variables), seeds))
-            case Project(part, variables):
+            case algebra.Project(part, variables):
                 return self.block(part, seeds).cut(sorted(variables))
-            case Filter(part, condition):
+            case algebra.Filter(part, condition):
                 return filtered(statement, self.block(part, seeds), condition)
-            case Bind(part, variable, expression):
+            case algebra.Bind(part, variable, expression):
                 block = extended(statement, self.block(part, seeds), variable, expression)
                 defined = [nodes.negated(nodes.is_null(block.columns[v])) for v in block.optional]
                 return replace(block.where(*defined), optional=frozenset())
-            case Without(part, other):
+            case algebra.Without(part, other):
                 block = self.block(part, seeds)
                 return block.where(nodes.negated(exists(block, self.block(other))))
         raise AssertionError(f"{type(plan).__name__} inside a plan")
@@ -199,8 +181,8 @@ class _Translator:
         scans: dict[tuple[Term, Term], list[str]] = {}
         arms = []
         for part in parts:
-            match part.part if isinstance(part, Project) else part:
-                case Scan(subject, predicate, object_) if _is_property(predicate) and subject != object_:
+            match part.part if isinstance(part, algebra.Project) else part:
+                case algebra.Scan(subject, predicate, object_) if _is_property(predicate) and subject != object_:
                     ends = [hidden if isinstance(t, Variable) and t not in variables else t for t in (subject, object_)]
                     if ends[0] != ends[1]:
                         scans.setdefault((ends[0], ends[1]), []).append(predicate)
@@ -221,7 +203,7 @@ class _Translator:
         whole = whole.where(*(self._among(whole, seeds[v]().cut([v])) for v in whole.columns if v in seeds))
         narrow = not seeds.keys().isdisjoint(whole.columns) or any(is_anchored(p, self._anchored) for p in kept)
         inner: Seeds = {}
-        if narrow and any(isinstance(part, Join) for test in tests for part in subplans(test)):
+        if narrow and any(isinstance(part, algebra.Join) for test in tests for part in algebra.subplans(test)):
             inner = dict.fromkeys(whole.columns, rows := statement.shared(whole))
             whole = rows()
         return whole.where(*(self._among(whole, self.block(test, inner)) for test in tests))

@@ -1,7 +1,5 @@
 """Whole queries as SQL, following the algebra of SPARQL 1.1, section 18."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Recursion, brought into the form that SQL can run: strata of definitions, each with a base and a step."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -106,5 +106,5 @@ class ExpressionReader(TripleReader, ABC):
             raise self.error(f"unknown function {name[:100]}{nearest(name, _ARITIES)}", name)
         least, most = _ARITIES[name.upper()]
         if given < least or (most is not None and given > most):
-            wanted = f"{least} or {most} arguments" if least != most else f"{least} argument{'s' * (least != 1)}"
+            wanted = f"{least} or {most} arguments" if least != most else f"{least} argument{'' if least == 1 else 's'}"
             raise self.error(f"{name} takes {wanted}, not {given}", name)

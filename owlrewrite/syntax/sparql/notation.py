@@ -1,7 +1,5 @@
 """Terms, paths and expressions as SPARQL text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 
