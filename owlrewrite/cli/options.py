@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from owlrewrite.cli.progress import activity
+from owlrewrite.engines import ENGINES
 from owlrewrite.errors import InputError
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Constant, Variable
@@ -91,7 +92,7 @@ data_options = _all(
     count("--max-rows", "Where the endpoint cuts results without saying so.", metavar="N"),
     click.option(
         "--engine",
-        type=click.Choice(["auto", "oxigraph", "rdflib", "duckdb", "spark"]),
+        type=click.Choice(["auto", *ENGINES]),
         default="auto",
         help="What evaluates queries on files. [default: Oxigraph; DuckDB for an export]",
     ),

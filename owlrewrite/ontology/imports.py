@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Self
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.vocabulary import RESERVED_NAMESPACES
@@ -24,7 +25,7 @@ _ONTOLOGY_FILE = re.compile(r"(.*)\.(owl|rdf|rdfs|xml|owx|ttl|n3|nt|ofn|omn|json
 class Closure:
     """Follows imports: `documents` are the given ones and all that they import, and `missing` says what is not."""
 
-    def __init__(self, given: list[Document], allow_network: bool) -> None:
+    def __init__(self, allow_network: bool) -> None:
         self.documents: list[Document] = []
         self.missing: list[str] = []
         self.warnings: list[str] = []
@@ -33,6 +34,9 @@ class Closure:
         self._paths: set[str] = set()
         self._read: dict[str, Document] = {}
         self._catalog = cache(Catalog)
+
+    def follow(self, given: list[Document]) -> Self:
+        """Adds the documents, and all that they import."""
         self._roots = [document.path.parent for document in given if document.path]
         for document in given:
             self._add(document)
@@ -43,6 +47,7 @@ class Closure:
                     place = f"{document.name}: " if document.name else ""
                     failures[import_key(iri)] = f"{place}the import <{iri}> was not loaded: {cause}"
         self.missing = [message for key, message in failures.items() if key not in self._known]
+        return self
 
     def _add(self, document: Document) -> None:
         if document.path:

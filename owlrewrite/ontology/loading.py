@@ -35,7 +35,7 @@ def load_ontology(source: Any, *, allow_network: bool = False) -> Ontology:
     What the user should hear of is in the result's `warnings` and `gaps`; nothing is printed.
     """
     with _collector_paused():
-        closure = Closure(_documents(source, allow_network), allow_network)
+        closure = Closure(allow_network).follow(_documents(source, allow_network))
         return assemble(closure.documents, closure.missing, closure.warnings)
 
 

@@ -13,27 +13,11 @@ from typing import TypeVar
 from owlrewrite.logic.graphs import applicable, reachable
 from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Blank, Iri
+from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.helpers import Many, Negative, data_range_of
-from owlrewrite.rewriting.normal_form.statements import (
-    CONSTRAINED,
-    IN_RANGE,
-    Clause,
-    DirectedRole,
-    Direction,
-    EdgeRule,
-    EdgeTo,
-    ExistentialAxiom,
-    LeftNegation,
-    LeftUniversal,
-    RoleChain,
-    Statement,
-    UpperBound,
-    reads,
-    writes,
-)
 from owlrewrite.rewriting.unfolding.stored import reads_triples
 
-S = TypeVar("S", bound=Statement)
+S = TypeVar("S", bound=nf.Statement)
 
 
 @dataclass(frozen=True)
@@ -41,7 +25,7 @@ class Module:
     """The statements of a theory that can matter to some goals."""
 
     theory: "Theory"
-    statements: tuple[Statement, ...]
+    statements: tuple[nf.Statement, ...]
     predicates: frozenset[Predicate]
     """Every predicate that can lead to a goal."""
     stored: frozenset[Predicate] = frozenset()
@@ -55,39 +39,39 @@ class Module:
 class Theory:
     """Statements, indexed by what they conclude. A query extends it without copying it."""
 
-    def __init__(self, statements: Iterable[Statement], base: "Theory | None" = None) -> None:
+    def __init__(self, statements: Iterable[nf.Statement], base: "Theory | None" = None) -> None:
         self.statements = tuple(dict.fromkeys(statements))
         self._layers: tuple[Theory, ...] = (*base._layers, self) if base else (self,)
-        self._writers: dict[Predicate, list[Statement]] = defaultdict(list)
-        self._by_filler: dict[Predicate, list[ExistentialAxiom]] = defaultdict(list)
-        self._bounds: dict[Predicate, list[UpperBound]] = defaultdict(list)
+        self._writers: dict[Predicate, list[nf.Statement]] = defaultdict(list)
+        self._by_filler: dict[Predicate, list[nf.ExistentialAxiom]] = defaultdict(list)
+        self._bounds: dict[Predicate, list[nf.UpperBound]] = defaultdict(list)
         self._supers: dict[Predicate, list[Predicate]] = defaultdict(list)
         for statement in self.statements:
             self._index(statement)
 
-    def _index(self, statement: Statement) -> None:
-        if isinstance(statement, ExistentialAxiom):
+    def _index(self, statement: nf.Statement) -> None:
+        if isinstance(statement, nf.ExistentialAxiom):
             self._writers[statement.role.predicate].append(statement)
             self._by_filler[statement.filler].append(statement)
             return
-        for predicate in writes(statement):
+        for predicate in nf.writes(statement):
             self._writers[predicate].append(statement)
-        if isinstance(statement, UpperBound):
+        if isinstance(statement, nf.UpperBound):
             self._bounds[statement.role.predicate].append(statement)
-        elif isinstance(statement, EdgeRule) and isinstance(statement.head, DirectedRole):
+        elif isinstance(statement, nf.EdgeRule) and isinstance(statement.head, nf.DirectedRole):
             for role in statement.roles:
                 self._supers[role.predicate].append(statement.head.predicate)
 
-    def extended(self, statements: Collection[Statement]) -> "Theory":
+    def extended(self, statements: Collection[nf.Statement]) -> "Theory":
         return Theory(statements, self) if statements else self
 
-    def writers(self, predicate: Predicate) -> Iterator[Statement]:
+    def writers(self, predicate: Predicate) -> Iterator[nf.Statement]:
         return (statement for layer in self._layers for statement in layer._writers.get(predicate, ()))
 
-    def existential_axioms_into(self, filler: Predicate) -> Iterator[ExistentialAxiom]:
+    def existential_axioms_into(self, filler: Predicate) -> Iterator[nf.ExistentialAxiom]:
         return (axiom for layer in self._layers for axiom in layer._by_filler.get(filler, ()))
 
-    def existential_axioms(self) -> list[ExistentialAxiom]:
+    def existential_axioms(self) -> list[nf.ExistentialAxiom]:
         return [axiom for layer in self._layers for found in layer._by_filler.values() for axiom in found]
 
     def concluded(self) -> set[Predicate]:
@@ -99,7 +83,9 @@ class Theory:
         """The individuals that statements name."""
         rules = (s for s in self.statements if isinstance(s, DatalogRule | ExistentialRule))
         atoms = (atom for r in rules for atom in (*r.body, *([r.head] if isinstance(r, DatalogRule) else r.head)))
-        values = (s.head.constant for s in self.statements if isinstance(s, Clause) and isinstance(s.head, EdgeTo))
+        values = (
+            s.head.constant for s in self.statements if isinstance(s, nf.Clause) and isinstance(s.head, nf.EdgeTo)
+        )
         terms = (*values, *(term for atom in atoms if atom.predicate != TOP for term in atom.terms))
         return frozenset(term for term in terms if isinstance(term, Iri | Blank))
 
@@ -118,10 +104,10 @@ class Theory:
 
     @cached_property
     def _composite(self) -> frozenset[Predicate]:
-        heads = {statement.head.predicate for statement in self.statements if isinstance(statement, RoleChain)}
+        heads = {statement.head.predicate for statement in self.statements if isinstance(statement, nf.RoleChain)}
         return frozenset().union(*map(self.supers, heads))
 
-    def bounds_near(self, predicate: Predicate) -> Sequence[UpperBound]:
+    def bounds_near(self, predicate: Predicate) -> Sequence[nf.UpperBound]:
         """The upper bounds that can merge a filler of this role with another, at once or after other merges."""
         layers = [layer for layer in self._layers if layer._bounds]
         kin = self._layers[0]._kin.get(predicate, (predicate,)) if layers else ()
@@ -148,7 +134,7 @@ class Theory:
     @cached_property
     def constrained(self) -> frozenset[Predicate]:
         """The predicates that can lead to a contradiction or an equality."""
-        return _Search(self, lambda _: False).run(CONSTRAINED, anywhere=True).predicates
+        return _Search(self, lambda _: False).run(nf.CONSTRAINED, anywhere=True).predicates
 
 
 def extract_module(theory: Theory, goals: Iterable[Predicate], *, anywhere: bool = False) -> Module:
@@ -169,10 +155,10 @@ class _Search:
 
     def __init__(self, theory: Theory, constrained: Callable[[Predicate], bool]) -> None:
         self.theory, self.constrained = theory, constrained
-        self.found: dict[int, Statement] = {}
+        self.found: dict[int, nf.Statement] = {}
         self.reached: dict[Predicate, bool] = {}
         self.pending: list[tuple[Predicate, bool]] = []
-        self.waiting: list[ExistentialAxiom] = []
+        self.waiting: list[nf.ExistentialAxiom] = []
         self.anywhere = False
         self.universal = False
         """Something is said of every individual, so every unnamed one can matter."""
@@ -194,11 +180,11 @@ class _Search:
         self.reached[predicate] = needed
         self.anywhere |= predicate == BOTTOM
         for statement in self.theory.writers(predicate):
-            if predicate == TOP and any(reads(statement)):
+            if predicate == TOP and any(nf.reads(statement)):
                 continue
-            if isinstance(statement, Clause) and statement.direction is Direction.SUFFICIENT and not needed:
+            if isinstance(statement, nf.Clause) and statement.direction is nf.Direction.SUFFICIENT and not needed:
                 continue
-            if isinstance(statement, LeftUniversal):
+            if isinstance(statement, nf.LeftUniversal):
                 if statement.concept == predicate:
                     self.pending += [(statement.filler, True), (BOTTOM, True)]
                 elif not self.constrained(statement.concept):
@@ -210,37 +196,37 @@ class _Search:
             else:
                 self.waiting.append(axiom)
 
-    def _take(self, statement: Statement) -> None:
+    def _take(self, statement: nf.Statement) -> None:
         if id(statement) in self.found:
             return
         self.found[id(statement)] = statement
-        if isinstance(statement, Clause) and statement.sub:
-            self.pending.append((statement.sub, statement.direction is not Direction.NECESSARY))
+        if isinstance(statement, nf.Clause) and statement.sub:
+            self.pending.append((statement.sub, statement.direction is not nf.Direction.NECESSARY))
             return
-        needed = not (isinstance(statement, Clause) and statement.direction is Direction.NECESSARY)
-        self.pending += [(predicate, needed) for predicate in sorted(reads(statement))]
-        if isinstance(statement, LeftUniversal) or (isinstance(statement, Clause) and not statement.body):
+        needed = not (isinstance(statement, nf.Clause) and statement.direction is nf.Direction.NECESSARY)
+        self.pending += [(predicate, needed) for predicate in sorted(nf.reads(statement))]
+        if isinstance(statement, nf.LeftUniversal) or (isinstance(statement, nf.Clause) and not statement.body):
             self.pending.append((TOP, True))
-        if isinstance(statement, Clause) and not statement.body and not self.universal:
+        if isinstance(statement, nf.Clause) and not statement.body and not self.universal:
             self.universal = True
             self.waiting += self.theory.existential_axioms()
         match statement:
-            case ExistentialAxiom() | LeftUniversal():
-                if self._is_bounded(statement.role.predicate) or isinstance(statement, LeftUniversal):
+            case nf.ExistentialAxiom() | nf.LeftUniversal():
+                if self._is_bounded(statement.role.predicate) or isinstance(statement, nf.LeftUniversal):
                     self.pending.append((statement.role.predicate, True))
                 if statement.data:
-                    self.pending += [(IN_RANGE, True), (BOTTOM, True)]
+                    self.pending += [(nf.IN_RANGE, True), (BOTTOM, True)]
                 for bound in self._new_bounds(statement.role.predicate):
                     self._take(bound)
-            case LeftNegation():
+            case nf.LeftNegation():
                 self.pending.append((BOTTOM, True))
-            case Clause(_, EdgeTo()) | ExistentialRule():
+            case nf.Clause(_, nf.EdgeTo()) | ExistentialRule():
                 self.anywhere = True
 
     def _is_bounded(self, predicate: Predicate) -> bool:
         return predicate in self.bounded or bool(self.theory.bounds_near(predicate))
 
-    def _new_bounds(self, predicate: Predicate) -> Sequence[UpperBound]:
+    def _new_bounds(self, predicate: Predicate) -> Sequence[nf.UpperBound]:
         bounds = () if predicate in self.bounded else self.theory.bounds_near(predicate)
         if bounds:
             self.bounded[predicate] = True
@@ -249,7 +235,7 @@ class _Search:
 
 def live(statements: Sequence[S], given: Callable[[Predicate], bool]) -> tuple[S, ...]:
     """The statements that can ever apply, when only the `given` predicates have facts to begin with."""
-    return applicable(statements, reads, writes, lambda predicate: given(predicate) or _needs_no_facts(predicate))
+    return applicable(statements, nf.reads, nf.writes, lambda predicate: given(predicate) or _needs_no_facts(predicate))
 
 
 def _needs_no_facts(predicate: Predicate) -> bool:

@@ -9,22 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.verification.concept_table import (
-    ALL,
-    AND,
-    AT_LEAST,
-    ATOM,
-    NAME,
-    NOT_ATOM,
-    OBJECT,
-    OBJECTS,
-    OR,
-    SELF,
-    SOME,
-    TOP,
-    VALUES,
-    ConceptTable,
-)
+from owlrewrite.verification import concept_table as ct
 from owlrewrite.verification.normal_axioms import Half, NormalAxiom
 from owlrewrite.verification.roles import Roles
 
@@ -35,7 +20,7 @@ _MAX_DEFINITION_DEPTH = 20
 class Absorber:
     """Absorbs inclusions into the rules of the concept table, and into the domains of roles."""
 
-    def __init__(self, table: ConceptTable, roles: Roles) -> None:
+    def __init__(self, table: ct.ConceptTable, roles: Roles) -> None:
         self._table, self._roles = table, roles
         self._qualities: dict[int, int] = {}
         self._triggers: dict[int, int] = {}
@@ -53,7 +38,7 @@ class Absorber:
     def add_common_consequences(self, budget: Budget) -> None:
         """An atom that each operand of a disjunction implies needs no guess, so the disjunction implies it."""
         for concept, entry in enumerate(self._table.entries):
-            if entry.kind == OR and entry.operands:
+            if entry.kind == ct.OR and entry.operands:
                 common = self._implied(entry.operands[0], budget)
                 for operand in entry.operands[1:]:
                     implied = self._implied(operand, budget) if common else {}
@@ -66,12 +51,12 @@ class Absorber:
         entries, reached, queue = self._table.entries, {start: 0}, [start]
         for concept in queue:
             entry = entries[concept]
-            for implied, given in (*entry.implies, *((c, 0) for c in entry.operands if entry.kind == AND)):
+            for implied, given in (*entry.implies, *((c, 0) for c in entry.operands if entry.kind == ct.AND)):
                 if implied not in reached:
                     reached[implied] = reached[concept] | given
                     queue.append(implied)
         budget.spend(len(queue) >> 1)
-        return {concept: reasons for concept, reasons in reached.items() if entries[concept].kind == ATOM}
+        return {concept: reasons for concept, reasons in reached.items() if entries[concept].kind == ct.ATOM}
 
     def _choose_definitions(self, statements: Sequence[NormalAxiom]) -> None:
         """An atom whose one, acyclic definition has no exact trigger is unfolded lazily, in both polarities."""
@@ -103,13 +88,13 @@ class Absorber:
         """Makes sure that every individual is in one of `parts`."""
         table, entries = self._table, self._table.entries
         whole = table.either(parts)
-        disjuncts = entries[whole].operands if entries[whole].kind == OR else (whole,)
-        conjunctions = [d for d in disjuncts if entries[d].kind == AND]
+        disjuncts = entries[whole].operands if entries[whole].kind == ct.OR else (whole,)
+        conjunctions = [d for d in disjuncts if entries[d].kind == ct.AND]
         if len(disjuncts) <= 2 and len(conjunctions) == 1:
             for conjunct in entries[conjunctions[0]].operands:
                 self.absorb([conjunct, *(d for d in disjuncts if d != conjunctions[0])], reasons)
             return
-        if entries[whole].kind == ALL:
+        if entries[whole].kind == ct.ALL:
             self._at_start(entries[whole].role ^ 1, entries[whole].filler, reasons)
             return
         taken = [d for d in disjuncts if self._is_own_trigger(d ^ 1)]
@@ -119,11 +104,13 @@ class Absorber:
         if not taken or len(rest) > 1:
             taken += [d for d in rest if self._quality(d ^ 1) == PARTIAL]
         triggers = [self._trigger(d ^ 1) for d in taken]
-        table.imply(reduce(self._together, triggers) if triggers else OBJECT, table.either(rest), reasons)
+        table.imply(reduce(self._together, triggers) if triggers else ct.OBJECT, table.either(rest), reasons)
 
     def _is_own_trigger(self, concept: int) -> bool:
         entry = self._table.entries[concept]
-        return (entry.kind == ATOM and not entry.defined) or (entry.kind in (NAME, SELF) and entry.sort == OBJECTS)
+        return (entry.kind == ct.ATOM and not entry.defined) or (
+            entry.kind in (ct.NAME, ct.SELF) and entry.sort == ct.OBJECTS
+        )
 
     def _quality(self, concept: int) -> int:
         if concept not in self._qualities:
@@ -134,13 +121,13 @@ class Absorber:
         entry = self._table.entries[concept]
         if self._is_own_trigger(concept):
             return EXACT
-        if entry.kind in (AND, OR) and entry.operands:
+        if entry.kind in (ct.AND, ct.OR) and entry.operands:
             qualities = [self._quality(operand) for operand in entry.operands]
-            return min(qualities) if entry.kind == OR or min(qualities) else min(PARTIAL, max(qualities))
-        if entry.kind == SOME:
-            plain = entry.filler == TOP or self._table.entries[entry.filler].sort == VALUES
+            return min(qualities) if entry.kind == ct.OR or min(qualities) else min(PARTIAL, max(qualities))
+        if entry.kind == ct.SOME:
+            plain = entry.filler == ct.TOP or self._table.entries[entry.filler].sort == ct.VALUES
             return EXACT if plain else max(PARTIAL, self._quality(entry.filler))
-        return PARTIAL if entry.kind == AT_LEAST else NONE
+        return PARTIAL if entry.kind == ct.AT_LEAST else NONE
 
     def _trigger(self, concept: int) -> int:
         if concept not in self._triggers:
@@ -149,17 +136,17 @@ class Absorber:
 
     def _build(self, concept: int) -> int:
         table, entry = self._table, self._table.entries[concept]
-        if entry.kind in (ATOM, NOT_ATOM):
+        if entry.kind in (ct.ATOM, ct.NOT_ATOM):
             return self._trigger(self._meanings[concept])
-        if entry.kind == AND:
+        if entry.kind == ct.AND:
             return reduce(self._together, [self._trigger(c) for c in entry.operands if self._quality(c)])
-        if entry.kind == AT_LEAST:
+        if entry.kind == ct.AT_LEAST:
             return self._trigger(table.some(entry.role, entry.filler))
         trigger = table.fresh()
-        if entry.kind == OR:
+        if entry.kind == ct.OR:
             for operand in entry.operands:
                 table.imply(self._trigger(operand), trigger)
-        elif table.entries[entry.filler].sort == VALUES:
+        elif table.entries[entry.filler].sort == ct.VALUES:
             self._at_start(entry.role ^ 1, table.either([entry.filler ^ 1, table.only(entry.role ^ 1, trigger)]), 0)
         elif self._quality(entry.filler):
             table.imply(self._trigger(entry.filler), table.only(entry.role ^ 1, trigger))
@@ -169,8 +156,8 @@ class Absorber:
 
     def _at_start(self, role: int, concept: int, reasons: int) -> None:
         if role in self._roles.chained:
-            self._table.imply(OBJECT, self._table.only(role ^ 1, concept), reasons)
-        if role not in self._roles.chained or self._table.entries[concept].sort == VALUES:
+            self._table.imply(ct.OBJECT, self._table.only(role ^ 1, concept), reasons)
+        if role not in self._roles.chained or self._table.entries[concept].sort == ct.VALUES:
             self._roles.domains[role].append((concept, reasons))
 
     def _together(self, one: int, other: int) -> int:

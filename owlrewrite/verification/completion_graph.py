@@ -6,26 +6,8 @@ from typing import Any
 
 from owlrewrite.logic.datatypes import Value
 from owlrewrite.logic.gaps import Budget
+from owlrewrite.verification import concept_table as ct
 from owlrewrite.verification.compiled_axioms import CompiledAxioms
-from owlrewrite.verification.concept_table import (
-    ALL,
-    AND,
-    AT,
-    AT_LEAST,
-    AT_MOST,
-    BOTH,
-    HUB,
-    MATCH,
-    NAME,
-    NOT_AT,
-    OBJECT,
-    OBJECTS,
-    OR,
-    SELF,
-    SOME,
-    VALUES,
-    Entry,
-)
 from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, UNIQUE_NAMES, Clash, GraphNode
 
 _ANY_ROLE = -1
@@ -45,9 +27,9 @@ class CompletionGraph:
         self.recount: dict[tuple[GraphNode, int], None] = {}
         """At-most restrictions that may have too many neighbours now."""
         self._queue: deque[tuple[GraphNode, int]] = deque()
-        self.hub = GraphNode(None, BOTH, HUB)
-        self.hub.label[HUB] = 0
-        self._homes = {HUB: self.hub}
+        self.hub = GraphNode(None, ct.BOTH, ct.HUB)
+        self.hub.label[ct.HUB] = 0
+        self._homes = {ct.HUB: self.hub}
 
     def undo(self, mark: int) -> None:
         trail = self.trail
@@ -79,8 +61,8 @@ class CompletionGraph:
         self.push(self.nodes, node)
         if parent is not None:
             self.push(parent.children, node)
-        if sort == OBJECTS:
-            self.add(node, OBJECT, reasons)
+        if sort == ct.OBJECTS:
+            self.add(node, ct.OBJECT, reasons)
             if self.table.universal is not None:
                 self.link(node, self.table.universal, self.hub, reasons)
         return node
@@ -100,7 +82,7 @@ class CompletionGraph:
         given = name in self.table.names
         if isinstance(entry.key, Value):
             node.groups[DIFFERENT_VALUES] = 0
-        elif given and entry.sort == OBJECTS and self.knowledge.unique_names:
+        elif given and entry.sort == ct.OBJECTS and self.knowledge.unique_names:
             node.groups[UNIQUE_NAMES] = 0
         for partial in (matcher.named, matcher.rooted) if given else (matcher.rooted,):
             if partial.consequences or partial.joins:
@@ -166,7 +148,7 @@ class CompletionGraph:
         for concept in source.watching.get(role, ()):
             self.budget.spend()
             entry = self.entries[concept]
-            if entry.kind == ALL:
+            if entry.kind == ct.ALL:
                 self.offer(target, entry.filler, reasons | source.label[concept])
             else:
                 self.recount[source, concept] = None
@@ -205,7 +187,7 @@ class CompletionGraph:
             entry, label = entries[concept], node.label
             kind, reasons = entry.kind, label[concept]
             spend(1 + (len(entry.implies) >> 2) + (len(entry.watchers) >> 5))
-            if kind == MATCH:
+            if kind == ct.MATCH:
                 self._match_rule(node, concept, entry, reasons)
                 continue
             for consequence, given in entry.implies:
@@ -221,52 +203,52 @@ class CompletionGraph:
                 for neighbour, _ in self.neighbours(node, entries[limit].role ^ 1):
                     if limit in neighbour.label:
                         self.recount[neighbour, limit] = None
-            if node.sort == VALUES:
+            if node.sort == ct.VALUES:
                 self.knowledge.values.check(node, concept, self.budget)
             if kind in _RULES:
                 _RULES[kind](self, node, concept, entry, reasons)
 
-    def _and_rule(self, node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+    def _and_rule(self, node: GraphNode, _concept: int, entry: ct.Entry, reasons: int) -> None:
         """⊓-rule: `(C ⊓ D)(x)` gives `C(x)` and `D(x)`."""
         for operand in entry.operands:
             self.add(node, operand, reasons)
 
-    def _or_rule(self, node: GraphNode, concept: int, _entry: Entry, _reasons: int) -> None:
+    def _or_rule(self, node: GraphNode, concept: int, _entry: ct.Entry, _reasons: int) -> None:
         """⊔-rule: `(C ⊔ D)(x)` and `¬C(x)` give `D(x)`. With more operands open, the search will guess one."""
         if self.open_disjuncts(node, concept):
             self.postpone(node, node.choices, concept)
 
-    def _at_least_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+    def _at_least_rule(self, node: GraphNode, concept: int, entry: ct.Entry, reasons: int) -> None:
         """∃- and ≥-rule: `∃r.{a}(x)` gives `r(x, a)`. Other fillers wait for `counting.generate`."""
-        if entry.kind == SOME and self.entries[entry.filler].kind == NAME:
+        if entry.kind == ct.SOME and self.entries[entry.filler].kind == ct.NAME:
             target = self.find(entry.filler)
             self.link(node, entry.role, target, reasons | target.label[entry.filler])
         else:
             self.push(node.counting, concept)
             self.postpone(node, node.needs, concept)
 
-    def _at_most_rule(self, node: GraphNode, concept: int, entry: Entry, _reasons: int) -> None:
+    def _at_most_rule(self, node: GraphNode, concept: int, entry: ct.Entry, _reasons: int) -> None:
         """≤-rule: `≤n r.C(x)` has `counting.limit` count the r-neighbours of x, now and whenever there are more."""
         self.push(node.counting, concept)
         self.push(node.watching.setdefault(entry.role, []), concept)
         self.recount[node, concept] = None
 
-    def _nominal_rule(self, node: GraphNode, concept: int, _entry: Entry, reasons: int) -> None:
+    def _nominal_rule(self, node: GraphNode, concept: int, _entry: ct.Entry, reasons: int) -> None:
         """o-rule: `{a}(x)` and `{a}(y)` give `x = y`."""
         home = self.find(concept)
         if home is not node:
             self.merge(node, home, reasons | home.label[concept])
 
-    def _self_rule(self, node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+    def _self_rule(self, node: GraphNode, _concept: int, entry: ct.Entry, reasons: int) -> None:
         """Self-rule: `∃r.Self(x)` gives `r(x, x)`."""
         self.link(node, entry.role, node, reasons)
 
-    def _at_rule(self, _node: GraphNode, _concept: int, entry: Entry, reasons: int) -> None:
+    def _at_rule(self, _node: GraphNode, _concept: int, entry: ct.Entry, reasons: int) -> None:
         """@-rule: `@a.C`, at any node, gives `C(a)`."""
         home = self.find(entry.key[0])
         self.offer(home, entry.filler, reasons | home.label[entry.key[0]])
 
-    def _all_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+    def _all_rule(self, node: GraphNode, concept: int, entry: ct.Entry, reasons: int) -> None:
         """∀-rule: `∀r.C(x)` and `r(x, y)` give `C(y)`; if r is not simple, y gets the next states of its automaton."""
         if entry.role not in self.roles.complex:
             self.push(node.watching.setdefault(entry.role, []), concept)
@@ -294,7 +276,7 @@ class CompletionGraph:
             if operand ^ 1 in label:
                 reasons |= label[operand ^ 1]
                 continue
-            truth = self.knowledge.values.truth(node, operand) if node.sort == VALUES else None
+            truth = self.knowledge.values.truth(node, operand) if node.sort == ct.VALUES else None
             if truth:
                 self.add(node, operand, 0)
                 return []
@@ -306,7 +288,7 @@ class CompletionGraph:
             self.add(node, left.pop(), reasons)
         return left
 
-    def _match_rule(self, node: GraphNode, concept: int, entry: Entry, reasons: int) -> None:
+    def _match_rule(self, node: GraphNode, concept: int, entry: ct.Entry, reasons: int) -> None:
         """A partial match gives its consequences, and joins with the others at the node that agree with it."""
         partial, names = entry.key
         if not entry.unfolded:
@@ -325,14 +307,14 @@ class CompletionGraph:
 
 
 _RULES = {
-    AND: CompletionGraph._and_rule,
-    OR: CompletionGraph._or_rule,
-    ALL: CompletionGraph._all_rule,
-    SOME: CompletionGraph._at_least_rule,
-    AT_LEAST: CompletionGraph._at_least_rule,
-    AT_MOST: CompletionGraph._at_most_rule,
-    NAME: CompletionGraph._nominal_rule,
-    SELF: CompletionGraph._self_rule,
-    AT: CompletionGraph._at_rule,
-    NOT_AT: CompletionGraph._at_rule,
+    ct.AND: CompletionGraph._and_rule,
+    ct.OR: CompletionGraph._or_rule,
+    ct.ALL: CompletionGraph._all_rule,
+    ct.SOME: CompletionGraph._at_least_rule,
+    ct.AT_LEAST: CompletionGraph._at_least_rule,
+    ct.AT_MOST: CompletionGraph._at_most_rule,
+    ct.NAME: CompletionGraph._nominal_rule,
+    ct.SELF: CompletionGraph._self_rule,
+    ct.AT: CompletionGraph._at_rule,
+    ct.NOT_AT: CompletionGraph._at_rule,
 }

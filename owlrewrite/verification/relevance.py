@@ -9,36 +9,19 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.verification.concept_table import (
-    ALL,
-    AND,
-    AT,
-    AT_LEAST,
-    AT_MOST,
-    ATOM,
-    NAME,
-    NOT_AT,
-    NOT_ATOM,
-    NOT_SELF,
-    OBJECT,
-    OR,
-    SELF,
-    SOME,
-    TOP,
-    ConceptTable,
-)
+from owlrewrite.verification import concept_table as ct
 from owlrewrite.verification.normal_axioms import Assertion, Half, NormalAxiom
 
 
 def relevant(
-    table: ConceptTable,
+    table: ct.ConceptTable,
     statements: Sequence[NormalAxiom],
     assertions: Sequence[Assertion],
     asked: Iterable[int],
     budget: Budget,
 ) -> tuple[list[NormalAxiom], list[Assertion]]:
     """Keeps the statements and assertions that can matter to consistency, or to the concepts `asked` by the query."""
-    fixed = {OBJECT} if table.universal is None else {OBJECT, _symbol(table.universal)}
+    fixed = {ct.OBJECT} if table.universal is None else {ct.OBJECT, _symbol(table.universal)}
     positive, negative = _symbols(table, [a.concept for a in assertions] + [concept ^ 1 for concept in asked])
     reached = _reached(table, statements, positive | fixed, budget)
     kept, tested = _tested(table, reached, negative | fixed, budget)
@@ -49,24 +32,24 @@ def _symbol(role: int) -> int:
     return -1 - (role >> 1)
 
 
-def _symbols(table: ConceptTable, concepts: Iterable[int]) -> tuple[set[int], set[int]]:
+def _symbols(table: ct.ConceptTable, concepts: Iterable[int]) -> tuple[set[int], set[int]]:
     """Those that occur positively, and those that occur negatively."""
     positive, negative = set(), set()
     for concept in table.walk(concepts):
         entry = table.entries[concept]
-        if entry.kind == ATOM:
+        if entry.kind == ct.ATOM:
             positive.add(concept)
-        elif entry.kind == NOT_ATOM:
+        elif entry.kind == ct.NOT_ATOM:
             negative.add(concept ^ 1)
-        elif entry.kind in (SOME, AT_LEAST, SELF):
+        elif entry.kind in (ct.SOME, ct.AT_LEAST, ct.SELF):
             positive.add(_symbol(entry.role))
-        elif entry.kind in (ALL, AT_MOST, NOT_SELF):
+        elif entry.kind in (ct.ALL, ct.AT_MOST, ct.NOT_SELF):
             negative.add(_symbol(entry.role))
     return positive, negative
 
 
 def _reached(
-    table: ConceptTable, statements: Sequence[NormalAxiom], filled: set[int], budget: Budget
+    table: ct.ConceptTable, statements: Sequence[NormalAxiom], filled: set[int], budget: Budget
 ) -> list[NormalAxiom]:
     """The statements that are not true when every symbol that nothing can fill is empty."""
     waiting: dict[int, list[int]] = defaultdict(list)
@@ -89,18 +72,18 @@ def _reached(
     return [statements[index] for index in sorted(kept)]
 
 
-def _holds_if_empty(table: ConceptTable, concept: int, filled: set[int]) -> bool:
+def _holds_if_empty(table: ct.ConceptTable, concept: int, filled: set[int]) -> bool:
     entry = table.entries[concept]
-    if entry.kind in (AND, OR):
-        return (all if entry.kind == AND else any)(_holds_if_empty(table, c, filled) for c in entry.operands)
-    if entry.kind in (ALL, AT_MOST, NOT_SELF):
-        filler = entry.filler ^ (entry.kind != ALL)
+    if entry.kind in (ct.AND, ct.OR):
+        return (all if entry.kind == ct.AND else any)(_holds_if_empty(table, c, filled) for c in entry.operands)
+    if entry.kind in (ct.ALL, ct.AT_MOST, ct.NOT_SELF):
+        filler = entry.filler ^ (entry.kind != ct.ALL)
         return _symbol(entry.role) not in filled or _holds_if_empty(table, filler, filled)
-    return entry.kind == NOT_ATOM and concept ^ 1 not in filled
+    return entry.kind == ct.NOT_ATOM and concept ^ 1 not in filled
 
 
 def _tested(
-    table: ConceptTable, statements: Sequence[NormalAxiom], fixed: set[int], budget: Budget
+    table: ct.ConceptTable, statements: Sequence[NormalAxiom], fixed: set[int], budget: Budget
 ) -> tuple[list[NormalAxiom], Callable[[int], bool]]:
     """Drops what is true when untested symbols are universal, until nothing changes; and says which are tested.
 
@@ -140,13 +123,13 @@ def _tested(
     return [statement for index, statement in enumerate(statements) if index not in dropped], is_tested
 
 
-def _holds_if_full(table: ConceptTable, concept: int, is_tested: Callable[[int], bool]) -> bool:
+def _holds_if_full(table: ct.ConceptTable, concept: int, is_tested: Callable[[int], bool]) -> bool:
     entry = table.entries[concept]
-    if entry.kind in (AND, OR):
-        return (all if entry.kind == AND else any)(_holds_if_full(table, c, is_tested) for c in entry.operands)
-    if entry.kind in (ALL, AT, NOT_AT):
+    if entry.kind in (ct.AND, ct.OR):
+        return (all if entry.kind == ct.AND else any)(_holds_if_full(table, c, is_tested) for c in entry.operands)
+    if entry.kind in (ct.ALL, ct.AT, ct.NOT_AT):
         return _holds_if_full(table, entry.filler, is_tested)
-    if entry.kind in (SOME, SELF) and not is_tested(_symbol(entry.role)):
+    if entry.kind in (ct.SOME, ct.SELF) and not is_tested(_symbol(entry.role)):
         filler = entry.filler
-        return filler == TOP or table.entries[filler].kind == NAME or _holds_if_full(table, filler, is_tested)
-    return entry.kind == ATOM and not is_tested(concept)
+        return filler == ct.TOP or table.entries[filler].kind == ct.NAME or _holds_if_full(table, filler, is_tested)
+    return entry.kind == ct.ATOM and not is_tested(concept)

@@ -5,19 +5,7 @@ Rules that roll up join the ontology, whose rewriting is compact and ends on eve
 
 from collections.abc import Container, Sequence
 
-from owlrewrite.logic.axioms import (
-    Axiom,
-    Characteristic,
-    ClassAssertion,
-    DifferentIndividuals,
-    DisjointProperties,
-    PropertyAssertion,
-    SameIndividual,
-    SubClassOf,
-    SubPropertyChain,
-    SubPropertyOf,
-    Trait,
-)
+from owlrewrite.logic import axioms as ax
 from owlrewrite.logic.concepts import ANY_LITERAL, NOTHING, THING, And, Concept, HasSelf, HasValue, Role, Some
 from owlrewrite.logic.rule_parts import frontier, pieces, without_equalities
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, ExistentialRule, variables_of
@@ -32,7 +20,7 @@ class _Inexpressible(Exception):
     """The rule has no equivalent in OWL."""
 
 
-def as_axioms(rule: ExistentialRule, data_properties: Container[Iri] = ()) -> tuple[Axiom, ...] | None:
+def as_axioms(rule: ExistentialRule, data_properties: Container[Iri] = ()) -> tuple[ax.Axiom, ...] | None:
     """Axioms that are equivalent to the rule, or `None`.
 
     A property is an object property unless it is one of `data_properties`, or has a literal as its value.
@@ -48,7 +36,7 @@ class _Roller:
     def __init__(self, data_properties: Container[Iri]) -> None:
         self.data_properties = data_properties
 
-    def axiom(self, rule: ExistentialRule) -> Axiom:
+    def axiom(self, rule: ExistentialRule) -> ax.Axiom:
         """For a rule whose head is one piece."""
         body, head, shared = rule.body, rule.head, frontier(rule)
         if not body:
@@ -56,49 +44,49 @@ class _Roller:
         if any(atom.predicate == BOTTOM for atom in head):
             return self.constraint(body)
         if len(shared) == 1:
-            return SubClassOf(self.tree(body, shared[0]), self.tree(head, shared[0]))
+            return ax.SubClassOf(self.tree(body, shared[0]), self.tree(head, shared[0]))
         if len(shared) == 2 and len(head) == 1:
             return self.functionality(body, head[0]) if head[0].predicate == SAME else self.inclusion(body, head[0])
         raise _Inexpressible
 
-    def assertion(self, head: Sequence[Atom]) -> Axiom:
+    def assertion(self, head: Sequence[Atom]) -> ax.Axiom:
         first = head[0]
         if first.predicate.arity == 2 and not variables_of(head):
             subject, value = first.terms
             if isinstance(subject, Literal | Variable) or isinstance(value, Variable):
                 raise _Inexpressible
             if first.predicate in (SAME, DIFFERENT) and not isinstance(value, Literal):
-                return (SameIndividual if first.predicate == SAME else DifferentIndividuals)((subject, value))
-            return PropertyAssertion(self.role(first, subject), subject, value)
+                return (ax.SameIndividual if first.predicate == SAME else ax.DifferentIndividuals)((subject, value))
+            return ax.PropertyAssertion(self.role(first, subject), subject, value)
         for root in (term for atom in head for term in atom.terms):
             if not isinstance(root, Variable | Literal):
-                return ClassAssertion(self.tree(head, root), root)
+                return ax.ClassAssertion(self.tree(head, root), root)
         raise _Inexpressible
 
-    def constraint(self, body: Sequence[Atom]) -> Axiom:
+    def constraint(self, body: Sequence[Atom]) -> ax.Axiom:
         variables = variables_of(body)
         if len(body) == len(variables) == 2 and all(sorted(atom.terms) == sorted(variables) for atom in body):
             one, other = (self.role(atom, variables[0]) for atom in body)
             if one == other.inverted():
-                return Characteristic(Trait.ASYMMETRIC, one)
+                return ax.Characteristic(ax.Trait.ASYMMETRIC, one)
             if one.data == other.data:
-                return DisjointProperties((one, other))
+                return ax.DisjointProperties((one, other))
         if len(body) == len(variables) == 1 and body[0].terms == variables * 2:
-            return Characteristic(Trait.IRREFLEXIVE, self.object_role(body[0], variables[0]))
+            return ax.Characteristic(ax.Trait.IRREFLEXIVE, self.object_role(body[0], variables[0]))
         if not variables:
             raise _Inexpressible
-        return SubClassOf(self.tree(body, variables[0]), NOTHING)
+        return ax.SubClassOf(self.tree(body, variables[0]), NOTHING)
 
-    def functionality(self, body: Sequence[Atom], equality: Atom) -> Axiom:
+    def functionality(self, body: Sequence[Atom], equality: Atom) -> ax.Axiom:
         centres = [variable for variable in variables_of(body) if variable not in equality.terms]
         if len(body) == 2 and len(centres) == 1 and all(centres[0] in atom.terms for atom in body):
             one, other = (self.role(atom, centres[0]) for atom in body)
             if one == other:
-                trait = Trait.INVERSE_FUNCTIONAL if one.inverse else Trait.FUNCTIONAL
-                return Characteristic(trait, one._replace(inverse=False))
+                trait = ax.Trait.INVERSE_FUNCTIONAL if one.inverse else ax.Trait.FUNCTIONAL
+                return ax.Characteristic(trait, one._replace(inverse=False))
         raise _Inexpressible
 
-    def inclusion(self, body: Sequence[Atom], head: Atom) -> Axiom:
+    def inclusion(self, body: Sequence[Atom], head: Atom) -> ax.Axiom:
         """The body must be a simple path between the two variables of the head."""
         sup = self.role(head, head.terms[0])
         chain, visited, pending = list[Role](), [head.terms[0]], list(body)
@@ -112,15 +100,15 @@ class _Roller:
         if visited[-1] != head.terms[1] or len(variables_of(body)) != len(visited):
             raise _Inexpressible
         if len(chain) == 1 and chain[0].data == sup.data:
-            return SubPropertyOf(chain[0], sup)
+            return ax.SubPropertyOf(chain[0], sup)
         if any(role.data for role in (sup, *chain)):
             raise _Inexpressible
         if chain == [sup, sup]:
-            return Characteristic(Trait.TRANSITIVE, sup)
+            return ax.Characteristic(ax.Trait.TRANSITIVE, sup)
         inner = chain[1:] if chain[0] == sup else chain[:-1] if chain[-1] == sup else chain
         if any(role.iri == sup.iri for role in inner):
             raise _Inexpressible
-        return SubPropertyChain(tuple(chain), sup)
+        return ax.SubPropertyChain(tuple(chain), sup)
 
     def tree(self, atoms: Sequence[Atom], root: Term) -> Concept:
         """The atoms as a description of the root. Constants are leaves, however often they occur."""

@@ -8,30 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
+from owlrewrite.logic import concepts as dl
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.axioms import DatatypeDefinition
-from owlrewrite.logic.concepts import (
-    NOTHING,
-    THING,
-    And,
-    AtLeast,
-    AtMost,
-    Concept,
-    DataOneOf,
-    DataRange,
-    Datatype,
-    Exactly,
-    Filler,
-    HasSelf,
-    HasValue,
-    Not,
-    OneOf,
-    Only,
-    Or,
-    Role,
-    Some,
-    top,
-)
 from owlrewrite.logic.expressions import call, different
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS, MOST_WEAKER_BOUNDS
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, Origin, Predicate, X
@@ -84,16 +63,16 @@ class StructuralTransformation:
     datatypes: Mapping[Iri, DatatypeDefinition]
     statements: list[Statement] = field(default_factory=list)
 
-    def include(self, body: frozenset[UnaryAtom], concept: Filler, direction: Direction | None = None) -> None:
+    def include(self, body: frozenset[UnaryAtom], concept: dl.Filler, direction: Direction | None = None) -> None:
         """`body ⊑ concept`, as said by the axiom."""
         for conjunct in _conjuncts(concept):
             head = self.positive(conjunct)
             self.statements.append(Clause(body, head, self.origins, direction))
 
-    def tests(self, concept: Concept) -> frozenset[UnaryAtom]:
+    def tests(self, concept: dl.Concept) -> frozenset[UnaryAtom]:
         return conjunction(*map(self.negative, _conjuncts(concept)))
 
-    def role(self, role: Role, *, negative: bool = False) -> DirectedRole:
+    def role(self, role: dl.Role, *, negative: bool = False) -> DirectedRole:
         directed = DirectedRole.of(role)
         if role.iri in (OWL.bottomObjectProperty, OWL.bottomDataProperty):
             self.statements.append(EdgeRule(NONE, frozenset([directed]), NONE, BOTTOM, self.origins))
@@ -104,7 +83,7 @@ class StructuralTransformation:
     def unusable(self, reason: str, affected: Iterable[Predicate], trigger: Iterable[Predicate] = ()) -> None:
         self.statements.append(Disjunction(frozenset(trigger), (frozenset(affected),), reason, self.origins))
 
-    def positive(self, expression: Filler) -> Predicate:
+    def positive(self, expression: dl.Filler) -> Predicate:
         """A class whose members are all in the expression."""
         expression = self._simplified(expression)
         name = name_of(expression, Positive)
@@ -112,7 +91,7 @@ class StructuralTransformation:
             self.statements.extend(list(self._consequences(name, expression)))
         return name
 
-    def negative(self, expression: Filler) -> Predicate:
+    def negative(self, expression: dl.Filler) -> Predicate:
         """A class that holds all members of the expression."""
         expression = self._simplified(expression)
         name = name_of(expression, Negative)
@@ -120,65 +99,65 @@ class StructuralTransformation:
             self.statements.extend(list(self._conditions(name, expression)))
         return name
 
-    def _simplified(self, expression: Filler) -> Filler:
+    def _simplified(self, expression: dl.Filler) -> dl.Filler:
         match expression:
-            case AtLeast(0) | Only(_, OWL.Thing | Datatype(RDFS.Literal, ())):
-                return THING
-            case AtLeast(1, role, filler):
-                return self._simplified(Some(role, filler))
-            case Exactly(count, role, filler):
-                return And((AtLeast(count, role, filler), AtMost(count, role, filler)))
-            case AtMost(0, role, filler) if filler == THING:
-                return Only(role, NOTHING)
-            case Some(role, OneOf((value,)) | DataOneOf((value,))):
-                return HasValue(role, value)
-            case Not(Not(inner)) | And((inner,)) | Or((inner,)):
+            case dl.AtLeast(0) | dl.Only(_, OWL.Thing | dl.Datatype(RDFS.Literal, ())):
+                return dl.THING
+            case dl.AtLeast(1, role, filler):
+                return self._simplified(dl.Some(role, filler))
+            case dl.Exactly(count, role, filler):
+                return dl.And((dl.AtLeast(count, role, filler), dl.AtMost(count, role, filler)))
+            case dl.AtMost(0, role, filler) if filler == dl.THING:
+                return dl.Only(role, dl.NOTHING)
+            case dl.Some(role, dl.OneOf((value,)) | dl.DataOneOf((value,))):
+                return dl.HasValue(role, value)
+            case dl.Not(dl.Not(inner)) | dl.And((inner,)) | dl.Or((inner,)):
                 return self._simplified(inner)
-        if isinstance(expression, DataRange) and self.datatypes:
+        if isinstance(expression, dl.DataRange) and self.datatypes:
             expanded = datatypes.expand(expression, {iri: d.range for iri, d in self.datatypes.items()})
             if expanded != expression:
                 self.origins += tuple(d for d in self.datatypes.values() if d not in self.origins)
             return expanded
         return expression
 
-    def _consequences(self, name: Predicate, expression: Filler) -> Iterator[Statement]:
+    def _consequences(self, name: Predicate, expression: dl.Filler) -> Iterator[Statement]:
         own = conjunction(name)
         match expression:
-            case And():
+            case dl.And():
                 yield from (Clause(own, self.positive(conjunct)) for conjunct in _conjuncts(expression))
-            case Some(role, filler):
+            case dl.Some(role, filler):
                 yield ExistentialAxiom(name, self.role(role), self.positive(filler), 1, role.data)
-            case AtLeast(count, role, filler):
+            case dl.AtLeast(count, role, filler):
                 yield ExistentialAxiom(name, self.role(role), self.positive(filler), count, role.data)
-            case Only(role, filler):
+            case dl.Only(role, filler):
                 back = frozenset([self.role(role, negative=True).inverted()])
                 yield from (EdgeRule(NONE, back, own, self.positive(part)) for part in _conjuncts(filler))
-            case HasValue(role, value):
+            case dl.HasValue(role, value):
                 yield Clause(own, EdgeTo(self.role(role), value))
-            case HasSelf(role):
+            case dl.HasSelf(role):
                 yield Clause(own, SelfLoop(self.role(role).predicate))
-            case Not(operand):
+            case dl.Not(operand):
                 yield Clause(own | self.tests(operand), BOTTOM)
-            case Or(operands):
+            case dl.Or(operands):
                 yield self._disjunction(name, operands)
-            case OneOf((individual,)):
+            case dl.OneOf((individual,)):
                 yield Clause(own, EdgeTo(DirectedRole(SAME), individual))
-            case OneOf():
+            case dl.OneOf():
                 self.unusable(f"an enumeration on the right {_CASES}", [SAME], [name])
-            case AtMost():
+            case dl.AtMost():
                 yield from self.upper_bound(name, expression)
             case _:
                 yield Clause(own, IN_RANGE, unnamed_only=True)
 
-    def _disjunction(self, name: Predicate, operands: tuple[Concept, ...]) -> Statement:
-        body = [name, *(self.negative(o.operand) for o in operands if isinstance(o, Not))]
-        cases = tuple(self.positive(o) for o in operands if not isinstance(o, Not) and o != NOTHING)
+    def _disjunction(self, name: Predicate, operands: tuple[dl.Concept, ...]) -> Statement:
+        body = [name, *(self.negative(o.operand) for o in operands if isinstance(o, dl.Not))]
+        cases = tuple(self.positive(o) for o in operands if not isinstance(o, dl.Not) and o != dl.NOTHING)
         if len(cases) <= 1:
             return Clause(conjunction(*body), cases[0] if cases else BOTTOM)
         options = tuple(frozenset([case]) for case in cases)
         return Disjunction(frozenset(body), options, f"a union on the right {_CASES}", self.origins, cases)
 
-    def upper_bound(self, name: Predicate, bound: AtMost) -> Iterator[Statement]:
+    def upper_bound(self, name: Predicate, bound: dl.AtMost) -> Iterator[Statement]:
         directed, filler, data = self.role(bound.role, negative=True), self.negative(bound.filler), bound.role.data
         if bound.count == 0:
             yield EdgeRule(conjunction(name), frozenset([directed]), conjunction(filler), BOTTOM, self.origins)
@@ -194,42 +173,44 @@ class StructuralTransformation:
         else:
             self.unusable("so many fillers are not counted by a rule", [BOTTOM], [name, directed.predicate])
 
-    def _conditions(self, name: Predicate, expression: Filler) -> Iterator[Statement]:
+    def _conditions(self, name: Predicate, expression: dl.Filler) -> Iterator[Statement]:
         match expression:
-            case And():
+            case dl.And():
                 yield Clause(self.tests(expression), name)
-            case Or(operands):
+            case dl.Or(operands):
                 yield from (Clause(self.tests(operand), name) for operand in operands)
-            case Some(role, filler):
+            case dl.Some(role, filler):
                 yield self._some(name, role, filler)
-            case HasValue(role, value):
+            case dl.HasValue(role, value):
                 yield self._some(name, role, _enumeration(value))
-            case HasSelf(role):
+            case dl.HasSelf(role):
                 yield Clause(conjunction(SelfLoop(self.role(role, negative=True).predicate)), name)
-            case OneOf(individuals):
+            case dl.OneOf(individuals):
                 yield from (DatalogRule(name(individual), ()) for individual in individuals)
-            case Only() | Not() | AtMost() | AtLeast():
+            case dl.Only() | dl.Not() | dl.AtMost() | dl.AtLeast():
                 yield Clause(conjunction(name_of(expression, Positive)), name)
                 yield from self._beyond_horn(name, expression)
-            case _ if isinstance(expression, DataRange) and not datatypes.membership(expression, X)[1]:
+            case _ if isinstance(expression, dl.DataRange) and not datatypes.membership(expression, X)[1]:
                 self.unusable("SPARQL cannot test this data range exactly", [name])
 
-    def _some(self, name: Predicate, role: Role, filler: Filler) -> EdgeRule:
+    def _some(self, name: Predicate, role: dl.Role, filler: dl.Filler) -> EdgeRule:
         far = conjunction(*map(self.negative, _conjuncts(filler)))
         return EdgeRule(NONE, frozenset([self.role(role, negative=True)]), far, name)
 
-    def _beyond_horn(self, name: Predicate, expression: Only | Not | AtMost | AtLeast) -> Iterator[Statement]:
+    def _beyond_horn(
+        self, name: Predicate, expression: dl.Only | dl.Not | dl.AtMost | dl.AtLeast
+    ) -> Iterator[Statement]:
         """On the left, each of these says that an individual is in `name` or in the expression's complement."""
-        if isinstance(expression, Not):
+        if isinstance(expression, dl.Not):
             operand = self.positive(expression.operand)
             yield LeftNegation(name, operand)
             yield self._either(name, [operand], f"a complement on the left {_CASES}")
             return
         role, filler = expression.role, expression.filler
         directed = self.role(role, negative=True)
-        if isinstance(expression, Only):
+        if isinstance(expression, dl.Only):
             yield LeftUniversal(name, directed, self.negative(filler), role.data, self.origins)
-        elif isinstance(expression, AtMost):
+        elif isinstance(expression, dl.AtMost):
             yield from self._at_most(name, expression)
         else:
             negative = self.negative(filler)
@@ -244,28 +225,28 @@ class StructuralTransformation:
             reason = f"an at-least restriction on the left {_CASES}"
             yield Disjunction(frozenset([directed.predicate, negative]), options, reason, self.origins, counted=exact)
 
-    def _at_most(self, name: Predicate, bound: AtMost) -> Iterator[Statement]:
+    def _at_most(self, name: Predicate, bound: dl.AtMost) -> Iterator[Statement]:
         for count in range(min(bound.count, MOST_WEAKER_BOUNDS) + 1):
-            for filler in dict.fromkeys([bound.filler, top(bound.role)]):
-                yield Clause(conjunction(name_of(AtMost(count, bound.role, filler), Positive)), name)
-        yield Clause(conjunction(self.negative(Only(bound.role, NOTHING))), name)
-        more = self.positive(AtLeast(bound.count + 1, bound.role, bound.filler))
+            for filler in dict.fromkeys([bound.filler, dl.top(bound.role)]):
+                yield Clause(conjunction(name_of(dl.AtMost(count, bound.role, filler), Positive)), name)
+        yield Clause(conjunction(self.negative(dl.Only(bound.role, dl.NOTHING))), name)
+        more = self.positive(dl.AtLeast(bound.count + 1, bound.role, bound.filler))
         yield self._either(name, [more], f"an at-most restriction on the left {_CASES}")
 
     def _either(self, name: Predicate, otherwise: Iterable[Predicate], reason: str) -> Disjunction:
         return Disjunction(frozenset(), (frozenset([name]), frozenset(otherwise)), reason, self.origins)
 
 
-def _conjuncts(expression: Filler) -> Iterator[Filler]:
+def _conjuncts(expression: dl.Filler) -> Iterator[dl.Filler]:
     match expression:
-        case And(operands):
+        case dl.And(operands):
             for operand in operands:
                 yield from _conjuncts(operand)
-        case Exactly(count, role, filler):
-            yield from (AtLeast(count, role, filler), AtMost(count, role, filler))
-        case _ if expression != THING:
+        case dl.Exactly(count, role, filler):
+            yield from (dl.AtLeast(count, role, filler), dl.AtMost(count, role, filler))
+        case _ if expression != dl.THING:
             yield expression
 
 
-def _enumeration(value: Constant) -> Filler:
-    return DataOneOf((value,)) if isinstance(value, Literal) else OneOf((value,))
+def _enumeration(value: Constant) -> dl.Filler:
+    return dl.DataOneOf((value,)) if isinstance(value, Literal) else dl.OneOf((value,))

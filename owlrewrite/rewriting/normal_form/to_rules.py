@@ -9,56 +9,40 @@ from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rule_parts import LITERAL, existentials
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, X, Y, variables_of
 from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
-from owlrewrite.rewriting.normal_form.statements import (
-    Clause,
-    DirectedRole,
-    Direction,
-    Disjunction,
-    EdgeRule,
-    EdgeTo,
-    ExistentialAxiom,
-    LeftNegation,
-    LeftUniversal,
-    RoleChain,
-    SelfLoop,
-    Statement,
-    UnaryAtom,
-    UpperBound,
-    edge,
-)
 from owlrewrite.rewriting.unfolding.definitions import Necessary, Sufficient
 from owlrewrite.rewriting.unfolding.stored import NODE
 
-_KINDS = {None: DatalogRule, Direction.NECESSARY: Necessary, Direction.SUFFICIENT: Sufficient}
+_KINDS = {None: DatalogRule, nf.Direction.NECESSARY: Necessary, nf.Direction.SUFFICIENT: Sufficient}
 
 
-def _atom_of(atom: UnaryAtom, term: Term) -> Atom:
+def _atom_of(atom: nf.UnaryAtom, term: Term) -> Atom:
     if isinstance(atom, Predicate):
         return Atom(atom, (term,))
-    if isinstance(atom, SelfLoop):
+    if isinstance(atom, nf.SelfLoop):
         return atom.predicate(term, term)
-    if isinstance(atom, EdgeTo):
-        return edge(atom.role, term, atom.constant)
+    if isinstance(atom, nf.EdgeTo):
+        return nf.edge(atom.role, term, atom.constant)
     return atom.predicate(atom.constant)
 
 
-def _atoms_of(atoms: Iterable[UnaryAtom], term: Term) -> list[Atom]:
+def _atoms_of(atoms: Iterable[nf.UnaryAtom], term: Term) -> list[Atom]:
     return sorted(_atom_of(atom, term) for atom in atoms)
 
 
-def datalog(statements: Iterable[Statement]) -> list[DatalogRule]:
+def datalog(statements: Iterable[nf.Statement]) -> list[DatalogRule]:
     """What the statements say about named individuals, with data ranges as conditions."""
     rules: list[DatalogRule] = []
     for s in statements:
-        if type(s) is Clause and s.sub and type(s.sub.name) is Iri and not s.unnamed_only:
+        if type(s) is nf.Clause and s.sub and type(s.sub.name) is Iri and not s.unnamed_only:
             rules.append(_KINDS[s.direction](_atom_of(s.head, X), (Atom(s.sub, (X,)),), (), (), s.origins))
         else:
             rules += map(_finished, _rules(s))
     return rules
 
 
-def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False) -> list[ExistentialRule]:
+def existential_rules(statements: Iterable[nf.Statement], *, dl_safe: bool = False) -> list[ExistentialRule]:
     """The statements that are existential rules in all but form.
 
     SWRL rules and keys are not, as they skip unnamed individuals. `dl_safe` takes them anyway, to study dependencies.
@@ -67,8 +51,8 @@ def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False)
     for statement in statements:
         if isinstance(statement, ExistentialRule):
             result.append(statement)
-        elif isinstance(statement, ExistentialAxiom):
-            head = (edge(statement.role, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
+        elif isinstance(statement, nf.ExistentialAxiom):
+            head = (nf.edge(statement.role, X, Y), *([statement.filler(Y)] if statement.filler != TOP else []))
             head += (LITERAL(Y),) if statement.data else ()
             result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
         elif dl_safe or not isinstance(statement, DatalogRule) or not statement.body:
@@ -76,9 +60,9 @@ def existential_rules(statements: Iterable[Statement], *, dl_safe: bool = False)
     return result
 
 
-def _rules(statement: Statement) -> list[DatalogRule]:
+def _rules(statement: nf.Statement) -> list[DatalogRule]:
     match statement:
-        case Clause(body, head, origins, direction, unnamed_only=False):
+        case nf.Clause(body, head, origins, direction, unnamed_only=False):
             atoms = _atoms_of(body, X)
             conclusion = _atom_of(head, X)
             if X in conclusion.terms and X not in variables_of(atoms):
@@ -87,24 +71,24 @@ def _rules(statement: Statement) -> list[DatalogRule]:
                 else:
                     atoms.append(TOP(X))
             return [_KINDS[direction](conclusion, tuple(atoms), origins=origins)]
-        case EdgeRule(near, roles, far, head, origins, unnamed_only=False):
-            atoms = [*_atoms_of(near, X), *(edge(role, X, Y) for role in sorted(roles)), *_atoms_of(far, Y)]
+        case nf.EdgeRule(near, roles, far, head, origins, unnamed_only=False):
+            atoms = [*_atoms_of(near, X), *(nf.edge(role, X, Y) for role in sorted(roles)), *_atoms_of(far, Y)]
             return [
                 DatalogRule(
-                    edge(head, X, Y) if isinstance(head, DirectedRole) else head(X), tuple(atoms), origins=origins
+                    nf.edge(head, X, Y) if isinstance(head, nf.DirectedRole) else head(X), tuple(atoms), origins=origins
                 )
             ]
-        case RoleChain(roles, head, origins):
+        case nf.RoleChain(roles, head, origins):
             stops = [X, *(Variable(f"y{i}") for i in range(len(roles)))]
-            atoms = [edge(role, stops[i], stops[i + 1]) for i, role in enumerate(roles)] or [NODE(X)]
-            return [DatalogRule(edge(head, X, stops[-1]), tuple(atoms), origins=origins)]
+            atoms = [nf.edge(role, stops[i], stops[i + 1]) for i, role in enumerate(roles)] or [NODE(X)]
+            return [DatalogRule(nf.edge(head, X, stops[-1]), tuple(atoms), origins=origins)]
         case ExistentialRule(body, heads) if not existentials(statement):
             return [DatalogRule(head, body, origins=statement.origins) for head in heads]
         case DatalogRule():
             return [statement]
-        case Clause() | EdgeRule() | ExistentialRule() | ExistentialAxiom() | UpperBound():
+        case nf.Clause() | nf.EdgeRule() | ExistentialRule() | nf.ExistentialAxiom() | nf.UpperBound():
             return []  # these speak of unnamed individuals
-        case Disjunction() | LeftUniversal() | LeftNegation():
+        case nf.Disjunction() | nf.LeftUniversal() | nf.LeftNegation():
             return []  # their Horn consequences are statements of their own
     assert_never(statement)
 

@@ -13,19 +13,8 @@ from owlrewrite.logic.datatypes import contains
 from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Predicate
 from owlrewrite.logic.terms import Constant, Literal
+from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.helpers import Many, Negative, data_range_of
-from owlrewrite.rewriting.normal_form.statements import (
-    NONE,
-    Clause,
-    EdgeRule,
-    EdgeTo,
-    ExistentialAxiom,
-    GroundAtom,
-    LeftUniversal,
-    SelfLoop,
-    Statement,
-    UpperBound,
-)
 from owlrewrite.rewriting.saturation import assumptions
 from owlrewrite.rewriting.saturation import inference_rules as rules
 from owlrewrite.rewriting.saturation.assumptions import Why
@@ -42,17 +31,17 @@ class Saturation:
         self.holders: dict[Fact, list[Context]] = defaultdict(list)
         self._inferences: dict[Fact, list[Inference]] = defaultdict(list)
         self._known: set[tuple[Assumed, frozenset[Fact], Fact]] = set()
-        self._edge_rules: dict[Predicate, list[tuple[EdgeRule, Why]]] = defaultdict(list)
+        self._edge_rules: dict[Predicate, list[tuple[nf.EdgeRule, Why]]] = defaultdict(list)
         self._shortcuts: dict[Predicate, dict[Constant | None, None]] = defaultdict(dict)
         self._agenda: deque[tuple[Context, Fact, Assumed, Why]] = deque()
 
-    def run(self, statements: Sequence[Statement]) -> None:
+    def run(self, statements: Sequence[nf.Statement]) -> None:
         """Opens a context for each source of unnamed individuals, and saturates them."""
         sources = [s for s in statements if isinstance(s, Source)]
         for statement in statements if sources else ():
-            if isinstance(statement, Clause | EdgeRule):
+            if isinstance(statement, nf.Clause | nf.EdgeRule):
                 self._add(statement, statement.origins)
-            elif isinstance(statement, UpperBound) and statement.count == 1:
+            elif isinstance(statement, nf.UpperBound) and statement.count == 1:
                 self._infer(rules.at_most_one(statement))
         counts = sorted(predicate.meaning for predicate in self._edge_rules if isinstance(predicate, Many))
         distinct: dict[object, Source] = {}
@@ -61,7 +50,7 @@ class Saturation:
         for source in distinct.values():
             self.contexts.append(context := Context(source))
             for fact in rules.initialisation(source, counts):
-                self.derive(context, fact, NONE, source.origins if isinstance(source, ExistentialAxiom) else ())
+                self.derive(context, fact, nf.NONE, source.origins if isinstance(source, nf.ExistentialAxiom) else ())
         self.resume()
 
     def resume(self) -> None:
@@ -75,7 +64,7 @@ class Saturation:
                     self._apply(inference, context, fact, assumed, why)
                 self._notice(context, fact, assumed, why)
 
-    def consequences(self) -> list[Clause | EdgeRule]:
+    def consequences(self) -> list[nf.Clause | nf.EdgeRule]:
         """What the contexts imply for their parents, named or not."""
         found = {
             conclusion: why
@@ -102,8 +91,8 @@ class Saturation:
         if assumptions.add(label, assumed, why):
             self._agenda.append((context, fact, assumed, why))
 
-    def _add(self, statement: Clause | EdgeRule, why: Why) -> None:
-        if isinstance(statement, EdgeRule):
+    def _add(self, statement: nf.Clause | nf.EdgeRule, why: Why) -> None:
+        if isinstance(statement, nf.EdgeRule):
             self._infer(rules.edge_down(statement, why))
             self._infer(rules.edge_up(statement, why))
             for predicate in {role.predicate for role in statement.roles}:
@@ -118,14 +107,14 @@ class Saturation:
     def _infer(self, inference: Inference) -> None:
         """Adds an inference, and applies it in the contexts that are open. Ground atoms become assumptions."""
         assumed, facts, head, why = inference
-        if constants := [fact for fact in facts if isinstance(fact, GroundAtom)]:
+        if constants := [fact for fact in facts if isinstance(fact, nf.GroundAtom)]:
             verdicts = list(map(self._decide, constants))
             if False in verdicts:
                 return
             assumed = assumed.union(fact for fact, verdict in zip(constants, verdicts, strict=True) if not verdict)
             facts = facts.difference(constants)
         assumed, facts = assumed - {TOP} if TOP in assumed else assumed, facts or frozenset([TOP])
-        if isinstance(head, GroundAtom) or head == BOTTOM:
+        if isinstance(head, nf.GroundAtom) or head == BOTTOM:
             head = Parent(head)
         if head in facts or (assumed, facts, head) in self._known:
             return
@@ -136,9 +125,9 @@ class Saturation:
         contexts = min((self.holders.get(fact, ()) for fact in facts), key=len) if self.contexts else ()
         self.budget.spend(1 + (len(contexts) >> 2))
         for context in list(contexts):
-            self._apply(inference, context, None, NONE, ())
+            self._apply(inference, context, None, nf.NONE, ())
 
-    def _decide(self, atom: GroundAtom) -> bool | None:
+    def _decide(self, atom: nf.GroundAtom) -> bool | None:
         """Whether a constant is in an enumeration or a data range, which does not depend on the data."""
         (predicate, constant), name = atom, self._equal.get
         if isinstance(predicate, Negative) and isinstance(predicate.meaning, OneOf):
@@ -164,11 +153,11 @@ class Saturation:
         if _concerns_parent(source, fact):
             for conclusion in _conclusions(source, fact, assumed):
                 self._add(conclusion, why)
-        if isinstance(fact, EdgeTo) and fact.predicate == SAME and isinstance(source, ExistentialAxiom):
+        if isinstance(fact, nf.EdgeTo) and fact.predicate == SAME and isinstance(source, nf.ExistentialAxiom):
             for about_parent in rules.nominal(source, fact.constant):
                 self.derive(context, about_parent, assumed, why)
-        elif isinstance(fact, SelfLoop | EdgeTo):
-            self._add_shortcut(fact.predicate, fact.constant if isinstance(fact, EdgeTo) else None)
+        elif isinstance(fact, nf.SelfLoop | nf.EdgeTo):
+            self._add_shortcut(fact.predicate, fact.constant if isinstance(fact, nf.EdgeTo) else None)
 
     def _add_shortcut(self, predicate: Predicate, constant: Constant | None) -> None:
         """Notes an edge of an unnamed individual that is not in the tree: to a constant, or (`None`) to itself."""
@@ -177,7 +166,7 @@ class Saturation:
             for rule, why in list(self._edge_rules.get(predicate, ())):
                 self._instantiate(rule, why, constant)
 
-    def _instantiate(self, rule: EdgeRule, why: Why, constant: Constant | None) -> None:
+    def _instantiate(self, rule: nf.EdgeRule, why: Why, constant: Constant | None) -> None:
         if constant is None:
             self._infer(rules.edge_to_self(rule, why))
         else:
@@ -186,11 +175,11 @@ class Saturation:
 
 
 def _concerns_parent(source: Source, fact: Fact) -> bool:
-    return isinstance(fact, Parent | OnlyFiller) or (isinstance(source, LeftUniversal) and fact == source.filler)
+    return isinstance(fact, Parent | OnlyFiller) or (isinstance(source, nf.LeftUniversal) and fact == source.filler)
 
 
-def _conclusions(source: Source, fact: Fact, assumed: Assumed) -> Iterator[Clause | EdgeRule]:
-    if isinstance(source, LeftUniversal):
+def _conclusions(source: Source, fact: Fact, assumed: Assumed) -> Iterator[nf.Clause | nf.EdgeRule]:
+    if isinstance(source, nf.LeftUniversal):
         yield from rules.universal_introduction(source, fact, assumed)
     else:
         yield from rules.conclusion_on_parent(source, fact, assumed)
