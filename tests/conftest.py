@@ -4,5 +4,6 @@ from tests.written import world
 
 __all__ = ["world"]
 
-settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+# No test is timed, so the one health check that reads a clock is off.
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("seeded")

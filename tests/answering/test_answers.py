@@ -350,6 +350,7 @@ def test_an_empty_data_range_matches_nothing_on_plain_rdflib_either(world):
 def test_regular_recursion_on_a_class_is_a_path(world):
     rewriting = world.reasoner("SubClassOf(ObjectSomeValuesFrom(:r :A) :A)").rewrite("SELECT ?x { ?x a :A }")
     assert rewriting.complete
+    assert ":r*" in rewriting.sparql or ":r+" in rewriting.sparql
     assert run_alone(rewriting, world.data("".join(f":n{i} :r :n{i + 1} ." for i in range(9)) + ":n9 a :A .")) == [
         f"n{i}" for i in range(10)
     ]

@@ -16,10 +16,14 @@ from owlrewrite.syntax.sparql.notation import Notation
 from owlrewrite.syntax.sparql.parser import parse_query
 
 CLASSES, PROPERTIES, NAMES = ([Iri(f"urn:{name}") for name in names] for names in ("ABCD", "pqr", "abcd"))
-FEATURES = ("chains", "functional", "self", "values", "nominals", "negation", "paths", "same")
 
 
 class Generator:
+    """The features are: cases, chains, counting, cycles, functional, negation, nominals, paths, same, self and values.
+
+    With cycles there must be chains too, which keeps transitive roles out of bounds and loops.
+    """
+
     def __init__(self, random, features):
         self.random, self.features = random, features
 
@@ -115,15 +119,34 @@ class Generator:
         one, other = (c.Role(self.random.choice(PROPERTIES[:top]), self.random.random() < 0.3) for _ in range(2))
         return ax.SubPropertyChain(self.random.choice([(one, other), (sup, one), (one, sup)]), sup)
 
+    def transitive_tree(self):
+        """A transitive role with a subrole, and a class whose members have unnamed descendants along the two."""
+        sub, transitive = map(c.Role, PROPERTIES[:2])
+        tree = c.THING
+        for _ in range(self.random.randint(2, 3)):
+            role = self.random.choice([sub, transitive, transitive, transitive.inverted()])
+            tree = c.Some(role, c.And((self.random.choice(CLASSES[1:]), tree)))
+        return [
+            ax.Characteristic(ax.Trait.TRANSITIVE, transitive),
+            ax.SubPropertyOf(sub, transitive),
+            ax.SubClassOf(CLASSES[0], tree),
+        ]
+
     def axioms(self):
-        axioms = (self.axiom() for _ in range(self.random.randint(2, 6)))
+        if "cycles" in self.features:
+            axioms = [*self.transitive_tree(), *(self.axiom() for _ in range(self.random.randint(0, 3)))]
+        else:
+            axioms = [self.axiom() for _ in range(self.random.randint(2, 6))]
         return list(dict.fromkeys(a for a in axioms if not isinstance(a, ax.EquivalentClasses) or len(a.operands) == 2))
 
     def data(self):
         choice, count = self.random.choice, self.random.randint
         triples = [(choice(NAMES), RDF.type, self.named()) for _ in range(count(1, 5))]
         triples += [(choice(NAMES), choice(PROPERTIES), choice(NAMES)) for _ in range(count(0, 4))]
-        triples += [(choice(NAMES), OWL.sameAs, choice(NAMES))] * ("same" in self.features)
+        if "same" in self.features:
+            triples.append((choice(NAMES), OWL.sameAs, choice(NAMES)))
+        if "cycles" in self.features:
+            triples.append((choice(NAMES), RDF.type, CLASSES[0]))
         return triples + [(name, RDF.type, OWL.NamedIndividual) for name in NAMES]
 
     def path(self, depth=2):
@@ -135,8 +158,20 @@ class Generator:
         two = kind in (paths.Sequence, paths.Alternative)
         return kind((self.path(depth - 1), self.path(depth - 1)) if two else self.path(depth - 1))
 
+    def cyclic_query(self):
+        """A ring of three or four variables, mostly over the transitive role, with each edge in either direction."""
+        ring = [Variable(name) for name in "xyzw"[: self.random.randint(3, 4)]]
+        patterns = []
+        for ends in zip(ring, [*ring[1:], ring[0]], strict=True):
+            start, end = self.random.sample(ends, 2)
+            patterns.append((start, PROPERTIES[0 if self.random.random() < 0.15 else 1], end))
+        patterns += [(self.random.choice(ring), RDF.type, self.named()) for _ in range(self.random.randint(0, 1))]
+        return ring[: self.random.choice([0, 1, 1, 2])], patterns
+
     def query(self):
         """The answer variables and the triple patterns."""
+        if "cycles" in self.features:
+            return self.cyclic_query()
         variables = [Variable(name) for name in "xyzw"[: self.random.randint(1, 4)]]
 
         def term():
