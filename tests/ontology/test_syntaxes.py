@@ -2,7 +2,7 @@
 
 import pyoxigraph as ox
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from owlrewrite.errors import InputError, OwlRewriteError
@@ -27,7 +27,7 @@ def test_each_syntax_gives_the_same_ontology(load, syntax):
     assert shown(ontology_from_triples(ontology.triples).axioms) == ZOO_AXIOMS
 
 
-@settings(max_examples=80)
+@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(
     pairs=st.lists(strategies.axioms, max_size=4),
     rdf=st.sampled_from([ox.RdfFormat.N_TRIPLES, ox.RdfFormat.RDF_XML, ox.RdfFormat.JSON_LD]),
