@@ -27,6 +27,7 @@ from owlrewrite.rewriting.normal_form.statements import (
     SelfLoop,
     UnaryAtom,
     conjunction,
+    predicate_of,
 )
 from owlrewrite.rewriting.normal_form.to_rules import datalog
 from owlrewrite.rewriting.roll_up import RolledUp
@@ -56,7 +57,7 @@ def fold(rolled: RolledUp, saturated: SaturatedModule, options: CompileOptions) 
         body.append(Predicate(f"part {number}", len(shared))(*shared))
         with within_budget():
             folding.fold(body[-1], part, query.existential)
-    trees, heads = {rule.head for rule in rolled.rules}, {rule.head for rule in saturated.consequences}
+    trees, heads = ({predicate_of(r.head) for r in rules} for rules in (rolled.rules, saturated.consequences))
     if folding.unnamed or trees & heads or (trees and heads and saturated.composites.touched):
         return [*folding.rules, DatalogRule(query.goal, tuple(body), query.conditions)], True
     return [DatalogRule(query.goal, query.atoms, query.conditions)], False
