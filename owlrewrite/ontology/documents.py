@@ -12,6 +12,7 @@ from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.ontology import quadstore, rdf_files
 from owlrewrite.ontology.mapping import Statement
+from owlrewrite.ontology.rdf_triples import distinct_triples
 from owlrewrite.ontology.source_text import Source, Syntax
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.owl import Construct, ParsedOntology
@@ -52,7 +53,7 @@ def read_document(source: Source, allow_network: bool) -> Document:
     document = Document(source.name, [], path=source.path, label=label, is_remote=source.path is None)
     document.addresses.append(source.base)
     if source.syntax.is_rdf:
-        document.triples, left_out = quadstore.stored(_quads(source, allow_network), label)
+        document.triples, left_out = distinct_triples(_quads(source, allow_network), label)
         if left_out:
             source.warn(f"{source.name}: {left_out:,} triples about triples (RDF 1.2) are left out")
         if not document.triples and not source.prefixes:
