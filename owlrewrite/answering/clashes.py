@@ -12,7 +12,7 @@ from owlrewrite.logic.expressions import call, different
 from owlrewrite.logic.gaps import Gap, disregarding_gaps, report
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, DatalogRule, Predicate, X, Y, as_triple
 from owlrewrite.logic.terms import Literal, Row, Variable, frozen, read_term
-from owlrewrite.logic.vocabulary import XSD
+from owlrewrite.logic.value_functions import RangeTest
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Positive, data_range_of
 from owlrewrite.rewriting.normal_form.statements import SAME_VALUE
@@ -20,7 +20,7 @@ from owlrewrite.rewriting.unfolding.stored import ANYONE
 
 IN_NOTHING, TWO_NAMES, TWO_VALUES = Literal("nothing"), Literal("names"), Literal("values")
 _SUSPECT = Predicate("suspect", 3)
-_KIND, _FALSE = Variable("kind"), Literal("false", XSD.boolean)
+_KIND = Variable("kind")
 
 
 def data_ranges(knowledge: KnowledgeBase) -> dict[str, DataRange]:
@@ -38,7 +38,7 @@ def clash_query(knowledge: KnowledgeBase) -> MediatedQuery:
     elif knowledge.ontology.signature.untyped_properties:  # a functional one may turn out to have literals
         rules.append(DatalogRule(_SUSPECT(TWO_VALUES, X, Y), (SAME(X, Y),), (different(X, Y), call("ISLITERAL", X))))
     for kind, data_range in data_ranges(knowledge).items():
-        doubtful = call("!", call("COALESCE", datatypes.membership(data_range, X)[0], _FALSE))
+        doubtful = call(RangeTest(data_range, doubting=True), X)
         rules.append(DatalogRule(_SUSPECT(read_term(kind), X, X), (Positive(data_range)(X),), (doubtful,)))
     return MediatedQuery((_KIND, X, Y), (_SUSPECT(_KIND, X, Y),), statements=tuple(rules))
 

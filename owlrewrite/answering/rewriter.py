@@ -14,6 +14,7 @@ from owlrewrite.logic.rules import SAME, Predicate
 from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.plan.algebra import Bag, Members, Plan, Scan, Walk, subplans
 from owlrewrite.plan.inline_facts import Facts, could_match, skolemised, with_facts
+from owlrewrite.plan.transform import in_standard_form
 from owlrewrite.printers.sparql.printer import print_query
 from owlrewrite.rewriting.extract_module import extract_module, prune
 from owlrewrite.rewriting.normal_form.statements import Disjunction, UpperBound, writes
@@ -93,7 +94,8 @@ class Rewriter:
     def _pattern(self, pattern: Pattern, planner: Planner) -> tuple[CompiledPattern, int]:
         """The compiled pattern and, if it is multiplied out, the size of the union for its certain answers."""
         translated = translate_pattern(pattern, self.knowledge, self.present)
-        parts = [part.use() for part in planner.compile_parts(translated)]
+        exact = [part.use() for part in planner.compile_parts(translated)]
+        parts = [replace(part, plan=in_standard_form(part.plan)) for part in exact]
         if not planner.options.flat:
             return planner.assemble(translated, parts), 0
         unions = list(map(self.minimal_union, parts))

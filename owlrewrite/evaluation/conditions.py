@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from owlrewrite.evaluation.bindings import Bindings
-from owlrewrite.functions.row_expressions import evaluate, term_test
+from owlrewrite.functions.exact import evaluate_exactly
+from owlrewrite.functions.row_expressions import term_test
 from owlrewrite.logic.datatypes.range_conditions import FALSE, TRUE
-from owlrewrite.logic.expressions import Call, Expression, call, variables_in
+from owlrewrite.logic.expressions import Call, ExactFunction, Expression, call, variables_in
 from owlrewrite.logic.terms import Row, Variable
 
 
@@ -13,7 +14,8 @@ def satisfying(table: Bindings, condition: Expression) -> Bindings:
     """The rows for which the condition is true."""
     if test := term_test(condition, table.columns):
         return Bindings(table.columns, list(filter(test, table.rows)))
-    key, values = _evaluated(table, call("IF", condition, TRUE, FALSE))
+    is_exact = isinstance(condition, Call) and isinstance(condition.function, ExactFunction)
+    key, values = _evaluated(table, condition if is_exact else call("IF", condition, TRUE, FALSE))
     return Bindings(table.columns, [row for row in table.rows if values.get(key(row)) == TRUE])
 
 
@@ -30,4 +32,4 @@ def _evaluated(table: Bindings, expression: Expression) -> tuple[Callable[[Row],
     """How to take the arguments from a row, and the value for each distinct tuple of them that gives one."""
     used = [column for column in table.columns if column in variables_in(expression)]
     key = table.picker(used)
-    return key, evaluate(expression, used, list(set(map(key, table.rows))))
+    return key, evaluate_exactly(expression, used, list(set(map(key, table.rows))))

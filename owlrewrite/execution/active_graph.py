@@ -6,6 +6,7 @@ from typing import Self, cast
 from owlrewrite.errors import within_depth
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.execution.equality import Equalities, name_variables, unequal_pairs
+from owlrewrite.execution.literals import for_store
 from owlrewrite.execution.views import Overlay, Quotient, Sample
 from owlrewrite.logic.cache import Cache, T
 from owlrewrite.logic.limits import DEFAULT_BUDGET
@@ -30,6 +31,7 @@ class ActiveGraph:
         """The ontology's triples that the store does not hold."""
         self._whole = Overlay(store, self.facts) if self.facts else store
         self._views, self._equalities = Cache[Self](), Cache[tuple[Plan, Equalities]]()
+        self._probes = Cache[bool](4096)
 
     def present(self, predicates: Collection[Predicate]) -> frozenset[Predicate]:
         return self._whole.present(predicates)
@@ -85,9 +87,14 @@ class ActiveGraph:
 
     def inlined(self, plan: Plan) -> Plan | None:
         """The plan for the store alone, if it is exact and the facts that it lists are few enough."""
+        plan = self.for_store(plan)
         inlined, exact = with_facts(plan, self.facts, unroll=False)
         added = 0 if inlined is plan else _listed_rows(inlined) - _listed_rows(plan)
         return inlined if exact and added <= self.store.largest_values else None
+
+    def for_store(self, plan: Plan) -> Plan:
+        """The plan with its tests of values in SPARQL, if the store gets those right on this graph's literals."""
+        return for_store(plan, lambda probe: self._kept(self._probes, probe, lambda: bool(self.solve(probe, ()))))
 
     def _find_equalities(self, equality: Plan, budget: int) -> Equalities:
         plan, columns = unequal_pairs(equality), sorted(equality.variables)

@@ -65,7 +65,8 @@ class QueryRun:
                     return None
                 bags[pattern] = replace(bag, parts=tuple(parts))
             elif pattern not in unchanged:
-                bags[pattern] = bag
+                parts = list(map(self._default.for_store, bag.parts) if pattern.graph is None else bag.parts)
+                bags[pattern] = replace(bag, parts=tuple(parts))
         return bags
 
     def _is_better_in_turns(self, unchanged: Set[Pattern]) -> bool:

@@ -1,4 +1,4 @@
-"""SWRL's built-ins as SPARQL expressions. A function's first argument is its result."""
+"""SWRL's built-ins as expressions, each with its standard form. A function's first argument is its result."""
 
 from collections.abc import Callable, Set
 from functools import reduce
@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 from owlrewrite.logic.axioms import SwrlBuiltin
 from owlrewrite.logic.datatypes import Value, value_of
-from owlrewrite.logic.expressions import Expression, call
+from owlrewrite.logic.datatypes.range_conditions import conjunction, disjunction, is_string
+from owlrewrite.logic.expressions import ExactFunction, Expression, call
 from owlrewrite.logic.limits import MOST_BUILTIN_ARGUMENTS, MOST_EXPONENT
 from owlrewrite.logic.terms import Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, SWRLB, XSD
@@ -15,6 +16,28 @@ Binding: TypeAlias = tuple[Variable, Expression]
 _Builder: TypeAlias = Callable[..., Expression | None]
 _ZERO, _ONE, _TWO = (Literal(str(n), XSD.integer) for n in range(3))
 _ANY = range(1, MOST_BUILTIN_ARGUMENTS)
+
+
+class Builtin(ExactFunction):
+    """The built-in of this name. It takes all the arguments of a test, and all but the first of a function."""
+
+    @property
+    def name(self) -> str:
+        return str(self)
+
+    def plain(self, *arguments: Expression) -> Expression:
+        """The call of SPARQL's nearest operator or function."""
+        expression = (_TESTS.get(self) or _FUNCTIONS[self])[1](*arguments)
+        if expression is None:  # `pow`, with an exponent that is no longer a constant
+            return call("COALESCE")
+        return expression
+
+    def standard(self, *arguments: Expression) -> Expression:
+        return _comparison(COMPARISONS[self], *arguments) if self in COMPARISONS else self.plain(*arguments)
+
+    def agrees_on_ordinary(self) -> bool:
+        """Arithmetic can overflow on any numbers, and a store may refuse a regular expression without a word."""
+        return self in _TESTS and self != "matches"
 
 
 def translate(builtin: SwrlBuiltin, bound: Set[Variable]) -> Expression | Binding | None:
@@ -29,15 +52,37 @@ def translate(builtin: SwrlBuiltin, bound: Set[Variable]) -> Expression | Bindin
         return None
     unbound = first if isinstance(first, Variable) and first not in bound else None
     if name in _TESTS and unbound is None:
-        arities, build = _TESTS[name]
-        return build(first, *rest) if len(builtin.terms) in arities else None
+        return call(Builtin(name), first, *rest) if len(builtin.terms) in _TESTS[name][0] else None
     if name not in _FUNCTIONS:
         return None
     arities, build = _FUNCTIONS[name]
-    result = build(*rest) if len(rest) in arities else None
-    if result is None:
+    if len(rest) not in arities or build(*rest) is None:
         return None
-    return call("=", first, result) if unbound is None else (unbound, result)
+    result = rest[0] if name == "equal" else call(Builtin(name), *rest)
+    return call(Builtin("equal"), first, result) if unbound is None else (unbound, result)
+
+
+def _comparison(sign: str, one: Expression, other: Expression) -> Expression:
+    """SPARQL's operator, mended where engines differ: on tokens, on NaN, and on the order of booleans."""
+    compared, operands = call(sign, one, other), (one, other)
+    constants = [value_of(operand) for operand in operands if isinstance(operand, Literal)]
+    spaces = {value.space for value in constants if isinstance(value, Value)}
+    if spaces <= {XSD.string} and sign == "!=":
+        texts = [call("ISLITERAL", one), call("ISLITERAL", other), is_string(one), is_string(other)]
+        alike = conjunction([*texts, call("=", _text(one), _text(other))])
+        return conjunction([compared, call("!", alike)])
+    if sign in ("=", "!="):
+        return compared
+    if spaces <= {XSD.float, XSD.double}:
+        numbers = [
+            call("!", conjunction([call("ISNUMERIC", x), call("=", _text(x), Literal("NaN"))])) for x in operands
+        ]
+        compared = call("&&", compared, *numbers)
+    if spaces <= {XSD.boolean}:
+        booleans = [call("=", call("DATATYPE", operand), XSD.boolean) for operand in operands]
+        as_numbers = call(sign, *(call("IF", operand, _ONE, _ZERO) for operand in operands))
+        return disjunction([compared, conjunction([*booleans, as_numbers])])
+    return compared
 
 
 def _plain(function: str) -> _Builder:
@@ -85,7 +130,7 @@ def _ignoring_case(function: str) -> _Builder:
     return lambda *texts: call(function, *(call("LCASE", _text(text)) for text in texts))
 
 
-_COMPARISONS = {
+COMPARISONS = {
     "equal": "=",
     "notEqual": "!=",
     "lessThan": "<",
@@ -94,7 +139,7 @@ _COMPARISONS = {
     "greaterThanOrEqual": ">=",
 }
 _TESTS: dict[str, tuple[range | tuple[int, ...], _Builder]] = {
-    **{name: ((2,), _plain(sign)) for name, sign in _COMPARISONS.items()},
+    **{name: ((2,), _plain(sign)) for name, sign in COMPARISONS.items()},
     "stringEqualIgnoreCase": ((2,), _ignoring_case("=")),
     "contains": ((2,), _on_text("CONTAINS")),
     "containsIgnoreCase": ((2,), _ignoring_case("CONTAINS")),

@@ -15,7 +15,7 @@ class Call:
 
     `function` is an operator (`||` and `&&` with any number of arguments; `!`, `=`, `!=`, `<`, `<=`, `>`, `>=`, `*`,
     `/`; `+` and `-` with one or two), `IN` (the tested value first), a built-in in upper case (`SAMETERM`,
-    `ISLITERAL`, `STR`), or an `Iri`.
+    `ISLITERAL`, `STR`), an `Iri`, or an `ExactFunction`.
     """
 
     function: str
@@ -23,6 +23,18 @@ class Call:
 
 
 Expression: TypeAlias = Term | Call
+
+
+class ExactFunction(str):
+    """A function on data values that SPARQL lacks, so that no printer takes it. See `logic.value_functions`."""
+
+    def standard(self, *arguments: Expression) -> Expression:
+        """An expression in SPARQL 1.1 that gives the same result, or fails."""
+        raise NotImplementedError
+
+    def agrees_on_ordinary(self) -> bool:
+        """Does the standard form give every result, if all the literals that it meets are ordinary?"""
+        return False
 
 
 def call(function: str, *arguments: Expression) -> Call:

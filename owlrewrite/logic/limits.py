@@ -65,6 +65,8 @@ MOST_DATATYPE_UNFOLDINGS = 64
 """Datatype definitions that are expanded in one data range."""
 MOST_DIGITS = 4_000
 """Characters of a number whose value is read. Python refuses much longer ones."""
+QUOTIENT_PLACES = 18
+"""Decimal places of a quotient. XPath leaves the number to each system, so this one causes no gap."""
 DEEPEST_PATTERN = 8
 """Groups inside one another in an `xsd:pattern`."""
 MOST_EXPONENT = 16

@@ -7,6 +7,7 @@ from operator import is_
 from owlrewrite.logic.expressions import Call, Expression
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Term, Variable, read_term
+from owlrewrite.logic.value_functions import exact_calls, standard_form
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import Bind, Definition, Derived, Filter, Fixpoint, Members, Plan, Scan, Values, Walk
 
@@ -81,6 +82,19 @@ def _renamed_apart(fixpoint: Fixpoint, mark: str) -> Fixpoint:
     *plans, part = algebra.operands(renamed(fixpoint, names))
     pairs = zip(fixpoint.definitions, plans, strict=True)
     return Fixpoint(tuple(Definition(names[d.predicate], d.columns, plan) for d, plan in pairs), part)
+
+
+def in_standard_form(plan: Plan) -> Plan:
+    """The plan with SPARQL 1.1 in place of each exact function."""
+
+    def lowered(part: Plan) -> Plan:
+        if isinstance(part, Filter) and any(exact_calls(part.condition)):
+            return algebra.where(part.part, standard_form(part.condition))
+        if isinstance(part, Bind) and any(exact_calls(part.expression)):
+            return algebra.bind(part.part, part.variable, standard_form(part.expression))
+        return part
+
+    return transformed(plan, lowered)
 
 
 def with_constants(plan: Plan, change: Callable[[str], str]) -> Plan:

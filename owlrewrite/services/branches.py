@@ -15,6 +15,7 @@ from owlrewrite.logic.terms import Iri, Term, Triple, Variable, frozen
 from owlrewrite.plan.algebra import Bag, Filter, Plan, Scan, Union, Walk, is_empty, subplans
 from owlrewrite.plan.inline_facts import skolemised
 from owlrewrite.plan.to_rules import guarded
+from owlrewrite.plan.transform import in_standard_form
 from owlrewrite.printers.sparql.printer import print_bag
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.services.explanation import justify
@@ -64,7 +65,9 @@ def explain_rewriting(rewriter: Rewriter, query: Query, limit: int) -> Branches:
             union = rewriter.minimal_union(rewriter.planner(flat=True).compile(certain))
             total += union.size
             for arm in islice(_arms(union.plan), max(0, limit - len(branches))):
-                text = print_bag(Bag(certain.answer, (skolemised(arm),), counted=False), prefixes=query.prefixes)
+                text = print_bag(
+                    Bag(certain.answer, (skolemised(in_standard_form(arm)),), counted=False), prefixes=query.prefixes
+                )
                 axioms = _axioms(knowledge, certain, arm)
                 branches.append(
                     Branch(pattern.line, " ".join(text.split()), axioms, tuple(map(knowledge.show, axioms)))

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from owlrewrite.functions.row_expressions import evaluate
+from owlrewrite.functions.exact import evaluate_exactly
 from owlrewrite.logic.axioms import SwrlAtom, SwrlBuiltin, SwrlRule
 from owlrewrite.logic.builtins import Binding, translate
 from owlrewrite.logic.concepts import DataRange, HasValue, Role
-from owlrewrite.logic.datatypes import Value, contains, value_of
+from owlrewrite.logic.datatypes import contains
 from owlrewrite.logic.datatypes.range_conditions import FALSE, TRUE
 from owlrewrite.logic.expressions import Call, Expression, variables_in
+from owlrewrite.logic.gaps import Qualified, qualified
 from owlrewrite.logic.limits import LONGEST_COMPUTED_VALUE
 from owlrewrite.logic.terms import Literal, Row, Term, Variable, read_term
-from owlrewrite.logic.vocabulary import OWL, XSD
+from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.verification.concept_table import BOTTOM, TOP, ConceptTable
 from owlrewrite.verification.cycle_elimination import read_conjunction
 from owlrewrite.verification.normal_axioms import EQUALITIES, Translation, Unsupported
@@ -83,40 +84,20 @@ def _passes(tests: Sequence[SwrlAtom | SwrlBuiltin], names: dict[Variable, int],
 
 
 def _computed(expression: Expression, terms: Mapping[Variable, Term]) -> Term | None:
-    """The value, or `None` after a division by zero. Any other error may be a limit of ours, so it is `Unsupported`."""
+    """The value, or `None` for an error such as a division by zero. One that is beyond our limits is `Unsupported`."""
     if not isinstance(expression, Call):
         return terms[expression] if isinstance(expression, Variable) else expression
-    value = _value(expression, terms)
-    if value is None and _divides_by_zero(expression, terms):
-        return None
-    if value is None or len(value) > LONGEST_COMPUTED_VALUE:
+    columns = tuple(sorted(variables_in(expression)))
+    result = _evaluated(expression, columns, tuple(terms[column] for column in columns))
+    if result.gaps or len(result.use() or "") > LONGEST_COMPUTED_VALUE:
         raise Unsupported("case analysis cannot compute the result of a built-in")
-    return value
-
-
-def _value(expression: Expression, terms: Mapping[Variable, Term]) -> Term | None:
-    columns = sorted(variables_in(expression))
-    return _evaluated(expression, tuple(columns), tuple(_plain_string(terms[column]) for column in columns))
-
-
-@lru_cache(maxsize=4096)
-def _evaluated(expression: Expression, columns: tuple[Variable, ...], row: Row) -> Term | None:
-    value = evaluate(expression, columns, [row]).get(row)
+    value = result.use()
     return None if value is None else read_term(value)
 
 
-def _plain_string(term: Term) -> Term:
-    """Respells a token, a name or the like as the string that it denotes, which is all that SPARQL compares."""
-    value = value_of(term) if isinstance(term, Literal) else None
-    return Literal(str(value.key)) if isinstance(value, Value) and value.space == XSD.string else term
-
-
-def _divides_by_zero(expression: Expression, terms: Mapping[Variable, Term]) -> bool:
-    if not isinstance(expression, Call) or _value(expression, terms) is not None:
-        return False
-    divisor = _value(expression.arguments[1], terms) if expression.function == "/" else None
-    is_zero = isinstance(divisor, Literal) and value_of(divisor) == Value(OWL.real, 0)
-    return is_zero or any(_divides_by_zero(argument, terms) for argument in expression.arguments)
+@lru_cache(maxsize=4096)
+def _evaluated(expression: Expression, columns: tuple[Variable, ...], row: Row) -> Qualified[str | None]:
+    return qualified(lambda: evaluate_exactly(expression, columns, [row]).get(row))
 
 
 def _step(

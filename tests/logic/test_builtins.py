@@ -3,6 +3,7 @@ import pytest
 from owlrewrite.logic.axioms import SwrlBuiltin
 from owlrewrite.logic.builtins import translate
 from owlrewrite.logic.terms import Literal, Variable
+from owlrewrite.logic.value_functions import standard_form
 from owlrewrite.logic.vocabulary import SWRLB, XSD
 from tests.logic.sparql_values import evaluated
 
@@ -41,7 +42,7 @@ def builtin(name, *arguments):
 )
 def test_functions_bind_their_first_argument(name, inputs, result):
     variable, expression = translate(builtin(name, X, *inputs), set())
-    assert (variable, evaluated(expression)) == (X, result)
+    assert (variable, evaluated(standard_form(expression))) == (X, result)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_functions_bind_their_first_argument(name, inputs, result):
     [("lessThan", (1, 1.5), "true"), ("add", (4, 1, 2), "false"), ("matches", ("abc", "^a.c"), "true")],
 )
 def test_conditions(name, arguments, truth):
-    assert evaluated(translate(builtin(name, *arguments), set())) == truth
+    assert evaluated(standard_form(translate(builtin(name, *arguments), set()))) == truth
 
 
 def test_what_cannot_be_translated():

@@ -58,6 +58,7 @@ def by_cases(name, arguments, value):
         ("substringBefore", (z, y, Literal("-")), Literal("ab-cd"), Literal("ab")),
         ("substringAfter", (z, y, Literal("-")), Literal("ab-cd"), Literal("cd")),
         ("lessThan", (y, Literal("b")), Literal("a", XSD.token), Literal("a", XSD.token)),
+        ("multiply", (z, y, y), number(2**62), number(2**124)),
         ("divide", (z, number(1), y), number(0), None),
         ("mod", (z, number(1), y), number(0), None),
     ],
@@ -68,7 +69,7 @@ def test_a_builtin_applies_when_the_class_atom_follows_by_cases(name, arguments,
     assert result.rows == ({(expected,)} if expected else set())
 
 
-@pytest.mark.parametrize(("name", "value"), [("multiply", number(2**62)), ("stringConcat", Literal("a" * 600))])
+@pytest.mark.parametrize(("name", "value"), [("multiply", number(10**600)), ("stringConcat", Literal("a" * 600))])
 def test_a_result_that_is_too_large_is_a_gap(name, value):
     result = by_cases(name, (z, y, y), value)
     assert result.rows == set()

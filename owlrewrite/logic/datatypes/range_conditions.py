@@ -25,12 +25,14 @@ from owlrewrite.logic.datatypes.values import (
     value_of,
 )
 from owlrewrite.logic.expressions import Call, Expression, call
-from owlrewrite.logic.terms import Iri, Literal, Term
+from owlrewrite.logic.terms import Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, XSD
 
 TRUE, FALSE = Literal("true", XSD.boolean), Literal("false", XSD.boolean)
 _EMPTY, _NAN, _THREE_QUARTERS = Literal(""), Literal("NaN"), Literal("0.75", XSD.decimal)
-_SPELLED_OUT = {"^": r"\^", "$": r"\$", r"\s": r"[ \t\n\r]", r"\S": r"[^ \t\n\r]"}
+_SPELLED_OUT = {".": r"[^\n\r]", "^": r"\^", "$": r"\$", r"\s": r"[ \t\n\r]", r"\S": r"[^ \t\n\r]"}
+_NUMERIC_TYPE = Literal("#(decimal|float|double|.*[iI]nt.*|.*[lL]ong|.*[sS]hort|.*[bB]yte)$")
+_PADDED = Literal(r"^[ \t\n\r]|[ \t\n\r]$")
 _UNPORTABLE = re.compile(r"\\[icICwW]|-\[")  # what SPARQL engines lack, or read otherwise than XML Schema
 
 
@@ -44,8 +46,8 @@ class _Test(NamedTuple):
 _CANNOT = _Test(FALSE, exact=False)
 
 
-def membership(data_range: DataRange, term: Term) -> tuple[Expression, bool]:
-    """A condition that is true only if the term is a literal in the range, and whether it is true for all such.
+def membership(data_range: DataRange, term: Expression) -> tuple[Expression, bool]:
+    """A condition that is true only of literals in the range, and whether it is for all that are ordinary.
 
     The condition may be an error where it is not true, so do not negate it: ask for `DataNot(data_range)`.
     """
@@ -75,7 +77,7 @@ def _joined(tests: Sequence[_Test], *, every: bool) -> _Test:
     return _Test(connect(test.condition for test in tests), all(test.exact for test in tests))
 
 
-def _test(data_range: DataRange, term: Term, *, inside: bool) -> _Test:
+def _test(data_range: DataRange, term: Expression, *, inside: bool) -> _Test:
     match data_range:
         case DataNot(operand):
             return _test(operand, term, inside=not inside)
@@ -94,21 +96,32 @@ def _test(data_range: DataRange, term: Term, *, inside: bool) -> _Test:
     return _Test(conjunction([_is_known(term), call("!", test.condition)])) if test.exact else _CANNOT
 
 
-def _is_known(term: Term) -> Expression:
-    """A literal of an unknown datatype may have any value, so it is certainly outside of nothing."""
-    built_in = call("STRSTARTS", call("STR", call("DATATYPE", term)), Literal(XSD.prefix))
-    return conjunction([call("ISLITERAL", term), disjunction([_tagged(term), built_in, _typed(term, RDF.XMLLiteral)])])
+def is_string(term: Expression) -> Expression:
+    """The condition that a literal is of `xsd:string` or of a datatype below it."""
+    return _typed(term, *STRING_TYPES)
 
 
-def _tagged(term: Term) -> Expression:
+def _is_known(term: Expression) -> Expression:
+    """Does the store know the literal's value? If not, a test may fail although the value is in the range.
+
+    It does not for an unknown datatype, a number that is too large for it, or a spelling with white space around it.
+    """
+    datatype = call("STR", call("DATATYPE", term))
+    unread = disjunction([call("REGEX", datatype, _NUMERIC_TYPE), call("REGEX", call("STR", term), _PADDED)])
+    read = conjunction([call("STRSTARTS", datatype, Literal(XSD.prefix)), call("!", unread)])
+    kinds = [_tagged(term), is_string(term), call("ISNUMERIC", term), _typed(term, RDF.XMLLiteral), read]
+    return conjunction([call("ISLITERAL", term), disjunction(kinds)])
+
+
+def _tagged(term: Expression) -> Expression:
     return call("!=", call("LANG", term), _EMPTY)
 
 
-def _typed(term: Term, *datatypes: Iri) -> Expression:
+def _typed(term: Expression, *datatypes: Iri) -> Expression:
     return call("IN" if len(datatypes) > 1 else "=", call("DATATYPE", term), *datatypes)
 
 
-def _in_space(space: Iri, term: Term) -> Expression:
+def _in_space(space: Iri, term: Expression) -> Expression:
     if space == OWL.real:
         return conjunction([call("ISNUMERIC", term), call("!", _typed(term, XSD.float, XSD.double))])
     if space in (XSD.float, XSD.double):
@@ -118,7 +131,7 @@ def _in_space(space: Iri, term: Term) -> Expression:
     return _typed(term, *{XSD.string: STRING_TYPES, XSD.dateTime: (space, XSD.dateTimeStamp)}.get(space, (space,)))
 
 
-def _in_datatype(datatype: Datatype, term: Term) -> _Test:
+def _in_datatype(datatype: Datatype, term: Expression) -> _Test:
     if datatype.iri == RDF.PlainLiteral:
         halves = [_in_datatype(Datatype(iri, datatype.facets), term) for iri in (XSD.string, RDF.langString)]
         return _joined(halves, every=False)
@@ -149,7 +162,7 @@ def _compared(sign: str, number: Expression, bound: Position) -> Expression:
     return call(sign, scaled, Literal(str(numerator), XSD.integer))
 
 
-def _meets(space: Iri, facet: Iri, limit: Literal, term: Term) -> _Test:
+def _meets(space: Iri, facet: Iri, limit: Literal, term: Expression) -> _Test:
     bound, text = point_of(limit), call("STR", term)
     if facet in BOUNDS and bound.space == space and bound.position is not None:
         if space in (XSD.dateTime, XSD.date):
@@ -178,13 +191,15 @@ def _like(pattern: str, text: Expression) -> _Test:
     """XML Schema anchors a pattern and has no `^` or `$`; the mark at the end keeps `$` from skipping a line feed."""
     if patterns.matches(pattern, "") is None:
         return _CANNOT
-    pattern = re.sub(r"\\.|\[(?:\\.|[^\]\\])*\]|[$^]", lambda m: _SPELLED_OUT.get(m[0], m[0]), pattern, flags=re.DOTALL)
+    pattern = re.sub(
+        r"\\.|\[(?:\\.|[^\]\\])*\]|[$^.]", lambda m: _SPELLED_OUT.get(m[0], m[0]), pattern, flags=re.DOTALL
+    )
     if _UNPORTABLE.search(pattern):
         return _CANNOT
     return _Test(call("REGEX", call("CONCAT", text, Literal(";")), Literal(f"^({pattern});$")))
 
 
-def _as_date_time(term: Term, space: Iri | None) -> Expression:
+def _as_date_time(term: Expression, space: Iri | None) -> Expression:
     """SPARQL does not compare dates, so a date stands for its first instant."""
     if space == XSD.dateTime:
         return term
@@ -201,7 +216,7 @@ def _instant(seconds: Position, *, zoned: bool) -> Literal | None:
     return None if seconds * 10**6 % 1 else Literal(moment.isoformat() + "Z" * zoned, XSD.dateTime)
 
 
-def _in_time(sign: str, term: Term, bound: Point) -> _Test:
+def _in_time(sign: str, term: Expression, bound: Point) -> _Test:
     """Engines disagree on comparing a time that has a zone with one that has none, so we never ask that."""
     assert bound.position is not None
     moment, cases = _as_date_time(term, bound.space), []
@@ -216,7 +231,7 @@ def _in_time(sign: str, term: Term, bound: Point) -> _Test:
     return _Test(disjunction(cases))
 
 
-def _is(literal: Literal, term: Term) -> _Test:
+def _is(literal: Literal, term: Expression) -> _Test:
     value, point, text = value_of(literal), point_of(literal), call("STR", term)
     if not isinstance(value, Value) or value.space == RDF.XMLLiteral:
         return _Test(call("SAMETERM", term, literal), exact=False)

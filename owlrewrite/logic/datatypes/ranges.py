@@ -230,6 +230,12 @@ def _leaves(data_range: DataRange) -> Iterator[Datatype | DataOneOf]:
             yield data_range
 
 
+def literals_in(data_range: DataRange) -> Iterator[Literal]:
+    """The literals that the range lists, and those of its facets."""
+    for leaf in _leaves(data_range):
+        yield from leaf.operands if isinstance(leaf, DataOneOf) else (limit for _, limit in leaf.facets)
+
+
 def _singles(literals: Iterable[Literal]) -> list[Region]:
     """A literal whose value we do not know may be the same as another, so it cannot be counted on."""
     by_value: dict[object, Region] = {}

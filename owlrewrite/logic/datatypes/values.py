@@ -146,6 +146,14 @@ def number_rank(number: Position) -> int:
     return DECIMAL if pow(10, denominator.bit_length(), denominator) == 0 else 1
 
 
+def single_precision(number: float) -> float:
+    """The nearest `xsd:float`."""
+    try:
+        return float(struct.unpack("<f", struct.pack("<f", number))[0])
+    except OverflowError:
+        return math.copysign(math.inf, number)
+
+
 @lru_cache(maxsize=1 << 14)
 def _read(literal: Literal) -> tuple[Value | NoValue, Point]:
     datatype, text, language = literal.datatype, literal.lexical, literal.language
@@ -188,10 +196,7 @@ def _floating(text: str, literal: Literal) -> tuple[Hashable, Point]:
     """The key is the number's own spelling, because NaN is itself and the two zeros differ."""
     number = float(_match(f"{_DECIMAL}([eE][+-]?[0-9]+)?|[+-]?INF|NaN", text)[0])
     if literal.datatype == XSD.float:
-        try:
-            number = struct.unpack("<f", struct.pack("<f", number))[0]
-        except OverflowError:
-            number = math.copysign(math.inf, number)
+        number = single_precision(number)
     return repr(number), Point(literal.datatype, position=number)
 
 

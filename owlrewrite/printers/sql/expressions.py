@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sqlglot import exp
 
-from owlrewrite.logic.expressions import Call, Expression
+from owlrewrite.logic.expressions import Call, ExactFunction, Expression
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.printers.sql import arithmetic, comparison, nodes, strings
@@ -111,6 +111,8 @@ class Translator:
         if not isinstance(expression, Call):
             return Constant(scope, expression)
         function, arguments = expression.function, expression.arguments
+        if isinstance(function, ExactFunction):
+            raise Inexpressible(f"the function {function}")
         if function in _TESTS:
             return self._chosen(expression, Constant(scope, TRUE), Constant(scope, FALSE))
         match function, [self.operand(argument) for argument in arguments[function == "IF" :]]:

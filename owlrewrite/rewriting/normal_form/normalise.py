@@ -1,7 +1,7 @@
 """From axioms and rules to statements. Plain assertions give none: they are data."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
 
@@ -158,10 +158,28 @@ def _never_both(naming: StructuralTransformation, one: Role, other: Role) -> Non
         naming.statements.append(DatalogRule(BOTTOM(X), tuple(body), origins=naming.origins))
 
 
-def _chain(naming: StructuralTransformation, chain: Iterable[Role], sup: Role) -> None:
+def _chain(naming: StructuralTransformation, chain: Sequence[Role], sup: Role) -> None:
     if sup.iri not in _UNIVERSAL:
         directed_roles = tuple(naming.role(role, negative=True) for role in chain)
         naming.statements.append(RoleChain(directed_roles, naming.role(sup), naming.origins))
+        if any(role.data for role in chain):
+            _chain_by_value(naming, chain, sup)
+
+
+def _chain_by_value(naming: StructuralTransformation, chain: Sequence[Role], sup: Role) -> None:
+    """Adds the chain as a rule in which steps that meet in a literal are joined by its value."""
+    stops, last = [Variable(f"y{i}") for i in range(len(chain) + 1)], len(chain)
+    body = []
+    for i, role in enumerate(chain):
+        directed = DirectedRole.of(role)
+        owner, value = (i + 1, i) if role.inverse else (i, i + 1)
+        if role.data and value not in (0, last):
+            body.append(keyed(naming, directed.predicate)(stops[owner], Variable(f"v{i}"), stops[value]))
+        else:
+            body.append(edge(directed, stops[i], stops[i + 1]))
+    if any(atom.predicate.arity == 3 for atom in body):
+        head = edge(naming.role(sup), stops[0], stops[last])
+        naming.statements.append(DatalogRule(head, tuple(body), origins=naming.origins))
 
 
 def _property_axiom(naming: StructuralTransformation, axiom: ax.Axiom) -> None:

@@ -15,6 +15,7 @@ from owlrewrite.logic.expressions import call, different
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS, MOST_WEAKER_BOUNDS
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, Origin, Predicate, X
 from owlrewrite.logic.terms import Constant, Iri, Literal, Variable
+from owlrewrite.logic.value_functions import DIFFERENT_VALUES
 from owlrewrite.logic.vocabulary import OWL, RDFS
 from owlrewrite.rewriting.normal_form.helpers import Negative, Positive, name_of
 from owlrewrite.rewriting.normal_form.statements import (
@@ -48,7 +49,7 @@ def counting_rule(head: Atom, bound: UpperBound, count: int, *, unique_names: bo
     body = [bound.concept(X), *(edge(bound.role, X, y) for y in fillers), *(bound.filler(y) for y in fillers)]
     pairs, conditions = combinations(fillers, 2), []
     if bound.data or unique_names:
-        conditions = [call("!=", *pair) if bound.data else different(*pair) for pair in pairs]
+        conditions = [call(DIFFERENT_VALUES, *pair) if bound.data else different(*pair) for pair in pairs]
     else:
         body += [DIFFERENT(*pair) for pair in pairs]
     return DatalogRule(head, tuple(a for a in body if a.predicate != TOP), tuple(conditions), origins=bound.origins)

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import assert_never
 
-from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rule_parts import LITERAL, existentials
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, X, Y, variables_of
 from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.logic.value_functions import in_range
 from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
 from owlrewrite.rewriting.unfolding.definitions import Necessary, Sufficient
@@ -101,7 +101,7 @@ def _finished(rule: DatalogRule) -> DatalogRule:
     for atom in rule.body:
         term, only = atom.terms[0], _only_member(atom.predicate)
         if (data_range := data_range_of(atom.predicate, Negative)) is not None:
-            conditions.append(datatypes.membership(data_range, term)[0])
+            conditions.append(in_range(data_range, term))
         elif only and isinstance(term, Variable) and term not in known and not (rule.conditions or rule.bindings):
             known[term] = only
         else:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from owlrewrite.logic import paths
-from owlrewrite.logic.expressions import Call, Expression
+from owlrewrite.logic.expressions import Call, ExactFunction, Expression
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, XSD
 
@@ -19,7 +19,7 @@ _REPEATS = {paths.OneOrMore: "+", paths.ZeroOrMore: "*", paths.ZeroOrOne: "?"}
 
 
 class Unprintable(ValueError):
-    """The plan holds something that SPARQL cannot say: a fixpoint, or a particular blank node."""
+    """The plan holds something that SPARQL cannot say: a fixpoint, a particular blank node, or an exact function."""
 
 
 class Notation:
@@ -68,6 +68,8 @@ class Notation:
         if not isinstance(expression, Call):
             return self.term(expression, scope)
         function, arguments = expression.function, expression.arguments
+        if isinstance(function, ExactFunction):
+            raise Unprintable(f"SPARQL has no function {function}")
         operator = function in _INFIX or function in ("!", "IN")
         texts = [self.expression(argument, scope, operator) for argument in arguments]
         if function in ("&&", "||") and len(texts) < 2:
