@@ -1,6 +1,6 @@
 """Rolling up: each tree of existential variables in a query becomes one class.
 
-This is the descriptive support of Rousset's "Backward Reasoning in Aboxes for Query Answering" (Figure 1), with
+This is the descriptive support of Rousset's "Query Expansion in Description Logics and CARIN" (Figure 1), with
 existential restrictions in place of its counts. Saturation then finds every way to satisfy such a tree, so the
 rewriting of a tree-shaped query grows with its size and not with the number of those ways.
 """

@@ -1,6 +1,6 @@
 """ALN-CARIN expansion and FLE rewriting, as the Horn consequences of axioms that are not Horn.
 
-Rousset, "Backward Reasoning in Aboxes for Query Answering" (Figure 2), and Goasdoué and Rousset, "Rewriting Conjunctive
+Rousset, "Query Expansion in Description Logics and CARIN" (Figure 2), and Goasdoué and Rousset, "Rewriting Conjunctive
 Queries using Views in Description Logics with Existential Restrictions" (section 3), expand one atom at a time. We
 reach their results another way: each way to derive an atom is a rule, here or in `inference_rules`, and is unfolded.
 """
