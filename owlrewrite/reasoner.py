@@ -13,6 +13,7 @@ from owlrewrite.answering.names import source_names, warn_of_unknown_names
 from owlrewrite.answering.rewriter import Rewriter, Rewriting
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.collector import collector_paused
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import ExistentialRule
 from owlrewrite.ontology.loading import load_ontology
@@ -73,7 +74,8 @@ class Reasoner:
         if sources is not None:
             knowledge = replace(knowledge, options=replace(options, sources=source_names(sources, knowledge)))
         self._knowledge, self._rewriter, self._allow_network = knowledge, Rewriter(knowledge), allow_network
-        _ = knowledge.theory, grammars.parser("sparql")  # every query needs both, so the first does not wait for them
+        with collector_paused():  # every query needs both, so the first does not wait for them
+            _ = knowledge.theory, grammars.parser("sparql")
 
     @property
     def axioms(self) -> tuple[Axiom, ...]:

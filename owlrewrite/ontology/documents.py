@@ -2,23 +2,22 @@
 
 import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import pyoxigraph as ox
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.terms import Blank, Constant, Iri, Literal
 from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.ontology import quadstore, rdf_files
-from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.rdf_triples import distinct_triples
+from owlrewrite.ontology.mapping import HEADER, Statement
+from owlrewrite.ontology.rdf_triples import read_triples
 from owlrewrite.ontology.source_text import Source, Syntax
 from owlrewrite.syntax import iris
 from owlrewrite.syntax.owl import Construct, ParsedOntology
 
 
-@dataclass(slots=True)
+@dataclass
 class Document:
     """One document of a closure. RDF is all `triples`; any other has its header there, and the rest in `statements`."""
 
@@ -36,7 +35,7 @@ class Document:
 
     def iris(self) -> list[str]:
         """The ontology and version IRIs by which it can be imported."""
-        named = [s for s, p, o in self.triples if o == OWL.Ontology and p == RDF.type]
+        named = [s for s, p, o in self._header if o == OWL.Ontology and p == RDF.type]
         return [node.value for node in named + self._objects(OWL.versionIRI) if isinstance(node, Iri)]
 
     def imports(self) -> list[str]:
@@ -44,7 +43,12 @@ class Document:
         return [n.value if isinstance(n, Iri) else n.lexical if isinstance(n, Literal) else str(n) for n in nodes]
 
     def _objects(self, predicate: Iri) -> list[Constant]:
-        return [o for _, p, o in self.triples if p == predicate]
+        return [o for _, p, o in self._header if p == predicate]
+
+    @cached_property
+    def _header(self) -> list[Statement]:
+        verbs, kinds = HEADER, {OWL.Ontology}
+        return list(dict.fromkeys(triple for triple in self.triples if triple[1] in verbs or triple[2] in kinds))
 
 
 def read_document(source: Source, allow_network: bool) -> Document:
@@ -53,7 +57,7 @@ def read_document(source: Source, allow_network: bool) -> Document:
     document = Document(source.name, [], path=source.path, label=label, is_remote=source.path is None)
     document.addresses.append(source.base)
     if source.syntax.is_rdf:
-        document.triples, left_out = distinct_triples(_quads(source, allow_network), label)
+        document.triples, left_out = _triples(source, label, allow_network)
         if left_out:
             source.warn(f"{source.name}: {left_out:,} triples about triples (RDF 1.2) are left out")
         if not document.triples and not source.prefixes:
@@ -98,11 +102,11 @@ def owlready_documents(ontology: Any) -> list[Document]:
     return documents
 
 
-def _quads(source: Source, allow_network: bool) -> list[ox.Quad]:
-    quads: list[ox.Quad] = []
-    if rdf_files.parse_strictly(source, lambda file: quads.extend(rdf_files.parsed(source, file))):
-        return quads
-    return list(rdf_files.mended_quads(source, allow_network=allow_network))
+def _triples(source: Source, label: str, allow_network: bool) -> tuple[list[Statement], int]:
+    read: list[tuple[list[Statement], int]] = []
+    if rdf_files.parse_strictly(source, lambda file: read.append(read_triples(rdf_files.parsed(source, file), label))):
+        return read[0]
+    return read_triples(rdf_files.mended_quads(source, allow_network=allow_network), label)
 
 
 def _parsed(source: Source) -> ParsedOntology:

@@ -1,7 +1,8 @@
 """The labels that people know names by."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
 
 from owlrewrite.logic.terms import Iri, Literal, Triple, read_term
 from owlrewrite.logic.vocabulary import RDFS
@@ -18,8 +19,33 @@ def all_labels(triples: Iterable[Triple]) -> Iterator[tuple[Iri, Iri, Literal]]:
                 yield name, predicate, label
 
 
-def preferred_labels(triples: Iterable[Triple]) -> dict[Iri, str]:
-    """One label a name: in English or no language, or in any if the name itself is a mere number."""
+class PreferredLabels(Mapping[Iri, str]):
+    """One label a name: in English or no language, or in any if the name itself is a mere number.
+
+    They are found when they are first asked for, since most queries show none.
+    """
+
+    def __init__(self, triples: Collection[Triple]) -> None:
+        self._triples = triples
+
+    def __getitem__(self, name: Iri) -> str:
+        return self._labels[name]
+
+    def __iter__(self) -> Iterator[Iri]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def __repr__(self) -> str:
+        return repr(self._labels)
+
+    @cached_property
+    def _labels(self) -> dict[Iri, str]:
+        return _preferred_labels(self._triples)
+
+
+def _preferred_labels(triples: Iterable[Triple]) -> dict[Iri, str]:
     best: dict[Iri, tuple[bool, int, str]] = {}
     for name, predicate, label in all_labels(triples):
         foreign = (label.language or "en").partition("-")[0] != "en"

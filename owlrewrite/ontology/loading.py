@@ -1,24 +1,23 @@
 """From files, graphs and triples to an `Ontology`."""
 
-import gc
 import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from owlrewrite.errors import InputError
 from owlrewrite.logic.axioms import Axiom
+from owlrewrite.logic.collector import collector_paused
 from owlrewrite.logic.terms import Iri, Triple
 from owlrewrite.logic.vocabulary import STANDARD_PREFIXES
 from owlrewrite.ontology.documents import Document, owlready_documents, rdflib_document, read_document
 from owlrewrite.ontology.imports import Closure, import_key, is_builtin
 from owlrewrite.ontology.kinds import Kinds
-from owlrewrite.ontology.labels import preferred_labels
+from owlrewrite.ontology.labels import PreferredLabels
 from owlrewrite.ontology.mapping import Statement
 from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.ontology.rdf_axioms import AxiomReader
@@ -34,9 +33,11 @@ def load_ontology(source: Any, *, allow_network: bool = False) -> Ontology:
 
     What the user should hear of is in the result's `warnings` and `gaps`; nothing is printed.
     """
-    with _collector_paused():
+    with collector_paused():
         closure = Closure(allow_network).follow(_documents(source, allow_network))
-        return assemble(closure.documents, closure.missing, closure.warnings)
+        ontology = assemble(closure.documents, closure.missing, closure.warnings)
+        del closure  # so that the collector need not visit what was parsed
+    return ontology
 
 
 def ontology_from_triples(triples: Iterable[Triple], *, known: Signature | None = None) -> Ontology:
@@ -82,32 +83,20 @@ def assemble(
     report = Report(prefixes, place_of, missing, chain(warnings, *(document.warnings for document in documents)))
     reader = AxiomReader(structure, kinds, report)
     reader.read()
-    triples = _merged(written) if structural else rdf
+    triples = tuple(_merged(written) if structural else rdf)
     ontologies = frozenset(Iri(iri) for document in documents for iri in (*document.iris(), *document.addresses))
     signature = replace(kinds.signature(), ontologies=ontologies)
     return Ontology(
         axioms=tuple(axioms | reader.axioms),
-        triples=tuple(triples),
+        triples=triples,
         signature=signature,
         prefixes=prefixes | _default_prefix(prefixes, signature),
-        labels=preferred_labels(triples),
+        labels=PreferredLabels(triples),
         annotation_axioms=tuple(annotation_axioms | reader.annotation_axioms),
         gaps=report.gaps(),
         warnings=report.warnings(),
         files=tuple(os.path.realpath(document.path) for document in documents if document.path),
     )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Loading makes millions of tuples that stay, and Python would spend a fifth of the time searching them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _documents(source: Any, allow_network: bool) -> list[Document]:

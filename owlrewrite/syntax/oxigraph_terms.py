@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from operator import itemgetter
 from typing import TypeAlias, cast
 
@@ -16,6 +17,7 @@ Node: TypeAlias = ox.NamedNode | ox.BlankNode | ox.Literal | ox.Triple
 Result: TypeAlias = ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples
 
 LONGEST_TRIPLE = 16_000_000
+_BATCH = 2_000
 _CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ufffe\\uffff]")
 _TYPED = '"^^<' + XSD.prefix
 
@@ -32,13 +34,15 @@ def node(spelling: str) -> Node:
 
 def quads(statements: Iterable[Sequence[str]]) -> Iterator[ox.Quad]:
     """Triples, or quads with the graph last. Blank nodes keep their labels."""
-    lines = [(" ".join(statement) + " .\n").encode(errors="replace") for statement in statements]
-    if max(map(len, lines), default=0) > LONGEST_TRIPLE:
-        raise LimitError(f"a triple is past Oxigraph's limit of {LONGEST_TRIPLE:,} bytes")
-    try:
-        yield from ox.parse(b"".join(lines), ox.RdfFormat.N_QUADS, lenient=True)
-    except SyntaxError as error:
-        raise StoreError(f"Oxigraph cannot hold a term of the data: {error.msg}") from None
+    lines = map(" ".join, statements)
+    while batch := list(islice(lines, _BATCH)):
+        text = " .\n".join([*batch, ""]).encode(errors="replace")
+        if len(text) > LONGEST_TRIPLE and max(map(len, text.splitlines(keepends=True))) > LONGEST_TRIPLE:
+            raise LimitError(f"a triple is past Oxigraph's limit of {LONGEST_TRIPLE:,} bytes")
+        try:
+            yield from ox.parse(text, ox.RdfFormat.N_QUADS, lenient=True)
+        except SyntaxError as error:
+            raise StoreError(f"Oxigraph cannot hold a term of the data: {error.msg}") from None
 
 
 def spelled(term: Node) -> str:
