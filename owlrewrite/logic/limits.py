@@ -56,6 +56,9 @@ CHARACTERS_PER_STEP = 16
 
 TABLEAU_STEPS_PER_FACT = 25
 """Hardly a fact costs less, so more facts than the budget divided by this are refused at once."""
+SUBS_PER_BUDGET = 100
+INDIVIDUALS_PER_BUDGET = 1_000
+"""Classification gets the budget once more for every so many classes or properties, or individuals, that it places."""
 LONGEST_COMPUTED_VALUE = 1_000
 """Characters of a term that a built-in computes in the tableau."""
 

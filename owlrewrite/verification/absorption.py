@@ -24,12 +24,13 @@ class Absorber:
         self._table, self._roles = table, roles
         self._qualities: dict[int, int] = {}
         self._triggers: dict[int, int] = {}
-        self._meanings: dict[int, int] = {}
+        self.meanings: dict[int, int] = {}
+        """The bodies of the atoms that are unfolded lazily."""
 
     def absorb_all(self, statements: Sequence[NormalAxiom], reasons: Callable[[int], int]) -> None:
         self._choose_definitions(statements)
         for source, parts, form in statements:
-            if isinstance(form, Half) and self._meanings.get(form.atom) == form.body:
+            if isinstance(form, Half) and self.meanings.get(form.atom) == form.body:
                 flip = not form.necessary
                 self._table.imply(form.atom ^ flip, form.body ^ flip, reasons(source))
             else:
@@ -48,14 +49,8 @@ class Absorber:
 
     def _implied(self, start: int, budget: Budget) -> dict[int, int]:
         """The atoms that the concept implies by itself, with the reasons."""
-        entries, reached, queue = self._table.entries, {start: 0}, [start]
-        for concept in queue:
-            entry = entries[concept]
-            for implied, given in (*entry.implies, *((c, 0) for c in entry.operands if entry.kind == ct.AND)):
-                if implied not in reached:
-                    reached[implied] = reached[concept] | given
-                    queue.append(implied)
-        budget.spend(len(queue) >> 1)
+        entries, reached = self._table.entries, self._table.told(start)
+        budget.spend(len(reached) >> 1)
         return {concept: reasons for concept, reasons in reached.items() if entries[concept].kind == ct.ATOM}
 
     def _choose_definitions(self, statements: Sequence[NormalAxiom]) -> None:
@@ -75,14 +70,14 @@ class Absorber:
             if self._quality(bodies[atom]) != EXACT:
                 table.entries[atom].defined = table.entries[atom ^ 1].defined = True
                 for flip in (0, 1):
-                    self._meanings[atom ^ flip] = bodies[atom] ^ flip
+                    self.meanings[atom ^ flip] = bodies[atom] ^ flip
                     table.entries[atom ^ flip].cost = max(2, table.entries[bodies[atom] ^ flip].cost)
                     quality = min(PARTIAL, self._quality(bodies[atom] ^ flip))
                     self._qualities[atom ^ flip] = quality if depth < _MAX_DEFINITION_DEPTH else NONE
             for user in users[atom]:
                 uses[user].remove(atom)
                 if not uses[user]:
-                    ready.append((user, depth + 1 if atom in self._meanings else 0))
+                    ready.append((user, depth + 1 if atom in self.meanings else 0))
 
     def absorb(self, parts: Iterable[int], reasons: int = 0) -> None:
         """Makes sure that every individual is in one of `parts`."""
@@ -137,7 +132,7 @@ class Absorber:
     def _build(self, concept: int) -> int:
         table, entry = self._table, self._table.entries[concept]
         if entry.kind in (ct.ATOM, ct.NOT_ATOM):
-            return self._trigger(self._meanings[concept])
+            return self._trigger(self.meanings[concept])
         if entry.kind == ct.AND:
             return reduce(self._together, [self._trigger(c) for c in entry.operands if self._quality(c)])
         if entry.kind == ct.AT_LEAST:

@@ -23,15 +23,22 @@ def signature(graph: CompletionGraph, node: GraphNode) -> Hashable:
     return frozenset(node.label), frozenset(served), parent if parent.has_blockable_neighbour else None
 
 
-def unblocked(graph: CompletionGraph) -> list[GraphNode]:
-    """Finds the nodes that may lack successors and are not blocked."""
+def blocked(graph: CompletionGraph) -> dict[GraphNode, GraphNode | None]:
+    """Finds the blocked nodes, each with its blocker, or with `None` if its parent is blocked.
+
+    A leaf that needs nothing is complete as it is, so it neither blocks nor is directly blocked.
+    """
     graph.budget.spend(len(graph.nodes) >> 4)
-    nodes = [node for node in graph.nodes if node.alive and node.sort == OBJECTS]
+    nodes = [node for node in graph.nodes if node.parent and node.alive and node.sort == OBJECTS]
+    found: dict[GraphNode, GraphNode | None] = {}
     if not any(node.needs for node in nodes):
-        return []
-    blocked: set[GraphNode] = set()
+        return found
     blockers: dict[Hashable, GraphNode] = {}
     for node in nodes:
-        if node.parent in blocked or (node.parent and blockers.setdefault(signature(graph, node), node) is not node):
-            blocked.add(node)
-    return [node for node in nodes if node.needs and node not in blocked]
+        if node.parent in found:
+            found[node] = None
+        elif node.needs or node.children:
+            blocker = blockers.setdefault(signature(graph, node), node)
+            if blocker is not node:
+                found[node] = blocker
+    return found

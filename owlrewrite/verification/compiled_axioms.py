@@ -86,9 +86,12 @@ class CompiledAxioms:
         inclusions = [s for s in statements if s.form is None or isinstance(s.form, Half)]
         absorber.absorb_all(inclusions, self.reasons)
         absorber.add_common_consequences(budget)
+        self.meanings = absorber.meanings
         self.matcher = BodyMatcher(table, absorber, self.roles.above(table.data_roles | translation.valued))
         self.separable = table.universal is None and not self.has_nominal(p for s in inclusions for p in s.parts)
         """Is the disjoint union of two models a model?"""
+        self.forces_names = self.has_nominal(part for statement in statements for part in statement.parts)
+        """Can an axiom tie an unnamed individual to a named one? If not, no fact or rule bears on subsumption."""
         for statement in statements:
             self._add(statement)
         if self.roles.complex:

@@ -169,6 +169,17 @@ class ConceptTable:
         if consequence != TOP:
             self.entries[concept].implies.append((consequence, reasons))
 
+    def told(self, start: int) -> dict[int, int]:
+        """The concept and those that it implies by itself, with the reasons."""
+        entries, reached, queue = self.entries, {start: 0}, [start]
+        for concept in queue:
+            entry = entries[concept]
+            for implied, given in (*entry.implies, *((c, 0) for c in entry.operands if entry.kind == AND)):
+                if implied not in reached:
+                    reached[implied] = reached[concept] | given
+                    queue.append(implied)
+        return reached
+
     def walk(self, concepts: Iterable[int]) -> Iterator[int]:
         """The concepts and their parts, each in the polarity in which it occurs."""
         stack = list(dict.fromkeys(concepts))

@@ -151,27 +151,27 @@ class Translation:
             case co.OneOf(individuals):
                 return table.either([table.name(individual) for individual in individuals])
             case co.Some(role, filler):
-                return self._at_least(1, role, self.concept(filler))
+                return self.at_least(1, role, self.concept(filler))
             case co.Only(role, filler):
-                return self._at_least(1, role, self.concept(filler) ^ 1) ^ 1
+                return self.at_least(1, role, self.concept(filler) ^ 1) ^ 1
             case co.HasValue(role, value):
-                return TOP if role.iri in _UNIVERSAL else self._at_least(1, role, table.name(value))
+                return TOP if role.iri in _UNIVERSAL else self.at_least(1, role, table.name(value))
             case co.HasSelf(role):
                 if role.iri in _UNIVERSAL + _EMPTY:
                     return TOP if role.iri in _UNIVERSAL else BOTTOM
                 return table.self_loop(self.role(role))
             case co.AtLeast(count, role, filler):
-                return self._at_least(count, role, self.concept(filler))
+                return self.at_least(count, role, self.concept(filler))
             case co.AtMost(count, role, filler):
-                return self._at_least(count + 1, role, self.concept(filler)) ^ 1
+                return self.at_least(count + 1, role, self.concept(filler)) ^ 1
             case co.Exactly(count, role, filler):
                 inner = self.concept(filler)
-                return table.both([self._at_least(count, role, inner), self._at_least(count + 1, role, inner) ^ 1])
+                return table.both([self.at_least(count, role, inner), self.at_least(count + 1, role, inner) ^ 1])
         if isinstance(concept, co.DataNot):
             return self.concept(concept.operand) ^ 1
         return TOP if concept == co.ANY_LITERAL else table.data(self.data_range(concept))
 
-    def _at_least(self, count: int, role: Role, filler: int) -> int:
+    def at_least(self, count: int, role: Role, filler: int) -> int:
         if count == 0 or role.iri in _EMPTY:
             return BOTTOM if count else TOP
         if role.iri == OWL.topObjectProperty:
@@ -194,7 +194,7 @@ class Translation:
                 yield from self._equivalent((union, co.Or(operands)))
                 yield from self._disjoint(operands)
             case ax.Domain(role, concept):
-                yield (self._at_least(1, role, TOP) ^ 1, self.concept(concept)), None
+                yield (self.at_least(1, role, TOP) ^ 1, self.concept(concept)), None
             case ax.Range(role, filler):
                 yield (self.concept(co.Only(role, filler)),), None
             case ax.SubPropertyOf(sub_role, sup_role):
@@ -264,7 +264,7 @@ class Translation:
         if sup.iri in _EMPTY:
             path = TOP
             for role in reversed(chain):
-                path = self._at_least(1, role, path)
+                path = self.at_least(1, role, path)
             yield (path ^ 1,), None
             return
         steps: list[int] = []
@@ -291,7 +291,7 @@ class Translation:
             return OBJECT
         if not isinstance(atom.predicate, Role):
             return self.concept(atom.predicate)
-        return OBJECT if atom.predicate.iri in EQUALITIES else self._at_least(1, atom.predicate, TOP)
+        return OBJECT if atom.predicate.iri in EQUALITIES else self.at_least(1, atom.predicate, TOP)
 
 
 def _spelled_out(trait: Trait, role: Role) -> Axiom:

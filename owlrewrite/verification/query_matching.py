@@ -7,7 +7,8 @@ far. So they follow role chains, pass through unnamed individuals, take part in 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple, TypeAlias
@@ -63,6 +64,15 @@ class BodyMatcher:
         """One match at each node that the user has named, and at each node that has any name."""
         self.exposed: set[int] = set()
         """Roles for which it matters whether two data values are the same."""
+
+    @contextmanager
+    def exposing(self, roles: set[int]) -> Iterator[None]:
+        """Exposes more roles inside the block."""
+        before, self.exposed = self.exposed, self.exposed | roles
+        try:
+            yield
+        finally:
+            self.exposed = before
 
     def add(self, body: Body, head: Head) -> None:
         types, links, binders = _cut(body)

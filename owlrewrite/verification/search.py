@@ -9,7 +9,8 @@ from owlrewrite.logic.gaps import Budget, report
 from owlrewrite.verification import blocking, counting
 from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
 from owlrewrite.verification.completion_graph import CompletionGraph
-from owlrewrite.verification.concept_table import LAST_RESORT, OR, VALUES
+from owlrewrite.verification.concept_table import LAST_RESORT, OBJECTS, OR, VALUES
+from owlrewrite.verification.graph_model import GraphModel
 from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, Clash, Decision, GraphNode
 
 
@@ -24,6 +25,7 @@ class Search:
         self._expanded: dict[Hashable, GraphNode] = {}
         self._overdue: list[GraphNode] = []
         self._assumptions: list[int] = []
+        self._blocked: dict[GraphNode, GraphNode | None] = {}
 
     def load(self, part: Part) -> None:
         """Adds the facts and what follows from them without a guess."""
@@ -39,6 +41,16 @@ class Search:
         for node in list(graph.nodes):
             if node.parent is None:
                 self._generate(node)
+
+    def assert_type(self, name: int, concept: int) -> None:
+        """Puts the name in the concept, and adds what follows without a guess."""
+        node = self.graph.find(name)
+        self.graph.add(node, concept, node.label[name])
+        self._propagate()
+
+    def model(self) -> GraphModel:
+        """The model that `solve`, with no focus, has just found."""
+        return GraphModel(self.graph, self._blocked)
 
     def solve(self, assumptions: Sequence[int] = (), focus: Iterable[int] | None = None) -> None:
         """Completes the graph. `assumptions` are concepts for the hub, guessed first and in order where they can be.
@@ -89,6 +101,13 @@ class Search:
 
     def is_certain(self, reasons: int) -> bool:
         return not reasons >> self.knowledge.tracked
+
+    def certain_types(self, name: int) -> list[int]:
+        """The concepts in which the name was put without a guess."""
+        label, tracked = self.graph.find(name).label, self.knowledge.tracked
+        if not self.is_certain(label[name]):
+            return []
+        return [concept for concept, reasons in label.items() if not reasons >> tracked]
 
     def guessed_at(self, reasons: int) -> list[int]:
         """The names of the roots under which these guesses were made."""
@@ -195,8 +214,10 @@ class Search:
     def _finish(self) -> bool:
         graph = self.graph
         if not self._overdue:
-            for node in reversed(blocking.unblocked(graph)):
-                graph.push(self._overdue, node)
+            self._blocked = blocking.blocked(graph)
+            for node in reversed(graph.nodes):
+                if node.needs and node.alive and node.sort == OBJECTS and node not in self._blocked:
+                    graph.push(self._overdue, node)
             if graph.hub.needs:
                 graph.push(self._overdue, graph.hub)
         if self._overdue:

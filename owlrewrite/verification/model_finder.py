@@ -1,0 +1,89 @@
+"""Finds many models of the same facts, each with something more asserted, and repeats little of the work."""
+
+from collections.abc import Callable, Iterable, Sequence
+from sys import maxsize
+
+from owlrewrite.logic.gaps import Budget, disregarding_gaps
+from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
+from owlrewrite.verification.graph_nodes import Clash
+from owlrewrite.verification.search import Search
+
+Reader = Callable[[Search, int], None]
+"""Looks at a search before it is undone. It gets the number of the first node that is new."""
+
+
+class ModelFinder:
+    """Keeps the facts with what follows from them without a guess and, once asked to, one model of them."""
+
+    def __init__(self, knowledge: CompiledAxioms, part: Part, budget: Budget) -> None:
+        """Raises `Clash` if the facts contradict the axioms at once."""
+        self._knowledge, self._part = knowledge, part
+        self._certain = self._loaded(budget)
+        self._model: Search | None = None
+        self.model_steps = 0
+        """What a whole model of the facts has cost."""
+
+    def _loaded(self, budget: Budget) -> Search:
+        search = Search(self._knowledge, budget)
+        search.load(self._part)
+        return search
+
+    def keep_model(self, budget: Budget) -> None:
+        """Builds the model for new instances to join. Raises `Clash` if there is none."""
+        if self._model is None and self._part.names:
+            before, search = budget.left, self._loaded(budget)
+            with disregarding_gaps(because="each use completes the graph again, and reports them then"):
+                search.solve()
+            self._model, self.model_steps = search, before - budget.left
+
+    def instantiate(self, name: int, concepts: Sequence[int], budget: Budget, read: Reader) -> bool:
+        """Is there a model in which the name is in all the concepts? `read` sees it, if so."""
+        if self._model is not None:
+            try:
+                _extend(self._model, name, concepts, budget, read)
+            except Clash as clash:
+                if self._model.is_certain(clash.reasons):
+                    return False
+            else:
+                return True
+        try:
+            _extend(self._certain, name, concepts, budget, read)
+        except Clash:
+            return False
+        return True
+
+    def refutes_nearby(self, name: int, concept: int, focus: Iterable[int], budget: Budget) -> bool:
+        """Do the nodes in focus, and those that they disturb, already keep the name out of the concept?"""
+        search = self._certain
+        try:
+            with search.trial(budget):
+                search.assert_type(name, concept)
+                search.solve(focus=focus)
+        except Clash:
+            return True
+        return False
+
+    def complete(self, wishes: Iterable[tuple[int, int]], budget: Budget, read: Reader) -> None:
+        """Finds a model that puts names in concepts where it can: the first pair holds unless it is refuted.
+
+        Raises `Clash` if the facts have no model.
+        """
+        search, before = self._certain, budget.left
+        with search.trial(budget):
+            search.solve([search.graph.table.at(name, concept) for name, concept in wishes])
+            self.model_steps = self.model_steps or before - budget.left
+            read(search, 0)
+
+    def learn(self, name: int, concept: int) -> None:
+        """Adds what has been proved, so that later proofs can start from it. Raises `Clash` if there is no model."""
+        self._certain.graph.budget = Budget(maxsize, "propagation")  # it always ends, and must not stop halfway
+        self._certain.assert_type(name, concept)
+
+
+def _extend(search: Search, name: int, concepts: Sequence[int], budget: Budget, read: Reader) -> None:
+    start = len(search.graph.nodes)
+    with search.trial(budget):
+        for concept in concepts:
+            search.assert_type(name, concept)
+        search.solve()
+        read(search, start)

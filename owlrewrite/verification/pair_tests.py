@@ -1,0 +1,206 @@
+"""Decides the open pairs of a question with the tableau, and shares the budget out among them.
+
+Work goes in rounds. Each attempt of a round has the same small share, and what it leaves open is tried in the next
+round with a larger one. So a hard pair takes much only after the easy ones are done.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from owlrewrite.logic.gaps import Budget, CollectedGaps, Gap, OutOfBudget, collecting_gaps, report
+from owlrewrite.verification.answers import INCONSISTENT
+from owlrewrite.verification.bounds import Bounds
+from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms, Part
+from owlrewrite.verification.concept_table import BOTTOM, TOP
+from owlrewrite.verification.graph_nodes import Clash
+from owlrewrite.verification.model_finder import ModelFinder
+from owlrewrite.verification.search import Search
+
+_GROWTH = 4
+"""Of a share, from one round to the next."""
+_STEPS_A_NAME = 500
+"""What each individual adds to the share of the first model of the facts."""
+
+
+class PairTests:
+    """Keeps the searches of one set of axioms from question to question."""
+
+    def __init__(self, knowledge: CompiledAxioms, gaps: Sequence[Gap], missing_facts: Sequence[Gap]) -> None:
+        """`gaps` put every model in doubt, and `missing_facts` those that should hold the facts."""
+        self.knowledge, self._gaps, self._missing_facts = knowledge, gaps, missing_facts
+        self._whole: dict[int | None, ModelFinder] = {}
+        """For all the facts. It depends on whether the universal role is in use."""
+
+    def classify(self, bounds: Bounds, budget: Budget) -> None:
+        """Decides which supers are above which concepts."""
+        knowledge, asked = self.knowledge, [*bounds.open, *(sup ^ 1 for sup in bounds.supers)]
+        alone = knowledge.table.universal is None and not knowledge.forces_names and not knowledge.has_nominal(asked)
+        doubts = self._doubts(asked, with_facts=not alone)
+        try:
+            with suppress(OutOfBudget):
+                finder = ModelFinder(knowledge, Part([], []), budget) if alone else self._finder_of_all(budget)
+                with _attempt(budget, budget.left // 2) as share:
+                    finder.keep_model(share)
+                _Classification(bounds, finder, knowledge.table.fresh_name(("instance",)), doubts).run(budget)
+        except Clash:
+            for sub in list(bounds.open):
+                bounds.prove(sub, [BOTTOM])
+        _report_undecided(bounds, budget)
+
+    def realise(self, bounds: Bounds, budget: Budget) -> None:
+        """Decides which individuals are in which supers."""
+        knowledge, denials = self.knowledge, [sup ^ 1 for sup in bounds.supers]
+        doubts = self._doubts(denials, with_facts=True)
+        apart = knowledge.separable and knowledge.table.universal is None
+        try:
+            with suppress(OutOfBudget):
+                if apart and not knowledge.has_nominal([*bounds.supers, *denials]):
+                    parts = [part for part in knowledge.parts() if not bounds.open.keys().isdisjoint(part.names)]
+                    groups = [(ModelFinder(knowledge, part, budget), part.names) for part in parts]
+                else:
+                    groups = [(self._finder_of_all(budget), list(bounds.open))]
+                tasks = [_Realisation(bounds, finder, names, doubts) for finder, names in groups]
+                for steps in _rounds(bounds, budget):
+                    for task in tasks:
+                        task.run_round(budget, steps)
+        except Clash:
+            self._whole.clear()
+            bounds.distrust(INCONSISTENT)
+        _report_undecided(bounds, budget)
+
+    def _doubts(self, asked: Iterable[int], *, with_facts: bool) -> list[Gap]:
+        doubts = [*self._gaps, *self._missing_facts] if with_facts else [*self._gaps]
+        return [*doubts, Gap(NOT_SIMPLE)] if self.knowledge.counts_complex(asked) else doubts
+
+    def _finder_of_all(self, budget: Budget) -> ModelFinder:
+        knowledge, universal = self.knowledge, self.knowledge.table.universal
+        if universal not in self._whole:
+            self._whole[universal] = ModelFinder(knowledge, knowledge.parts(split=False)[0], budget)
+        return self._whole[universal]
+
+
+class _Classification:
+    """Tests concepts by giving them an instance."""
+
+    def __init__(self, bounds: Bounds, finder: ModelFinder, instance: int, doubts: Sequence[Gap]) -> None:
+        self._bounds, self._finder, self._instance, self._doubts = bounds, finder, instance, doubts
+        self._modelled: set[int] = set()
+
+    def run(self, budget: Budget) -> None:
+        """Models go from the leaves up, since they bound the classes above. Proofs go down, and are inherited."""
+        bounds = self._bounds
+        for steps in _rounds(bounds, budget):
+            for sub in reversed(self._from_the_top()):
+                if sub in bounds.open and sub not in self._modelled:
+                    self._test(sub, BOTTOM, budget, steps)
+            for sub in self._from_the_top():
+                bounds.prove(sub, ())
+                for sup in bounds.candidates(sub):
+                    if bounds.is_open(sub, sup):
+                        self._test(sub, sup, budget, steps)
+
+    def _from_the_top(self) -> list[int]:
+        return sorted(self._bounds.open, key=lambda sub: len(self._bounds.proved(sub)))
+
+    def _test(self, sub: int, sup: int, budget: Budget, steps: int) -> None:
+        bounds, finder = self._bounds, self._finder
+        with _attempt(budget, steps + 2 * finder.model_steps) as share, collecting_gaps() as gaps:
+
+            def read(search: Search, start: int) -> None:
+                doubts, model = [*self._doubts, *gaps.take()], search.model()
+                node = search.graph.find(self._instance)
+                if sup == BOTTOM:
+                    bounds.prove(sub, search.certain_types(self._instance))
+                if sub in bounds.open:
+                    bounds.narrow_by(model, node, sub, doubts)
+                if len(doubts) == len(self._doubts):
+                    bounds.narrow(model, model.individuals(start), doubts)
+
+            if not finder.instantiate(self._instance, [sub, sup ^ 1], share, read):
+                bounds.prove(sub, [sup])
+            self._modelled.add(sub)
+
+
+class _Realisation:
+    """Tests the individuals of some facts, which no other facts bear on."""
+
+    def __init__(self, bounds: Bounds, finder: ModelFinder, names: Sequence[int], doubts: Sequence[Gap]) -> None:
+        self._bounds, self._finder, self._names, self._doubts = bounds, finder, names, doubts
+        self._focus: dict[tuple[int, int], list[int]] = {}
+        """Where the guesses were made that put an individual in a class. A proof is usually near them."""
+        self._modelled = False
+        for name in names:
+            finder.learn(name, TOP)
+
+    def run_round(self, budget: Budget, steps: int) -> None:
+        bounds, finder = self._bounds, self._finder
+        if not self._modelled and any(name in bounds.open for name in self._names):
+            self._modelled = self._deny([], budget, steps + _STEPS_A_NAME * len(self._names))
+        for name, sup in self._pairs():
+            with _attempt(budget, steps) as share:
+                focus = self._focus.get((name, sup), [name])
+                if bounds.is_open(name, sup) and finder.refutes_nearby(name, sup ^ 1, focus, share):
+                    bounds.prove(name, [sup])
+                    finder.learn(name, sup)
+        batches = [self._pairs()] if self._modelled else []
+        while batches:
+            batch = [pair for pair in batches.pop() if bounds.is_open(*pair)]
+            if not batch:
+                continue
+            if self._deny(batch, budget, steps + 4 * finder.model_steps):
+                batches.append(batch)
+            elif len(batch) > 1:
+                batches += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+
+    def _pairs(self) -> list[tuple[int, int]]:
+        return [(name, sup) for name in self._names for sup in self._bounds.candidates(name)]
+
+    def _deny(self, pairs: Sequence[tuple[int, int]], budget: Budget, steps: int) -> bool:
+        """Looks for a model without the pairs, and says if the search ended. It then has decided the first at least."""
+        proved: list[tuple[int, int]] = []
+        with _attempt(budget, steps) as share, collecting_gaps() as gaps:
+            self._finder.complete([(name, sup ^ 1) for name, sup in pairs], share, partial(self._read, gaps, proved))
+            for pair in proved:
+                self._finder.learn(*pair)
+            return True
+        return False
+
+    def _read(self, gaps: CollectedGaps, proved: list[tuple[int, int]], search: Search, _start: int) -> None:
+        bounds, doubts, model = self._bounds, [*self._doubts, *gaps.take()], search.model()
+        for name in self._names:
+            if name in bounds.open:
+                certain = search.certain_types(name)
+                proved += [(name, sup) for sup in certain if bounds.is_open(name, sup)]
+                bounds.prove(name, certain)
+            if name in bounds.open:
+                node = search.graph.find(name)
+                bounds.narrow_by(model, node, name, doubts)
+                for sup in bounds.open.get(name) or ():
+                    self._focus[name, sup] = [*search.guessed_at(node.label.get(sup, 0)), name]
+
+
+def _rounds(bounds: Bounds, budget: Budget) -> Iterator[int]:
+    """The share of each round, until no pair is open or one round was offered the whole budget."""
+    steps = max(1, budget.left // (_GROWTH * len(bounds.open) + 100))
+    while bounds.open and steps < _GROWTH * budget.steps:
+        yield steps
+        steps *= _GROWTH
+
+
+@contextmanager
+def _attempt(budget: Budget, steps: int) -> Iterator[Budget]:
+    """Gives the block a share of the budget, and ends it when that runs out."""
+    budget.spend()
+    share = Budget(min(steps, budget.left), budget.work)
+    try:
+        with suppress(OutOfBudget):
+            yield share
+    finally:
+        budget.left -= share.steps - share.left
+
+
+def _report_undecided(bounds: Bounds, budget: Budget) -> None:
+    if count := sum(len(bounds.undecided(sub)) for sub in bounds.open):
+        pairs = "1 pair" if count == 1 else f"{count:,} pairs"
+        report(Gap(f"{budget.work} left {pairs} undecided at the budget of {budget.steps:,} steps; raise `budget`"))
