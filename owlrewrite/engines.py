@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pyoxigraph
 
+from owlrewrite.answering.data_axioms import stored_schema
 from owlrewrite.errors import InputError
 from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.terms import Triple
@@ -21,6 +22,13 @@ from owlrewrite.stores.store import Store
 
 Progress = Callable[[str, int, int], None]
 """Called with a file's name, the bytes read from it, and its size."""
+
+
+class OpenData(NamedTuple):
+    """The data with the ontology's triples, and the triples of the data's own axioms if they have been read."""
+
+    execution: Execution
+    schema: list[Triple] | None = None
 
 
 class _Files(NamedTuple):
@@ -36,30 +44,32 @@ class _Files(NamedTuple):
         return read_quads(path, allow_network=self.allow_network)
 
 
-def _oxigraph(files: _Files) -> Execution:
+def _oxigraph(files: _Files) -> OpenData:
     loaded = pyoxigraph.Store()
     for path in files.paths:
         progress = files.progress and partial(files.progress, path)
         load_into(loaded, path, allow_network=files.allow_network, progress=progress)
-    return Execution(OxigraphStore(loaded, frozen=True), files.triples)
+    store = OxigraphStore(loaded, frozen=True)
+    schema = stored_schema(store)  # before the ontology's triples join the data, or they would all be read back
+    return OpenData(Execution(store, files.triples), schema)
 
 
-def _rdflib(files: _Files) -> Execution:
+def _rdflib(files: _Files) -> OpenData:
     from owlrewrite.stores.rdflib_store import open_rdflib
 
-    return Execution(open_rdflib(quad for path in files.paths for quad in files.quads(path)), files.triples)
+    return OpenData(Execution(open_rdflib(quad for path in files.paths for quad in files.quads(path)), files.triples))
 
 
-def _duckdb(files: _Files) -> Execution:
+def _duckdb(files: _Files) -> OpenData:
     from owlrewrite.stores.sql.duck import open_duckdb
 
-    return Execution(open_duckdb(files.paths, files.quads, files.triples))
+    return OpenData(Execution(open_duckdb(files.paths, files.quads, files.triples)))
 
 
-def _spark(files: _Files) -> Execution:
+def _spark(files: _Files) -> OpenData:
     from owlrewrite.stores.sql.spark import open_spark
 
-    return Execution(open_spark(files.paths, files.quads, files.triples, files.spark))
+    return OpenData(Execution(open_spark(files.paths, files.quads, files.triples, files.spark)))
 
 
 ENGINES = {"oxigraph": _oxigraph, "rdflib": _rdflib, "duckdb": _duckdb, "spark": _spark}
@@ -69,12 +79,12 @@ _READING_PARQUET = ("duckdb", "spark")
 
 def open_data(
     data: Any, ontology: Ontology, engine: str, *, allow_network: bool, progress: Progress | None, spark: Any
-) -> Execution:
+) -> OpenData:
     """Loads files into the engine, or takes a store of the user's where it is, and adds the ontology's triples."""
     if engine not in ("auto", *ENGINES):
         raise InputError(f"unknown engine {engine!r}; choose from auto, {', '.join(ENGINES)}")
     if (store := _live_store(data, engine)) is not None:
-        return Execution(store, ontology.triples)
+        return OpenData(Execution(store, ontology.triples))
     paths = _paths(data, ontology)
     exported = next(filter(is_export, paths), None)
     if engine == "auto":

@@ -139,8 +139,8 @@ class Reasoner:
         from owlrewrite.graph import ReasoningGraph
 
         ontology, network = self._knowledge.ontology, self._allow_network
-        execution = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
-        sessions = CurrentSession(self._knowledge, execution)
+        execution, schema = open_data(data, ontology, engine, allow_network=network, progress=progress, spark=spark)
+        sessions = CurrentSession(self._knowledge, execution, schema)
         return ReasoningGraph(self._rewriter, sessions, getattr(execution.store, "terms", None), data)
 
     def classify(self) -> Classification:

@@ -1,8 +1,11 @@
+import warnings
+
 import pytest
 
-from owlrewrite import Reasoner
+from owlrewrite import OwlRewriteWarning, Reasoner
 from owlrewrite.errors import InputError
 from tests.needs import need_module
+from tests.ontology.samples import PREFIXES
 
 
 @pytest.fixture
@@ -29,3 +32,13 @@ def test_parquet_is_refused_by_an_engine_that_cannot_read_it(tmp_path, reasoner)
     (path := tmp_path / "data.parquet").write_bytes(b"PAR1")
     with pytest.raises(InputError, match="engines duckdb and spark"):
         reasoner.over(path, engine="rdflib")
+
+
+def test_the_ontology_is_not_read_again_among_the_axioms_of_the_data(tmp_path):
+    (ontology := tmp_path / "ontology.ttl").write_text(PREFIXES + ":A rdfs:subClassOf :B . [] owl:complementOf :A .")
+    (data := tmp_path / "data.ttl").write_text(PREFIXES + ":B rdfs:subClassOf :C . :a a :A .")
+    with pytest.warns(OwlRewriteWarning, match="part of no axiom"):
+        reasoner = Reasoner(ontology)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", OwlRewriteWarning)
+        assert reasoner.over(data).query("ASK { :a a :C }").askAnswer

@@ -15,15 +15,25 @@ from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
 from owlrewrite.ontology.stored_axioms import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
+from owlrewrite.stores.store import Store
 
 _MARKS = [Predicate(verb, 2) if value is None else Predicate(value, 1) for verb, value in AXIOM_PATTERNS]
+
+
+def stored_schema(store: Store) -> list[Triple]:
+    """The triples that spell the axioms in a store."""
+    if not store.present(_MARKS):
+        return []
+    return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))
 
 
 class CurrentSession:
     """The session for the data as it is now. Axioms that are added to a live graph count from the next query on."""
 
-    def __init__(self, knowledge: KnowledgeBase, execution: Execution) -> None:
+    def __init__(self, knowledge: KnowledgeBase, execution: Execution, schema: list[Triple] | None = None) -> None:
+        """`schema` is the `stored_schema` of data that cannot change, if it has been read already."""
         self._knowledge, self._execution, self.store = knowledge, execution, execution.store
+        self._known_schema = schema
         self._lock = Lock()
         self._current: tuple[list[Triple], Session] | None = None
 
@@ -37,10 +47,7 @@ class CurrentSession:
             return self._current[1]
 
     def _schema(self) -> list[Triple]:
-        store = self.store
-        if not store.present(_MARKS):
-            return []
-        return schema_triples(lambda s, p, o: store.match(s and [s], p, o and [o]))
+        return stored_schema(self.store) if self._known_schema is None else self._known_schema
 
     def _using(self, triples: list[Triple]) -> KnowledgeBase:
         own = self._knowledge.ontology
