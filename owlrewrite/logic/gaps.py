@@ -125,7 +125,16 @@ class Budget:
     def spend(self, steps: int = 1) -> None:
         self.left -= steps
         if self.left < 0:
-            raise OutOfBudget(Gap(f"{self.work} stopped at the budget of {self.steps:,} steps; raise `budget`"))
+            raise OutOfBudget(self.gap)
+
+    def affords(self, steps: int = 1) -> bool:
+        """Spends the steps, and says whether they were left: for work that has a cheaper way to go on."""
+        self.left -= steps
+        return self.left >= 0
+
+    @property
+    def gap(self) -> Gap:
+        return Gap(f"{self.work} stopped at the budget of {self.steps:,} steps; raise `budget`")
 
 
 @contextmanager

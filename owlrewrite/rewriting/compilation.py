@@ -52,4 +52,4 @@ class CompileOptions:
     @cached_property
     def key(self) -> Hashable:
         """What can differ between two compilations with one knowledge base."""
-        return frozenset(self.equal.items()), self.fixpoints, self.chase, self.flat
+        return frozenset(self.equal.items()), self.fixpoints, self.chase, self.flat, self.budget

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import TypeGuard
 
 from owlrewrite.logic import paths
-from owlrewrite.logic.gaps import blame
+from owlrewrite.logic.gaps import Budget, blame, report
 from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.limits import MOST_AUTOMATON_MOVES
 from owlrewrite.logic.rules import DatalogRule, Origin, Predicate, X, Y
@@ -34,12 +34,12 @@ from owlrewrite.rewriting.unfolding.regular import Recursion
 _NOT_SIMPLE = "OWL 2 allows it for simple properties only"
 
 
-def composite_roles(statements: Sequence[Statement], asked: Collection[Predicate]) -> "CompositeRoles":
+def composite_roles(statements: Sequence[Statement], asked: Collection[Predicate], budget: Budget) -> "CompositeRoles":
     """Rewrites the statements over single edges. `asked` are the properties that the query uses as binary atoms."""
     composites = CompositeRoles(statements)
     sources = [s for s in statements if isinstance(s, Source)]
     if sources and any(isinstance(statement, RoleChain) for statement in statements):
-        composites.prepare(sources, asked)
+        composites.prepare(sources, asked, budget)
     return composites
 
 
@@ -55,7 +55,8 @@ class CompositeRoles:
         self.statements = list(statements)
         self._built: dict[DirectedRole, Automaton | None] = {}
 
-    def prepare(self, sources: Sequence[Source], asked: Collection[Predicate]) -> None:
+    def prepare(self, sources: Sequence[Source], asked: Collection[Predicate], budget: Budget) -> None:
+        self._budget = budget
         self._axioms = [s for s in self.statements if isinstance(s, RoleChain) or _is_inclusion(s)]
         statements = self.statements
         above, supers = defaultdict(list), defaultdict(list)
@@ -77,13 +78,16 @@ class CompositeRoles:
         self.touched = reachable(map(predicate_of, (*self.downward, *shortcuts, *standing)), above.__getitem__)
         chained = (axiom.head.predicate for axiom in self._axioms if isinstance(axiom, RoleChain))
         composite = reachable(chained, above.__getitem__) & self.touched
-        self._recursion = Recursion(compile_program(datalog(self._axioms), lambda p: p.storable), whole=True)
+        program = compile_program(datalog(self._axioms), lambda p: p.storable, budget=budget.steps)
+        self._recursion = Recursion(program, whole=True)
         self.statements = [new for statement in statements for new in self._over_single_edges(statement, composite)]
         joined = {p for s in statements if isinstance(s, DatalogRule) for p in reads(s)}
         for predicate in sorted(composite & {*asked, *joined}):
             if machine := self._automaton(DirectedRole(predicate)):
                 self.automata[predicate] = machine
-                self.detours[predicate], rules = machine.detours(self.downward, {role.predicate for role in looping})
+                self.detours[predicate], rules = machine.detours(
+                    self.downward, {role.predicate for role in looping}, budget
+                )
                 self.statements += rules
 
     def _over_single_edges(self, statement: Statement, composite: set[Predicate]) -> Iterator[Statement]:
@@ -100,6 +104,7 @@ class CompositeRoles:
             blame(_NOT_SIMPLE, statement.origins)
             yield statement
         elif machine := self._automaton(roles[0]):
+            self._budget.spend(4 * len(machine.moves))
             yield from machine.reaching(statement, statement.head)
         else:
             yield statement
@@ -108,9 +113,11 @@ class CompositeRoles:
         if role not in self._built:
             self._recursion.analyse(role.predicate)
             path, origins = self._recursion.paths.get(role.predicate), self._origins(role.predicate)
-            machine = path and automaton(role, paths.inverse(path) if role.inverse else path, origins)
+            machine = path and automaton(role, paths.inverse(path) if role.inverse else path, origins, self._budget)
             self._built[role] = machine if machine and len(machine.moves) <= MOST_AUTOMATON_MOVES else None
             if not self._built[role]:
+                if self._recursion.program.budget.left < 0:
+                    report(self._budget.gap)
                 chains = [
                     o for axiom in self._below(role.predicate) if isinstance(axiom, RoleChain) for o in axiom.origins
                 ]

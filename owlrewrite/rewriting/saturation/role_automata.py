@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from owlrewrite.logic import paths
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.rules import DatalogRule, Origin, Predicate, X, Y
 from owlrewrite.logic.terms import Iri, Variable
@@ -65,7 +66,7 @@ class Automaton:
         yield Clause(near, head, rule.origins, unnamed_only=rule.unnamed_only)
 
     def detours(
-        self, downward: set[DirectedRole], looping: set[Predicate]
+        self, downward: set[DirectedRole], looping: set[Predicate], budget: Budget
     ) -> tuple[set[tuple[int, int]], list[Statement]]:
         """The detours that these roles to children, and these self-loops, may allow; and the rules for them."""
         rules: dict[Statement, tuple[int, int]] = {}
@@ -79,6 +80,7 @@ class Automaton:
         up = [move for move in self.moves if move.role.inverted() in downward]
         while True:
             pairs, before = set(rules.values()), len(rules)
+            budget.spend(3 * len(down) * len(up) + len(pairs) * (len(pairs) // 32 + 2 * len(self.states)))
             for there, back in product(down, up):
                 inside, roles = (there.target, back.source), frozenset([there.role, back.role.inverted()])
                 ways = [NONE] if there.target == back.source else []
@@ -112,7 +114,7 @@ class Automaton:
         ]
 
 
-def automaton(composite: DirectedRole, path: Path, origins: tuple[Origin, ...]) -> Automaton:
+def automaton(composite: DirectedRole, path: Path, origins: tuple[Origin, ...], budget: Budget) -> Automaton:
     """Glushkov's construction, with states merged that have the same future."""
     roles: list[DirectedRole] = [composite]
     follow: list[set[int]] = [set()]
@@ -150,15 +152,16 @@ def automaton(composite: DirectedRole, path: Path, origins: tuple[Origin, ...]) 
 
     follow[0], finals = build(path)
     finals |= {0} if paths.matches_empty(path) else set()
-    state = _coarsest([position in finals for position in range(len(roles))], roles, follow)
+    state = _coarsest([position in finals for position in range(len(roles))], roles, follow, budget)
     moves = {Move(state[p], roles[q], state[q]) for p, following in enumerate(follow) for q in following}
     return Automaton(composite, tuple(sorted(moves)), frozenset(state[position] for position in finals), origins)
 
 
-def _coarsest(final: list[bool], roles: list[DirectedRole], follow: list[set[int]]) -> list[int]:
+def _coarsest(final: list[bool], roles: list[DirectedRole], follow: list[set[int]], budget: Budget) -> list[int]:
     """A number for each position, the same for bisimilar ones, with 0 for the start."""
     state = [0] * len(final)
     while True:
+        budget.spend(len(follow) + sum(map(len, follow)) // 16)
         numbers: dict[object, int] = {}
         futures = ((final[p], frozenset((roles[q], state[q]) for q in follow[p])) for p in range(len(final)))
         refined = [numbers.setdefault(future, len(numbers)) for future in futures]

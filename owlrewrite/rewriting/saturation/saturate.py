@@ -21,6 +21,8 @@ from owlrewrite.rewriting.saturation.assumptions import Why
 from owlrewrite.rewriting.saturation.contexts import Context, Fact, Inference, OnlyFiller, Parent, Source
 from owlrewrite.rewriting.saturation.inference_rules import Assumed
 
+_RANKS = 8
+
 
 class Saturation:
     """The contexts, and the inferences between their facts. If the budget runs out, they are still sound."""
@@ -33,7 +35,8 @@ class Saturation:
         self._known: set[tuple[Assumed, frozenset[Fact], Fact]] = set()
         self._edge_rules: dict[Predicate, list[tuple[nf.EdgeRule, Why]]] = defaultdict(list)
         self._shortcuts: dict[Predicate, dict[Constant | None, None]] = defaultdict(dict)
-        self._agenda: deque[tuple[Context, Fact, Assumed, Why]] = deque()
+        self._agenda: list[deque[tuple[Context, Fact, Assumed, Why]]] = [deque() for _ in range(_RANKS)]
+        """By the number of assumptions: a fact with few is the cheaper, and often makes those with more needless."""
 
     def run(self, statements: Sequence[nf.Statement]) -> None:
         """Opens a context for each source of unnamed individuals, and saturates them."""
@@ -55,8 +58,8 @@ class Saturation:
 
     def resume(self) -> None:
         """Draws the consequences of the facts that were derived since the last call."""
-        while self._agenda:
-            context, fact, assumed, why = self._agenda.popleft()
+        while queue := next(filter(None, self._agenda), None):
+            context, fact, assumed, why = queue.popleft()
             if assumed in context.facts[fact]:
                 inferences = self._inferences.get(fact, ())
                 self.budget.spend(1 + (len(inferences) >> 2))
@@ -89,7 +92,7 @@ class Saturation:
         elif len(label) > 16:
             self.budget.spend(len(label) >> 4)
         if assumptions.add(label, assumed, why):
-            self._agenda.append((context, fact, assumed, why))
+            self._agenda[min(len(assumed), _RANKS - 1)].append((context, fact, assumed, why))
 
     def _add(self, statement: nf.Clause | nf.EdgeRule, why: Why) -> None:
         if isinstance(statement, nf.EdgeRule):

@@ -33,10 +33,12 @@ class SaturatedModule:
 
 def saturate(module: Module, asked: Collection[Predicate], options: CompileOptions) -> SaturatedModule:
     """Works out what the module's unnamed individuals imply. `asked` are the query's binary predicates."""
-    views = aln_fle_rules(module.statements, unique_names=options.unique_names)
-    composites = composite_roles([*module.statements, *views], asked)
-    saturation = Saturation(Budget(options.budget, "saturating the ontology"), options.equal)
+    budget = Budget(options.budget, "saturating the ontology")
+    statements = [*module.statements, *aln_fle_rules(module.statements, unique_names=options.unique_names)]
+    composites, saturation = CompositeRoles(statements), Saturation(budget, options.equal)
     values = UnnamedValues(saturation)
+    with within_budget():
+        composites = composite_roles(statements, asked, Budget(options.budget, "following property chains"))
     with within_budget():
         saturation.run(composites.statements)
         values.run(composites.statements)

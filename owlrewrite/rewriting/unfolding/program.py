@@ -1,4 +1,7 @@
-"""A Datalog program with its hierarchies compiled away, and what they make redundant dropped."""
+"""A Datalog program with its hierarchies compiled away, and what they make redundant dropped.
+
+Both only make plans smaller. Past the budget the rules are taken as they are, which loses nothing.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -6,9 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from owlrewrite.logic.expressions import not_literal, variables_in
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.graphs import components, reachable
 from owlrewrite.logic.homomorphisms import homomorphisms
-from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate
+from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate, X
 from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.rewriting.extract_module import live
 from owlrewrite.rewriting.normal_form.helpers import Helper
@@ -38,9 +43,11 @@ class Sources:
     rules: tuple[DatalogRule, ...]
 
 
-def compile_program(rules: Sequence[DatalogRule], is_stored: Test, is_logical: Test = lambda _: True) -> "Program":
+def compile_program(
+    rules: Sequence[DatalogRule], is_stored: Test, is_logical: Test = lambda _: True, budget: int = DEFAULT_BUDGET
+) -> "Program":
     """Indexes the rules that can fire. `is_logical` is false of annotations and of OWL's own vocabulary."""
-    program = Program(is_stored, is_logical)
+    program = Program(is_stored, is_logical, Budget(budget, "simplifying the rules"))
     for rule in live(list(break_definition_cycles(rules)), program.is_stored):
         program.add(rule)
     return program
@@ -49,7 +56,8 @@ def compile_program(rules: Sequence[DatalogRule], is_stored: Test, is_logical: T
 class Program:
     """Datalog rules, with the mere inclusions among them kept apart as a hierarchy."""
 
-    def __init__(self, is_stored: Test, is_logical: Test) -> None:
+    def __init__(self, is_stored: Test, is_logical: Test, budget: Budget) -> None:
+        self.budget = budget
         self.is_stored: Test = lambda p: is_stored(_stored_as(p)) or reads_triples(p)
         self._is_logical = is_logical
         self._included: dict[Predicate | DirectedRole, list[Predicate | DirectedRole]] = defaultdict(list)
@@ -76,6 +84,7 @@ class Program:
         """Whatever the hierarchy puts under a class or role, itself included."""
         if item not in self._below:
             self._below[item] = reachable([item], self._directly_below)
+            self.budget.affords(len(self._below[item]) >> 2)
         return self._below[item]
 
     def _directly_below(self, item: Predicate | DirectedRole) -> Iterable[Predicate | DirectedRole]:
@@ -85,8 +94,10 @@ class Program:
 
     def sources(self, predicate: Predicate) -> Sources:
         if predicate not in self._sources:
-            if predicate.arity == 1:
+            if predicate.arity == 1 and self.budget.affords():
                 self._sources[predicate] = self._class_sources(predicate)
+            elif predicate.arity == 1:
+                self._sources[predicate] = self._direct_sources(predicate)
             elif predicate.arity == 2:
                 self._sources[predicate] = self._property_sources(predicate)
             else:
@@ -94,19 +105,41 @@ class Program:
                 self._sources[predicate] = Sources((predicate,) if self.is_stored(predicate) else (), (), rules)
         return self._sources[predicate]
 
+    def stated(self, predicate: Predicate) -> Sources:
+        """The sources that the hierarchy alone gives: no rules."""
+        if predicate.arity == 1:
+            return self._stored_among(self._classes_below(predicate))
+        return replace(self.sources(predicate), rules=())
+
     def _class_sources(self, predicate: Predicate) -> Sources:
-        classes, roles, rules = [], [], []
-        for sub in sorted(item for item in self.below(predicate) if isinstance(item, Predicate)):
-            if isinstance(sub, StartOf):
-                role = sub.meaning
-                roles += [role] if self.is_stored(role.predicate) else []
-                rules += [(r.head.terms[role.inverse], r) for r in self._rules.get(role.predicate, ())]
-            else:
-                classes += [_stored_as(sub)] if self.is_stored(sub) else []
-                rules += [(r.head.terms[0], r) for r in self._rules.get(sub, ())]
-        own = (replace(rule, head=predicate(term)) for term, rule in rules)
+        subs = self._classes_below(predicate)
+        own = self._rules_among(subs, predicate)
+        self.budget.affords(len(subs) + 2 * len(own))
         useful = (self._simplified(rule) for rule in own if not self.presupposes(rule, predicate))
-        return Sources(tuple(sorted(set(classes))), tuple(roles), tuple(dict.fromkeys(useful)))
+        return replace(self._stored_among(subs), rules=tuple(dict.fromkeys(useful)))
+
+    def _direct_sources(self, predicate: Predicate) -> Sources:
+        """The sources of a class with each subclass left as an atom, so that all classes together take linear time."""
+        subs = (sub for sub in self._directly_below(predicate) if isinstance(sub, Predicate))
+        rules = [*self._rules_among([predicate], predicate), *(DatalogRule(predicate(X), (sub(X),)) for sub in subs)]
+        return replace(self._stored_among([predicate]), rules=tuple(rules))
+
+    def _classes_below(self, predicate: Predicate) -> list[Predicate]:
+        return sorted(item for item in self.below(predicate) if isinstance(item, Predicate))
+
+    def _stored_among(self, subs: Sequence[Predicate]) -> Sources:
+        classes = {_stored_as(sub) for sub in subs if not isinstance(sub, StartOf) and self.is_stored(sub)}
+        roles = (sub.meaning for sub in subs if isinstance(sub, StartOf) and self.is_stored(sub.meaning.predicate))
+        return Sources(tuple(sorted(classes)), tuple(roles), ())
+
+    def _rules_among(self, subs: Sequence[Predicate], head: Predicate) -> list[DatalogRule]:
+        """The rules of these classes, as rules for a class above them."""
+        rules = []
+        for sub in subs:
+            predicate, place = sub.meaning if isinstance(sub, StartOf) else (sub, False)
+            for rule in self._rules.get(predicate, ()):
+                rules.append(replace(rule, head=head(rule.head.terms[place])))
+        return rules
 
     def presupposes(self, rule: DatalogRule, predicate: Predicate) -> bool:
         """Does the body already put the head's term in this class? Then the rule adds nothing to the class."""
@@ -158,6 +191,7 @@ class Program:
     def _simplified(self, rule: DatalogRule) -> DatalogRule:
         if not rule.body:
             return rule
+        self.budget.affords(5 * len(rule.body))
         body, conditions = list(dict.fromkeys(rule.body)), list(rule.conditions)
         for atom in sorted(body, key=lambda atom: len(atom.terms)) if len(body) > 1 else ():
             others = [other for other in body if other != atom]
@@ -186,6 +220,8 @@ class Program:
             return any(terms[0] in fact.terms for fact in facts)
         if predicate == TOP:
             return isinstance(terms[0], Iri)
+        if not self.budget.affords(2 * len(facts)):
+            return False
         if len(terms) != 1:
             return any(found == terms for found in self._pairs(facts, predicate))
         below, classes = self.below(predicate), list(self._classes_of(terms[0], facts))
@@ -207,6 +243,7 @@ class Program:
         subs, rules = self._included.get(concept, []), self._rules.get(concept, [])
         return (
             len(subs) + len(rules) <= _PROOF_WIDTH
+            and self.budget.affords()
             and all(self._forces(sub, below, depth - 1) for sub in subs)
             and all(
                 any(self._forces(c, below, depth - 1) for c in self._classes_of(r.head.terms[0], r.body)) for r in rules
@@ -214,6 +251,7 @@ class Program:
         )
 
     def _ruled(self, items: set[Predicate | DirectedRole]) -> list[Predicate]:
+        self.budget.affords(min(len(items), len(self._rules)) >> 3)
         return sorted(item for item in self._rules.keys() & items if isinstance(item, Predicate))
 
     def _pairs(self, facts: Sequence[Atom], predicate: Predicate) -> Iterator[tuple[Term, ...]]:
@@ -227,6 +265,8 @@ class Program:
     def _matches(self, facts: Sequence[Atom], atoms: Sequence[Atom], image: dict[Term, Term], depth: int) -> bool:
         if not atoms:
             return True
+        if not self.budget.affords(len(atoms)):
+            return False
         atom, *rest = sorted(atoms, key=lambda atom: -len(atom.terms))
         if all(term in image or not isinstance(term, Variable) for term in atom.terms):
             return self._implies(facts, atom.substituted(image), depth) and self._matches(facts, rest, image, depth)

@@ -1,6 +1,7 @@
 """Regular recursion, solved as property paths."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
 from typing import TypeAlias
 
 from owlrewrite.logic import paths
@@ -16,6 +17,8 @@ SMALL_COMPONENT = 8
 """Classes whose recursion is unfolded in every order in which they can derive one another."""
 _MOST_EQUATIONS = 10
 _LONGEST_PATH = 2_000
+_FREE_STEPS, _MOST_REPEATS = 16, 4
+"""A fixpoint is faster than a path that, beyond a few steps, names each of its properties more often than this."""
 
 Production: TypeAlias = tuple[Path | DirectedRole, ...]
 """A rule's body as a word. A `DirectedRole` in it is one of the properties being solved for."""
@@ -24,9 +27,12 @@ Production: TypeAlias = tuple[Path | DirectedRole, ...]
 class Recursion:
     """The strongly connected components of a program, and the paths that stand for those that are regular."""
 
-    def __init__(self, program: Program, *, whole: bool = False) -> None:
-        """With `whole`, a step over a property stands for the edges of its sub-properties too."""
-        self.program, self._whole = program, whole
+    def __init__(self, program: Program, *, whole: bool = False, fixpoints: bool = False) -> None:
+        """With `whole`, a step over a property stands for the edges of its sub-properties too.
+
+        With `fixpoints`, a recursion need not become a path, and does so only if the path is plain.
+        """
+        self.program, self._whole, self._fixpoints = program, whole, fixpoints
         self.component: dict[Predicate, frozenset[Predicate]] = {}
         """For each recursive predicate, those that it is recursive with."""
         self.paths: dict[Predicate, Path] = {}
@@ -70,6 +76,15 @@ class Recursion:
     def is_regular(self, predicate: Predicate) -> bool:
         return predicate in self.paths or predicate in self.routes
 
+    def _is_short(self, path: Path) -> bool:
+        """Is the path worth having? Building it is charged to the budget here."""
+        steps = list(islice(paths.steps_in(path), _LONGEST_PATH + 1))
+        if len(steps) <= _FREE_STEPS:
+            return True
+        if self._fixpoints and len(steps) > _FREE_STEPS + _MOST_REPEATS * len(set(steps)):
+            return False
+        return len(steps) <= _LONGEST_PATH and self.program.budget.affords(4 * len(steps))
+
     def _uses(self, predicate: Predicate) -> list[Predicate]:
         return [atom.predicate for rule in self.program.sources(predicate).rules for atom in rule.body]
 
@@ -101,8 +116,8 @@ class Recursion:
                 grammar[predicate].append(
                     tuple(DirectedRole(predicate) if symmetric and _is(s, predicate) else s for s in word)
                 )
-        solved = _solve_one(*grammar.popitem()) if len(grammar) == 1 else _solve_linear(grammar)
-        if solved and all(_is_short(path) for path in solved.values()):
+        solved = _solve_one(*grammar.popitem()) if len(grammar) == 1 else _solve_linear(grammar, self._is_short)
+        if solved and all(map(self._is_short, solved.values())):
             self.paths.update(solved)
 
     def _solve_classes(self, component: Sequence[Predicate]) -> None:
@@ -116,7 +131,7 @@ class Recursion:
                     if word is None or rule.conditions or rule.bindings:
                         return
                     moves.append((predicate, _joined(word), recursive[0].predicate))
-        closure = _closure(component, moves)
+        closure = _closure(component, moves, self._is_short)
         if closure:
             self.routes.update({p: {q: closure[p, q] for q in component} for p in component})
 
@@ -148,10 +163,6 @@ def _joined(word: Production) -> Path:
     return sequence(symbol for symbol in word if not isinstance(symbol, DirectedRole))
 
 
-def _is_short(path: Path) -> bool:
-    return next((False for i, _ in enumerate(paths.steps_in(path)) if i > _LONGEST_PATH), True)
-
-
 def _solve_one(predicate: Predicate, productions: Iterable[Production]) -> dict[Predicate, Path] | None:
     """`R → base | left R | R right | R middle R` is `X (middle X)*`, where X is `left* base right*`."""
     own = DirectedRole(predicate)
@@ -167,7 +178,9 @@ def _solve_one(predicate: Predicate, productions: Iterable[Production]) -> dict[
     return {predicate: sequence([once, zero_or_more(sequence([middle, once]))])}
 
 
-def _solve_linear(grammar: Mapping[Predicate, Sequence[Production]]) -> dict[Predicate, Path] | None:
+def _solve_linear(
+    grammar: Mapping[Predicate, Sequence[Production]], is_short: Callable[[Path], bool]
+) -> dict[Predicate, Path] | None:
     """Equations whose unknown always comes last, or always first."""
     words = [(head, word) for head, productions in grammar.items() for word in productions]
     bases = {p: alternative(_joined(w) for w in grammar[p] if not _unknowns(w)) for p in grammar}
@@ -175,7 +188,7 @@ def _solve_linear(grammar: Mapping[Predicate, Sequence[Production]]) -> dict[Pre
         recursive = [(head, word, word[place]) for head, word in words if _unknowns(word)]
         if all(_unknowns(word) == [end] and not _unknowns(word)[0].inverse for _, word, end in recursive):
             moves = [(head, _joined(word), _unknowns(word)[0].predicate) for head, word, _ in recursive]
-            closure = _closure(list(grammar), moves if place else [(q, path, p) for p, path, q in moves])
+            closure = _closure(list(grammar), moves if place else [(q, path, p) for p, path, q in moves], is_short)
             if closure is None:
                 return None
             if place:
@@ -189,7 +202,7 @@ def _unknowns(word: Production) -> list[DirectedRole]:
 
 
 def _closure(
-    nodes: Sequence[Predicate], moves: Sequence[tuple[Predicate, Path, Predicate]]
+    nodes: Sequence[Predicate], moves: Sequence[tuple[Predicate, Path, Predicate]], is_short: Callable[[Path], bool]
 ) -> dict[tuple[Predicate, Predicate], Path] | None:
     """Kleene's construction: all ways from each node to each node, staying put included."""
     ways = {(p, q): alternative(path for a, path, b in moves if (a, b) == (p, q)) for p in nodes for q in nodes}
@@ -197,10 +210,9 @@ def _closure(
         around = zero_or_more(ways[via, via])
         into = {p: EMPTY_PATH if p == via else ways[p, via] for p in nodes}
         out = {q: EMPTY_PATH if q == via else ways[via, q] for q in nodes}
-        ways = {
-            (p, q): alternative([NO_PATH if via in (p, q) else way, sequence([into[p], around, out[q]])])
-            for (p, q), way in ways.items()
-        }
-        if not all(map(_is_short, ways.values())):
-            return None
+        for (p, q), way in ways.items():
+            if into[p] != NO_PATH and out[q] != NO_PATH:
+                ways[p, q] = alternative([NO_PATH if via in (p, q) else way, sequence([into[p], around, out[q]])])
+                if not is_short(ways[p, q]):
+                    return None
     return ways

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from owlrewrite.logic import paths
 from owlrewrite.logic.expressions import call, not_literal, substituted
-from owlrewrite.logic.gaps import Gap, blame, qualified, report
+from owlrewrite.logic.gaps import Budget, Gap, blame, qualified, report
 from owlrewrite.logic.limits import DEEPEST_UNFOLDING, LARGEST_UNFOLDING, MOST_UNROLLED_TURNS
 from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
@@ -36,14 +36,14 @@ from owlrewrite.plan.algebra import (
 from owlrewrite.plan.measures import Sizes, may_be_literal
 from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.compilation import CompileOptions, MediatedQuery
-from owlrewrite.rewriting.normal_form.helpers import Negative, Positive
-from owlrewrite.rewriting.unfolding.program import compile_program
+from owlrewrite.rewriting.normal_form.helpers import Helper, Negative, Positive
+from owlrewrite.rewriting.unfolding.program import Sources, compile_program
 from owlrewrite.rewriting.unfolding.regular import SMALL_COMPONENT, Recursion
-from owlrewrite.rewriting.unfolding.stored import TRIPLE, members, stored, walk
+from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE, members, stored, walk
 
 _LARGEST_INLINED = 1_500
 """Operators in one predicate's plan, beyond which an engine computes it once, as a derived relation."""
-_WORTH_UNROLLING, _MOST_BLAMED = 300, 10
+_WORTH_UNROLLING, _MOST_BLAMED, _STEPS_PER_RULE = 300, 10, 8
 
 
 class _Place(NamedTuple):
@@ -65,7 +65,8 @@ def unfold(
     def is_logical(predicate: Predicate) -> bool:
         return predicate.storable and not is_reserved(predicate.name) and predicate.name not in options.annotations
 
-    plan = _unrolled(Recursion(compile_program(rules, present.__contains__, is_logical)), query.goal, options)
+    program = compile_program(rules, present.__contains__, is_logical, options.budget)
+    plan = _unrolled(Recursion(program, fixpoints=options.fixpoints), query.goal, options)
     guards = [not_literal(v) for v in query.answer if v in subjects and may_be_literal(plan, v)]
     return combined(lambda part: algebra.where(part, *guards), [plan])
 
@@ -95,6 +96,7 @@ class _Unfolding:
         self.recursion, self.program, self.options = recursion, recursion.program, options
         self.size, self.last_size, self.unrolled = Sizes(), 0, set[frozenset[Predicate]]()
         self._plans: dict[tuple[Atom, int, frozenset[Predicate]], Plan] = {}
+        self._budget = Budget(options.budget, "unfolding the rules")
         self._derived: dict[Predicate, None] = {}
         self._pending: list[Predicate] = []
 
@@ -124,6 +126,7 @@ class _Unfolding:
             if (
                 predicate in self._derived
                 or place.depth >= DEEPEST_UNFOLDING
+                or (self._budget.left < 0 and self.program.sources(predicate).rules)
                 or (recursive and not self.recursion.is_bounded(predicate))
             ):
                 return self._derive(atom)
@@ -143,19 +146,29 @@ class _Unfolding:
 
     def _written_out(self, atom: Atom, place: _Place, *, recursive_rules: bool = True) -> Plan:
         predicate, terms = atom
-        sources = self.program.sources(predicate)
+        sources = self._sources(predicate)
         facts = [rule for rule in sources.rules if not (rule.body or rule.conditions or rule.bindings)]
         rules = [rule for rule in sources.rules if rule.body or rule.conditions or rule.bindings]
         rules = [rule for rule in rules if not any(self.program.presupposes(rule, outer) for outer in place.inside)]
         if not recursive_rules:
             rules = [rule for rule in rules if not self.recursion.recursive_atoms(rule)]
         derived = [plan for rule in rules if (plan := self._rule(rule, terms, place)) is not None]
-        parts = [*self._stored(atom), self._facts(facts, atom), *self._fitting(derived)]
+        parts = [*self._stored(atom, sources), self._facts(facts, atom), *self._fitting(derived)]
         plan = union(parts, variables_of([atom]))
         return _merged(plan, terms[0]) if derived and len(terms) == 1 and isinstance(plan, Union) else plan
 
-    def _stored(self, atom: Atom) -> Iterator[Plan]:
-        sources, annotations = self.program.sources(atom.predicate), self.options.annotations
+    def _sources(self, predicate: Predicate) -> Sources:
+        """Past the budget, with no fixpoint to leave the rules to, the ontology's predicates keep what is stated."""
+        sources = self.program.sources(predicate)
+        if self._budget.affords(_STEPS_PER_RULE * len(sources.rules)) or self.options.fixpoints or not sources.rules:
+            return sources
+        if predicate in (TYPE, TRIPLE) or not (predicate.storable or isinstance(predicate, Helper)):
+            return sources
+        report(self._budget.gap)
+        return self.program.stated(predicate)
+
+    def _stored(self, atom: Atom, sources: Sources) -> Iterator[Plan]:
+        annotations = self.options.annotations
         named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != OWL.Thing]
         if named:
             yield members(atom.terms[0], named)
