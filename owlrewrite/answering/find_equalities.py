@@ -1,10 +1,12 @@
 """Finds which names denote one individual."""
 
+from collections.abc import Set
 from dataclasses import replace
 
 from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.planner import EQUALITY
 from owlrewrite.answering.run_chase import chased
+from owlrewrite.execution.equality import Equalities
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.plan.algebra import Plan, is_empty
 from owlrewrite.syntax.sparql.tree import Query
@@ -23,13 +25,17 @@ def with_equalities(abox: Abox) -> Abox:
         if abox.equalities:
             compiled = compiled.with_rows(abox.planner.options.equal.items())
         plan = None if options.unique_names or is_empty(compiled.plan) else compiled.plan
-        merged = replace(abox, equality=plan, equalities=abox.execution.equalities(plan, options.budget))
+        merged = replace(
+            abox, equality=plan, equalities=abox.execution.equalities(plan, options.budget, abox.knowledge.iris)
+        )
         if compiled.derivation.chases:
             settled = merged.equalities.members == abox.equalities.members
         else:
             settled = len(_merged_constants(merged)) == len(_merged_constants(abox))
         if settled:
-            return replace(merged, doubts=doubts)
+            with collecting_gaps() as gaps:
+                report_puns(merged.equalities, abox.knowledge.theory.constants)
+                return replace(merged, doubts=(*doubts, *gaps.take()))
         abox = merged
 
 
@@ -44,6 +50,12 @@ def equality_in_graphs(abox: Abox, query: Query) -> Plan | None:
     reason = "which an axiom names, has another name, and that is followed in queries without GRAPH and FROM only"
     report(*(Gap(f"{name}, {reason}") for name in sorted(merged.union(_merged_constants(abox)))[:3]))
     return plan
+
+
+def report_puns(equalities: Equalities, constants: Set[str]) -> None:
+    """Reports the puns among the individuals that a plan may give as answers: it does not say in which meaning."""
+    for name in sorted(equalities.puns & constants)[:3]:
+        report(Gap(f"{name} is a class or property, and an individual whose other names may be missing from answers"))
 
 
 def _merged_constants(abox: Abox) -> list[str]:

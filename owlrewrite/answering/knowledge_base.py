@@ -79,8 +79,14 @@ class KnowledgeBase:
 
     @cached_property
     def compile_options(self) -> CompileOptions:
-        annotations = self.ontology.signature.annotation_properties
-        return CompileOptions(annotations, self.options.unique_names, self.options.budget)
+        signature, options = self.ontology.signature, self.options
+        return CompileOptions(
+            signature.annotation_properties,
+            options.unique_names,
+            options.budget,
+            sources=options.sources,
+            annotated=signature.annotated,
+        )
 
     @cached_property
     def compiled(self) -> Cache[Any]:
@@ -104,7 +110,11 @@ class KnowledgeBase:
     @cached_property
     def unclassified(self) -> frozenset[Iri]:
         """The individuals that axioms or rules name, and that no stored triple shows to be individuals."""
-        triples = self.ontology.triples
+        triples = [
+            (s, verb, value)
+            for s, verb, value in self.ontology.triples
+            if self.may_be_stored(Predicate(value, 1) if verb == RDF.type else Predicate(verb, 2))
+        ]
         typed = {
             s
             for s, verb, value in triples
@@ -137,7 +147,7 @@ class KnowledgeBase:
 
     def may_be_stored(self, predicate: Predicate) -> bool:
         sources, name, annotations = self.options.sources, predicate.name, self.ontology.signature.annotation_properties
-        return sources is None or name in sources or is_reserved(name) or name in annotations
+        return sources is None or name in sources or (is_reserved(name) and name != RDF.type) or name in annotations
 
     @cached_property
     def names(self) -> frozenset[Predicate]:
@@ -148,6 +158,11 @@ class KnowledgeBase:
         return frozenset(
             [*(Predicate(c, 1) for c in signature.classes), *(Predicate(p, 2) for p in properties), *ruled]
         )
+
+    @cached_property
+    def iris(self) -> frozenset[str]:
+        """The IRIs of `names`."""
+        return frozenset(predicate.name for predicate in self.names)
 
     @cached_property
     def without_unique_names(self) -> KnowledgeBase:

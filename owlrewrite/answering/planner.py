@@ -1,13 +1,13 @@
 """Runs the compiler for some data, and puts the plans of a pattern together with SPARQL's row counts."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
 from owlrewrite.answering.translate_pattern import TranslatedPattern
-from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, qualified, report
+from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, disregarding_gaps, qualified, report
 from owlrewrite.logic.rules import SAME, X, Y
 from owlrewrite.logic.terms import Row
 from owlrewrite.plan.algebra import Bag, Plan, Values, union, without
@@ -74,9 +74,22 @@ class Planner:
                     parts.append(Qualified(certain, gaps.take()))
         return parts
 
-    def assemble(self, pattern: TranslatedPattern, parts: Sequence[CompiledQuery]) -> CompiledPattern:
-        """Counts each named match, and adds a row for each certain answer that none of them gives."""
+    def assemble(
+        self,
+        pattern: TranslatedPattern,
+        parts: Sequence[CompiledQuery],
+        adapt: Callable[[Plan], Plan] = lambda plan: plan,
+    ) -> CompiledPattern:
+        """Counts each match as stored, each other named match, and each certain answer that none of them gives.
+
+        `adapt` does to the plans of the matches as stored what the caller has done to the parts.
+        """
         columns, plans = pattern.certain.answer, [part.plan for part in parts]
+        with disregarding_gaps(because="a plain store's matches need no axiom, and the parts answer for the rest"):
+            as_stored = [adapt(self.compile(query).plan) for query in pattern.as_stored]
+        for i, stored in enumerate(as_stored if pattern.matches else ()):
+            plans[i] = combined(without, [plans[i], stored])
+        plans = [*as_stored, *plans]
         if len(parts) > len(pattern.matches):
             plans[-1] = combined(lambda new, *named: without(new, union(named, columns)), [plans[-1], *plans[:-1]])
         plain = pattern.plain and self.knowledge.options.sources is None

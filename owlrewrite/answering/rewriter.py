@@ -11,13 +11,15 @@ from owlrewrite.answering.translate_pattern import is_in_default_graph, translat
 from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import Gap, blame, collecting_gaps, qualified, report
 from owlrewrite.logic.rules import SAME, Predicate
-from owlrewrite.logic.vocabulary import OWL
+from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.plan.algebra import Bag, Members, Plan, Scan, Walk, subplans
 from owlrewrite.plan.inline_facts import Facts, could_match, skolemised, with_facts
 from owlrewrite.plan.transform import in_standard_form
 from owlrewrite.printers.sparql.printer import print_query
+from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.extract_module import extract_module, prune
 from owlrewrite.rewriting.normal_form.statements import Disjunction, UpperBound, writes
+from owlrewrite.rewriting.unfolding.stored import STORED
 from owlrewrite.syntax.sparql.tree import Group, Pattern, Query
 
 if TYPE_CHECKING:
@@ -94,15 +96,22 @@ class Rewriter:
     def _pattern(self, pattern: Pattern, planner: Planner) -> tuple[CompiledPattern, int]:
         """The compiled pattern and, if it is multiplied out, the size of the union for its certain answers."""
         translated = translate_pattern(pattern, self.knowledge, self.present)
+        if not all(map(self._may_match_ontology, translated.as_stored)):
+            translated = replace(translated, as_stored=())
         exact = [part.use() for part in planner.compile_parts(translated)]
         parts = [replace(part, plan=in_standard_form(part.plan)) for part in exact]
         if not planner.options.flat:
-            return planner.assemble(translated, parts), 0
+            return planner.assemble(translated, parts, in_standard_form), 0
         unions = list(map(self.minimal_union, parts))
         flat = [replace(part, plan=union.plan) for part, union in zip(parts, unions, strict=True)]
         if parts[-1].derivation.query != translated.certain:
             unions.append(self.minimal_union(planner.compile(translated.certain)))
-        return planner.assemble(translated, flat), unions[-1].size
+        return planner.assemble(translated, flat, in_standard_form), unions[-1].size
+
+    def _may_match_ontology(self, query: MediatedQuery) -> bool:
+        """Does the ontology have each of its stored triples? The data is taken to spell out no class expression."""
+        scans = (Scan(*atom.terms) for atom in query.atoms if atom.predicate == STORED)
+        return all(could_match(scan, self._facts) for scan in scans if scan.predicate != RDF.type)
 
     def minimal_union(self, compiled: CompiledQuery) -> "Ucq":
         """The plan multiplied out, without the expansions whose sources contradict each other."""

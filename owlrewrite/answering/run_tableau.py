@@ -107,7 +107,7 @@ def relevant_facts(
     if sum(filter(None, sizes)) <= 2 * most and not (everyone and (store.size(RDF.type) or 0) > 4 * most):
         facts, names = list(islice(abox.facts(present), most + 1)), {str(_BYSTANDER)}
         if everyone:
-            rows = abox.execution.solve(stored(TOP, [X], knowledge.compile_options.annotations), [X])
+            rows = abox.execution.solve(stored(TOP, [X], knowledge.compile_options), [X])
             names = {*(name for (name,) in rows), *knowledge.unclassified}.difference(s for s, _, _ in facts)
         if len(facts) + len(names) <= most:
             return [*facts, *((name, RDF.type, OWL.Thing) for name in names)]

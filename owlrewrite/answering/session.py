@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from owlrewrite.answering.abox import Abox
-from owlrewrite.answering.find_equalities import equality_in_graphs, with_equalities
+from owlrewrite.answering.find_equalities import equality_in_graphs, report_puns, with_equalities
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import CompiledPattern, CompiledQuery, cautioning
 from owlrewrite.answering.run_chase import chased
@@ -66,7 +66,9 @@ class Session:
                 equality = abox.equality if abox.equalities else None
             else:
                 equality = equality_in_graphs(abox, query)
-            return self.execution.answer(query, bags, equality, self.knowledge.options.budget, unchanged)
+            return self.execution.answer(
+                query, bags, equality, self.knowledge.options.budget, unchanged, self.knowledge.iris
+            )
 
     def pattern(self, pattern: Pattern, abox: Abox, *, default: bool = True) -> CompiledPattern:
         """Compiles a pattern. `default` says that it is in the default graph, where facts can be read to close gaps."""
@@ -99,6 +101,8 @@ def _compile_pattern(pattern: Pattern, abox: Abox, *, default: bool) -> Compiled
 def _on_data(abox: Abox, part: Qualified[CompiledQuery]) -> CompiledQuery:
     with collecting_gaps() as gaps:
         compiled = chased(abox, part.use())
+        if compiled.derivation.unnamed:
+            report_puns(abox.equalities, {term for atom in compiled.derivation.query.atoms for term in atom.terms})
         if gaps:
             with gaps.closing():
                 compiled = verified(abox, compiled)

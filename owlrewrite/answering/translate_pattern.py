@@ -1,5 +1,6 @@
 """A basic graph pattern as conjunctive queries: class expressions, paths and OWL's vocabulary become atoms."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
@@ -10,7 +11,7 @@ from owlrewrite.errors import LimitError
 from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
 from owlrewrite.logic.concepts import Concept
-from owlrewrite.logic.expressions import Expression, call, different, variables_in
+from owlrewrite.logic.expressions import different
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, X, Y, variables_of
@@ -18,6 +19,7 @@ from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.normal_form.helpers import Negative
 from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement, edge
 from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, predicate_of_step
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
@@ -34,6 +36,8 @@ _IDENTITY = (
     DatalogRule(_IDENTICAL(X, Y), (STORED(Y, OWL.sameAs, X),)),
 )
 """Stores merge equal individuals, which does the rest. In a query that runs by itself, that is a gap."""
+_TYPES_IN_SOURCES = DatalogRule(TYPE(X, Y), (STORED(X, RDF.type, Y),))
+"""A path would read `rdf:type` whole, so with `sources` it is not among the properties that have stored facts."""
 _STRUCTURE = frozenset(OWL[name] for name in ("onProperty", "intersectionOf", "unionOf", "complementOf", "oneOf"))
 
 
@@ -47,6 +51,8 @@ class TranslatedPattern:
     """If rows are counted: their answers are SPARQL's solutions on named individuals, with every variable."""
     plain: bool
     """The pattern means no more than it says, unless an axiom applies."""
+    as_stored: tuple[MediatedQuery, ...] = ()
+    """If it spells out class expressions: each of `matches`, or else `certain`, with those read as stored triples."""
 
 
 def translate_pattern(pattern: Pattern, knowledge: KnowledgeBase, present: Presence) -> TranslatedPattern:
@@ -64,8 +70,13 @@ class _Translation:
         self.pattern, self.knowledge, self.schema = pattern, knowledge, schema
         self.naming = knowledge.normaliser.naming()
         self.statements: list[Statement] = []
-        self.conditions: list[Expression] = []
         self.concepts: dict[Term, Concept] = {}
+        self.spelling: list[Atom] = []
+        """The triples that spell out the `concepts`."""
+        self.uses: dict[Atom, list[Atom]] = defaultdict(list)
+        """For each atom about one of the `concepts`, the triples that it stands for."""
+        self.excluded: dict[Variable, tuple[Iri, ...]] = {}
+        """For the property that matches a negated set, the ones that it may not be."""
         self.plain = True
         self._numbers = count()
 
@@ -75,48 +86,80 @@ class _Translation:
         atoms = [atom for triple in self.triples for atom in self._atoms(*triple)]
         bodies = [atoms] if self.pattern.counted else []
         if bodies and any(isinstance(verb, paths.Path) and not isinstance(verb, Iri) for _, verb, _ in self.triples):
-            bodies = paths.expansions(self.triples, self._stops(), lambda *t: [self._atoms(*t)], MOST_BRANCHES + 1)
+            bodies = paths.expansions(self.triples, self._stops(), self._counted_atoms, MOST_BRANCHES + 1)
         if len(bodies) > MOST_BRANCHES:
             cause = f"the alternatives in these paths make more than {MOST_BRANCHES} patterns; use SELECT DISTINCT"
             raise LimitError(cause, "query", self.pattern.line)
+        if self.knowledge.options.sources is not None:
+            self.statements.append(_TYPES_IN_SOURCES)
         certain = self._certain(visible, atoms)
         named = replace(certain, existential=frozenset())
-        matches = (
-            replace(named, answer=tuple(dict.fromkeys((*visible, *variables_of(b)))), atoms=tuple(b)) for b in bodies
-        )
-        return TranslatedPattern(certain, tuple(matches), self.plain)
+
+        def solutions(body: list[Atom]) -> MediatedQuery:
+            counted = variables_of(body) if self.pattern.counted else ()
+            conditions = tuple(different(verb, other) for verb in counted for other in self.excluded.get(verb, ()))
+            answer = tuple(dict.fromkeys((*visible, *counted)))
+            return replace(named, answer=answer, atoms=tuple(body), conditions=conditions)
+
+        as_stored = [self._as_stored(body) for body in bodies or [atoms]] if self._may_be_stored() else []
+        return TranslatedPattern(certain, tuple(map(solutions, bodies)), self.plain, tuple(map(solutions, as_stored)))
+
+    def _may_be_stored(self) -> bool:
+        """Are there class expressions, and triples with each property that spells them out?"""
+        needed = {Predicate(atom.terms[1], 2) for atom in self.spelling if atom.terms[1] != RDF.type}
+        return bool(self.spelling) and needed.issubset(self.schema.present(needed))
+
+    def _as_stored(self, body: list[Atom]) -> list[Atom]:
+        return list(dict.fromkeys([*(each for atom in body for each in self.uses.get(atom, [atom])), *self.spelling]))
 
     def _stops(self) -> Iterator[Blank]:
         return (Blank(f"stop.{number}") for number in self._numbers)
 
     def _certain(self, visible: tuple[Variable, ...], atoms: list[Atom]) -> MediatedQuery:
         hidden = set(variables_of(atoms)).difference(visible) if self.knowledge.options.existential else set()
-        hidden -= {term for condition in self.conditions for term in variables_in(condition)}
-        while alias := next((a for a in atoms if a.predicate == _IDENTICAL and hidden.intersection(a.terms)), None):
-            kept, dropped = sorted(alias.terms, key=hidden.__contains__)
+        hidden -= {term for atom in atoms if atom.predicate.name in SCHEMA_RELATIONS for term in atom.terms}
+        aliases = hidden.difference(*map(_beyond_individuals, atoms))
+        while alias := next((a for a in atoms if a.predicate == _IDENTICAL and aliases.intersection(a.terms)), None):
+            kept, dropped = sorted(alias.terms, key=aliases.__contains__)
             atoms = [TOP(kept) if atom == alias else atom.substituted({dropped: kept}) for atom in atoms]
         if self.knowledge.ontology.signature.untyped_properties:  # the range of one may be given a literal
             atoms += [TOP(a.terms[0]) for a in atoms if a.predicate.arity == 1 and a.terms[0] in hidden]
         statements = tuple(dict.fromkeys([*self.naming.statements, *self.statements]))
         existential = frozenset(hidden.intersection(variables_of(atoms)))
-        return MediatedQuery(visible, tuple(atoms), existential, statements, tuple(self.conditions))
+        return MediatedQuery(visible, tuple(atoms), existential, statements)
 
     def _without_expressions(self, triples: Sequence[TriplePattern]) -> list[TriplePattern]:
         """Reads the class expressions that blank nodes spell out where a class is expected."""
-        ends = [
-            (t[2],) if t[1] == RDF.type else t[::2] for t in triples if t[1] == RDF.type or t[1] in SCHEMA_RELATIONS
-        ]
-        nodes = [node for terms in ends for node in terms if isinstance(node, Blank)]
+        nodes = [node for triple in triples for node in _classes_in(triple) if isinstance(node, Blank)]
         simple = [(s, verb, o) for s, verb, o in triples if isinstance(verb, Iri | Variable)]
-        used: set[object] = set()
-        for node in nodes:
-            if read := concept_from_triples(node, simple, self.knowledge.ontology.signature):
-                self.concepts[node] = read[0]
-                used.update(read[1])
-        return [triple for triple in triples if triple not in used]
+        signature = self.knowledge.ontology.signature
+        read = {node: found for node in nodes if (found := concept_from_triples(node, simple, signature))}
+        while True:
+            used: set[object] = {triple for _, spelling in read.values() for triple in spelling}
+            rest = [triple for triple in triples if triple not in used]
+            # An expression of which the pattern asks more, such as its label, can only be a stored one.
+            asked = {term for triple in rest for term in triple if term not in read or term not in _classes_in(triple)}
+            whole = {node: found for node, found in read.items() if asked.isdisjoint(s for s, _, _ in found[1])}
+            if len(whole) == len(read):
+                break
+            read = whole
+        self.concepts = {node: concept for node, (concept, _) in read.items()}
+        self.spelling = [self._stored(*triple) for triple in simple if triple in used]
+        return rest
+
+    def _stored(self, subject: Term, verb: Term, value: Term) -> Atom:
+        return STORED(self._term(subject), verb, self._term(value))
 
     def _term(self, term: Term) -> Term:
         return Variable(f"blank {term.label}") if isinstance(term, Blank) else term
+
+    def _counted_atoms(self, subject: Term, verb: Variable | Path, value: Term) -> list[list[Atom]]:
+        """The atoms for one step of a path. As in a plain store, a negated set counts once for each property."""
+        if not isinstance(verb, paths.NegatedSet):
+            return [self._atoms(subject, verb, value)]
+        other = Variable(f"property {next(self._numbers)}")
+        self.excluded[other] = verb.excluded
+        return [self._atoms(subject, other, value)]
 
     def _atoms(self, subject: Term, verb: Variable | Path, value: Term) -> list[Atom]:
         """The atoms that match the same pairs as the triple pattern."""
@@ -124,12 +167,17 @@ class _Translation:
             case Variable():
                 return [TRIPLE(self._term(subject), verb, self._term(value))]
             case Iri():
-                return [self._atom(subject, verb, value)]
+                atom = self._atom(subject, verb, value)
+                if subject in self.concepts or value in self.concepts:
+                    self.uses[atom].append(self._stored(subject, verb, value))
+                return [atom]
             case paths.Inverse(inner):
                 return self._atoms(value, inner, subject)
             case paths.Sequence(steps):
                 stops = [subject, *islice(self._stops(), len(steps) - 1), value]
                 return [atom for i, step in enumerate(steps) for atom in self._atoms(stops[i], step, stops[i + 1])]
+        if any(step == RDF.type or step in SCHEMA_RELATIONS for step in paths.steps_in(verb)):
+            self._report_structure(subject, value)
         return [edge(self._role(verb), self._term(subject), self._term(value))]
 
     def _atom(self, subject: Term, verb: Iri, value: Term) -> Atom:
@@ -142,6 +190,7 @@ class _Translation:
             return given(terms[0])
         if verb in SCHEMA_RELATIONS:
             ends = [self.concepts.get(term, self._term(term)) for term in (subject, value)]
+            self._report_structure(subject, value)
             return self._schema_atom(verb, ends, terms)
         self._define(verb)
         return (_IDENTICAL if verb == OWL.sameAs else Predicate(verb, 2))(*terms)
@@ -152,7 +201,7 @@ class _Translation:
             self.naming.origins = (ClassAssertion(self.concepts[concept], Blank("answer")),)
             return self.naming.negative(self.concepts[concept])(subject)
         if not isinstance(concept, Iri):
-            self._note_structure(concept)
+            self._report_structure(concept)
             return TYPE(subject, self._term(concept))
         if concept == OWL.Thing:
             self.plain = False
@@ -170,22 +219,17 @@ class _Translation:
             self.statements += [DatalogRule(relation(*row), ()) for row in rows]
             return relation(*(terms[i] for i in kept))
         self._add_pairs(verb, pairs)
-        for term in terms:
-            if isinstance(term, Variable) and not self._note_structure(term):
-                self.conditions.append(call("!", call("ISBLANK", term)))
         return Predicate(verb, 2)(*terms)
 
     def _add_pairs(self, verb: Iri, pairs: Sequence[tuple[Concept, Concept]]) -> None:
         named = ((a, b) for a, b in pairs if isinstance(a, Iri) and isinstance(b, Iri))
         self.statements += [DatalogRule(Predicate(verb, 2)(a, b), ()) for a, b in named]
 
-    def _note_structure(self, node: Term) -> bool:
-        """Does the pattern take this class apart, as in `?c owl:onProperty ?p`?"""
-        parts = (verb for s, verb, _ in self.triples if self._term(s) == self._term(node) and isinstance(verb, Iri))
-        if not any(verb in _STRUCTURE for verb in parts):
-            return False
-        report(Gap("a class expression with a variable in it is matched only as it is stored"))
-        return True
+    def _report_structure(self, *nodes: Term) -> None:
+        """Reports a blank node that spells a class expression which was not read, as in `[ owl:onProperty ?p ]`."""
+        if any(isinstance(s, Blank) and s in nodes and verb in _STRUCTURE for s, verb, _ in self.triples):
+            cause = "a class expression with a variable or other triples in it, or at the end of a path,"
+            report(Gap(f"{cause} is matched only as it is stored"))
 
     def _define(self, verb: Iri) -> None:
         """Adds the meaning of one of OWL's own properties."""
@@ -224,7 +268,7 @@ class _Translation:
             case paths.Alternative(options):
                 yield from ((self._role(option),) for option in options)
             case paths.NegatedSet(excluded):
-                yield (DirectedRole(predicate_of_step(path)),)
+                yield (DirectedRole(self._stored_other_than(path)),)
                 concluded = self.knowledge.theory.concluded()
                 derived = [*named_among(concluded, 2), *([TYPE] if named_among(concluded, 1) else [])]
                 yield from ((DirectedRole(predicate),) for predicate in derived if predicate.name not in excluded)
@@ -234,3 +278,28 @@ class _Translation:
                 yield from [(), (self._role(paths.OneOrMore(inner)),)]
             case paths.ZeroOrOne(inner):
                 yield from [(), (self._role(inner),)]
+
+    def _stored_other_than(self, step: paths.NegatedSet) -> Predicate:
+        if self.knowledge.options.sources is None:
+            return predicate_of_step(step)
+        other, verb = Predicate(f"sources {step!r}", 2), Variable("verb")
+        conditions = tuple(different(verb, excluded) for excluded in step.excluded)
+        self.statements.append(DatalogRule(other(X, Y), (STORED(X, verb, Y),), conditions))
+        return other
+
+
+def _classes_in(triple: TriplePattern) -> tuple[Term, ...]:
+    """The terms in whose place a class expression can be written."""
+    subject, verb, value = triple
+    if verb == RDF.type:
+        return (value,)
+    return (subject, value) if verb in SCHEMA_RELATIONS else ()
+
+
+def _beyond_individuals(atom: Atom) -> Sequence[Term]:
+    """The terms that the atom may take for a class, a property or a value, for which no other name can stand."""
+    if atom.predicate == _IDENTICAL:
+        return atom.terms if any(isinstance(term, Literal) for term in atom.terms) else ()
+    if atom.predicate == TYPE:
+        return atom.terms[1:]
+    return () if atom.predicate.storable or isinstance(atom.predicate, Negative) else atom.terms

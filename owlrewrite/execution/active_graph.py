@@ -1,12 +1,13 @@
 """Solves plans on a store together with the ontology's own triples, and owns the equalities found there."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence, Set
 from typing import Self, cast
 
 from owlrewrite.errors import within_depth
 from owlrewrite.evaluation.triple_source import AnyOf
-from owlrewrite.execution.equality import Equalities, name_variables, unequal_pairs
+from owlrewrite.execution.equality import Equalities, unequal_pairs
 from owlrewrite.execution.literals import for_store
+from owlrewrite.execution.puns import stored_puns
 from owlrewrite.execution.views import Overlay, Quotient, Sample
 from owlrewrite.logic.cache import Cache, T
 from owlrewrite.logic.limits import DEFAULT_BUDGET
@@ -61,29 +62,26 @@ class ActiveGraph:
         budget: int = DEFAULT_BUDGET,
         equalities: Equalities | None = None,
         expand: bool = True,
-        names: frozenset[Variable] = frozenset(),
     ) -> Collection[Row]:
-        """The distinct rows. Under `equalities` they have every name of an individual or, unexpanded, only one.
-
-        `names` are variables that stand for classes or properties, although the plan may not show it.
-        """
+        """The distinct rows. Under `equalities` they have every name of an individual or, unexpanded, its stand-ins."""
         if equalities:
-            names |= name_variables(plan)
-            rows = Quotient(self._whole, equalities.members).solve(equalities.applied(plan, names), columns, budget)
-            return equalities.expanded(rows, columns, names) if expand else rows
+            rows = Quotient(self._whole, equalities).solve(equalities.applied(plan), columns, budget)
+            return equalities.expanded(rows) if expand else rows
         if is_empty(plan):
             return ()
         if self.store.has_query_engine and (inlined := self.inlined(plan)) is not None:
             return self.store.solve(inlined, columns, budget)
         return self._whole.solve(plan, columns, budget)
 
-    def equalities(self, equality: Plan | None, budget: int = DEFAULT_BUDGET) -> Equalities:
-        """Which names denote one individual."""
+    def equalities(
+        self, equality: Plan | None, budget: int = DEFAULT_BUDGET, names: Set[str] = frozenset()
+    ) -> Equalities:
+        """Which names denote one individual. `names` are the classes and properties that axioms speak of."""
         if equality is None:
             return Equalities()
         # To hash a plan is to walk it. The entry holds the plan, so that no other gets its id.
         key = id(equality), budget
-        return self._kept(self._equalities, key, lambda: (equality, self._find_equalities(equality, budget)))[1]
+        return self._kept(self._equalities, key, lambda: (equality, self._find_equalities(equality, budget, names)))[1]
 
     def inlined(self, plan: Plan) -> Plan | None:
         """The plan for the store alone, if it is exact and the facts that it lists are few enough."""
@@ -96,11 +94,12 @@ class ActiveGraph:
         """The plan with its tests of values in SPARQL, if the store gets those right on this graph's literals."""
         return for_store(plan, lambda probe: self._kept(self._probes, probe, lambda: bool(self.solve(probe, ()))))
 
-    def _find_equalities(self, equality: Plan, budget: int) -> Equalities:
+    def _find_equalities(self, equality: Plan, budget: int, names: Set[str]) -> Equalities:
         plan, columns = unequal_pairs(equality), sorted(equality.variables)
         known = Equalities()
         while more := known.merged(self.solve(plan, columns, budget, known, expand=False)):
-            known = more
+            new = more.members.keys() - known.members.keys()
+            known = Equalities(more.classes, known.puns | (new & names) | stored_puns(self._whole, new))
         return known
 
     def _kept(self, cache: Cache[T], key: Hashable, compute: Callable[[], T]) -> T:

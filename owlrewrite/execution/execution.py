@@ -22,7 +22,11 @@ class Execution(ActiveGraph):
         equality: Plan | None = None,
         budget: int = DEFAULT_BUDGET,
         unchanged: Set[Pattern] = frozenset(),
+        names: Set[str] = frozenset(),
     ) -> Answer:
-        """`bags` has every pattern of the query. Those in `unchanged` say just what the user wrote."""
+        """`bags` has every pattern of the query. Those in `unchanged` say just what the user wrote.
+
+        `names` are the classes and properties that axioms speak of.
+        """
         with one_request(), within_depth():
-            return QueryRun(self, query, bags, equality, budget).answer(unchanged)
+            return QueryRun(self, query, bags, equality, budget, names).answer(unchanged)

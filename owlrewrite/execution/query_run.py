@@ -10,7 +10,6 @@ from owlrewrite.execution.final_evaluation import Solved, finish
 from owlrewrite.execution.sideways import MOST_CANDIDATES, Candidates, Sideways, listed_candidates
 from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.terms import Iri, Row, Variable
-from owlrewrite.logic.vocabulary import RDF, RDFS
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, Without, join, subplans
 from owlrewrite.plan.costs import Costs
 from owlrewrite.plan.inline_facts import could_match
@@ -21,17 +20,22 @@ _MOST_SAMPLED = 1_000
 """The largest LIMIT for which a sample of the data is tried first."""
 _WORTH_NARROWING = 50_000
 """Triples that the later patterns must be expected to read, for solving the patterns in turn to pay."""
-_BETWEEN_NAMES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
 class QueryRun:
     """One query. It goes to the store whole if it can; else each pattern is solved, and the rest done here."""
 
     def __init__(
-        self, data: ActiveGraph, query: Query, bags: Mapping[Pattern, Bag], equality: Plan | None, budget: int
+        self,
+        data: ActiveGraph,
+        query: Query,
+        bags: Mapping[Pattern, Bag],
+        equality: Plan | None,
+        budget: int,
+        names: Set[str],
     ) -> None:
         self._data, self._query, self._bags = data, query, bags
-        self._equality, self._budget = equality, budget
+        self._equality, self._budget, self._names = equality, budget, names
         has_dataset = bool(query.default_graphs or query.named_graphs)
         self._default = data.over(query.default_graphs) if has_dataset else data
         self._named: Sequence[str] | None = tuple(dict.fromkeys(query.named_graphs)) if has_dataset else None
@@ -85,12 +89,12 @@ class QueryRun:
         bag = self._bags[pattern]
         if select.distinct or not bag.counted:
             bag = Bag(query.columns, bag.parts, counted=False)
-        rows = self._first_rows(pattern, bag) or self._rows(self._default, pattern, bag, query.columns)
+        rows = self._first_rows(bag) or self._rows(self._default, bag, query.columns)
         if query.form == "ASK":
             return Answer(boolean=bool(rows))
         return Answer(query.columns, rows[select.offset :][: select.limit] if select.sliced else rows)
 
-    def _first_rows(self, pattern: Pattern, bag: Bag) -> list[Row] | None:
+    def _first_rows(self, bag: Bag) -> list[Row] | None:
         """Enough rows for an ASK or a LIMIT, if a sample of the data has them. Pages have to come from one list."""
         query = self._query
         if self._equalities_of(self._default):
@@ -100,24 +104,22 @@ class QueryRun:
             return None
         sample = self._default.sample(200 + 10 * wanted)
         monotone = [part for part in bag.parts if not any(isinstance(p, Without | Fixpoint) for p in subplans(part))]
-        rows = self._rows(sample, pattern, replace(bag, parts=tuple(monotone)), query.columns, merging=False)
+        rows = self._rows(sample, replace(bag, parts=tuple(monotone)), query.columns, merging=False)
         return rows if len(rows) >= wanted else None
 
     def _solved(self, pattern: Pattern, candidates: Candidates) -> Solved:
         bag = _narrowed(self._bags[pattern], candidates)
         graphs = self._graphs(pattern)
         if graphs is None:
-            return Solved(bag.columns, {None: self._rows(self._default, pattern, bag, bag.columns)})
-        return Solved(bag.columns, {g: self._rows(self._merge([g]), pattern, bag, bag.columns) for g in graphs})
+            return Solved(bag.columns, {None: self._rows(self._default, bag, bag.columns)})
+        return Solved(bag.columns, {g: self._rows(self._merge([g]), bag, bag.columns) for g in graphs})
 
-    def _rows(
-        self, graph: ActiveGraph, pattern: Pattern, bag: Bag, columns: tuple[Variable, ...], merging: bool = True
-    ) -> list[Row]:
+    def _rows(self, graph: ActiveGraph, bag: Bag, columns: tuple[Variable, ...], merging: bool = True) -> list[Row]:
         equalities = self._equalities_of(graph) if merging else None
         rows: list[Row] = []
         for part in bag.parts:
             solved = (*columns, *sorted(part.variables.difference(columns))) if bag.counted else columns
-            found = graph.solve(part, solved, self._budget, equalities, names=_name_variables(pattern))
+            found = graph.solve(part, solved, self._budget, equalities)
             rows += found if solved == columns else map(picker(*range(len(columns))), found)
         return rows if bag.counted or len(bag.parts) < 2 else list(dict.fromkeys(rows))
 
@@ -136,7 +138,7 @@ class QueryRun:
         return self._default if graphs is None else self._data.over(graphs)
 
     def _equalities_of(self, graph: ActiveGraph) -> Equalities:
-        return graph.equalities(self._equality, self._budget)
+        return graph.equalities(self._equality, self._budget, self._names)
 
 
 def _narrowed(bag: Bag, candidates: Candidates) -> Bag:
@@ -148,15 +150,6 @@ def _joined(plan: Plan, seeds: Sequence[Plan]) -> Plan:
     if isinstance(plan, Fixpoint):
         return replace(plan, part=_joined(plan.part, seeds))
     return join([*seeds, plan])
-
-
-def _name_variables(pattern: Pattern) -> frozenset[Variable]:
-    terms = [
-        term
-        for subject, verb, object in pattern.triples
-        for term in (verb, *((object,) if verb == RDF.type else (subject, object) if verb in _BETWEEN_NAMES else ()))
-    ]
-    return frozenset(term for term in terms if isinstance(term, Variable))
 
 
 def _sliced_pattern(query: Query) -> Pattern | None:

@@ -1,9 +1,11 @@
 """Stores that show another store differently. They only match triples, so plans over them are solved in Python."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice, product
 
 from owlrewrite.evaluation.triple_source import AnyOf
+from owlrewrite.execution.equality import Equalities
+from owlrewrite.execution.puns import BETWEEN_NAMES
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple
 from owlrewrite.logic.vocabulary import RDF
@@ -65,24 +67,27 @@ class Sample(_View):
 
 
 class Quotient(_View):
-    """A store in which each individual is replaced by the representative of those that it equals.
+    """A store in which each individual that has several names is replaced by its stand-ins."""
 
-    Predicates and the objects of `rdf:type` name no individuals, and stay.
-    """
-
-    def __init__(self, base: Store, classes: Mapping[str, Sequence[str]]) -> None:
-        """`classes` gives the members of each individual's class, the representative first."""
+    def __init__(self, base: Store, equalities: Equalities) -> None:
         super().__init__(base)
-        self._classes = classes
-        self._representative = {individual: members[0] for individual, members in classes.items()}
+        self._equalities = equalities
 
     def match(self, subjects: AnyOf, predicate: str | None, objects: AnyOf) -> Iterable[Triple]:
-        name, type_ = self._representative.get, RDF.type
-        asked = objects if predicate == type_ else self._members(objects)
-        found = self._base.match(self._members(subjects), predicate, asked)
-        merged = ((name(s, s), p, o if p == type_ else name(o, o)) for s, p, o in found)
+        asked = objects if predicate == RDF.type else self._members(objects)
+        merged = self._replaced(self._base.match(self._members(subjects), predicate, asked))
         starts, ends = (None if nodes is None else set(nodes) for nodes in (subjects, objects))
         return (t for t in merged if (starts is None or t[0] in starts) and (ends is None or t[2] in ends))
 
+    def _replaced(self, triples: Iterable[Triple]) -> Iterator[Triple]:
+        stand_ins, type_ = self._equalities.stand_ins, RDF.type
+        for triple in triples:
+            s, p, o = triple
+            if (s not in stand_ins and o not in stand_ins) or p in BETWEEN_NAMES:
+                yield triple
+            else:
+                yield from product(stand_ins.get(s, (s,)), (p,), (o,) if p == type_ else stand_ins.get(o, (o,)))
+
     def _members(self, nodes: Collection[str] | None) -> Collection[str] | None:
-        return None if nodes is None else {member for node in nodes for member in self._classes.get(node, (node,))}
+        members, names = self._equalities.members.get, self._equalities.names.get
+        return None if nodes is None else {name for node in nodes for name in members(node) or names(node) or (node,)}

@@ -37,6 +37,8 @@ class Kinds:
         """Ontologies, rules and the nodes of axioms: whatever is said about these is an annotation."""
         self.annotating: set[Constant] = set()
         """Undeclared properties that were used to annotate."""
+        self.annotated: set[tuple[Constant, Constant]] = set()
+        """Each property that is not declared for annotations, with each subject that it was used to annotate."""
         self._read_declarations()
         self._declared = self.object_properties | self.data_properties
         self._guess_data_properties(known)
@@ -72,6 +74,7 @@ class Kinds:
         unused = self.properties - self.object_properties - self.data_properties - self._annotation
         object_properties = _own(self.object_properties | (unused - self._data))
         data_properties = _own(self.data_properties | (unused & self._data))
+        logical = object_properties | data_properties
         return Signature(
             classes=_own(self.classes),
             object_properties=object_properties,
@@ -82,6 +85,11 @@ class Kinds:
             datatypes=_own(self.datatypes),
             individuals=_own(self.individuals),
             untyped_properties=(object_properties | data_properties) - self._declared,
+            annotated=frozenset(
+                (verb, node)
+                for verb, node in self.annotated
+                if isinstance(verb, Iri) and verb in logical and not isinstance(node, Literal)
+            ),
         )
 
     def declare_property(self, iri: Iri, data: bool) -> None:

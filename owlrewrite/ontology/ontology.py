@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.terms import Iri, Triple
+from owlrewrite.logic.terms import Individual, Iri, Triple
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,8 @@ class Signature:
     """The properties, among those above, whose kind is not declared but guessed. Data may give them any values."""
     ontologies: frozenset[Iri] = frozenset()
     """The ontology IRIs, version IRIs and addresses of the documents that were loaded."""
+    annotated: frozenset[tuple[Iri, Individual]] = frozenset()
+    """Pairs of an object or data property, and a header, axiom, rule, class or property that it only annotates."""
 
 
 @dataclass(frozen=True, slots=True)

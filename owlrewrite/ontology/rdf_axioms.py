@@ -76,6 +76,7 @@ class AxiomReader:
         if subject in kinds.described or (not kinds.is_logical_property(predicate) and kinds.is_schema(subject)):
             if not kinds.is_logical_property(predicate):
                 kinds.annotating.add(predicate)
+            kinds.annotated.add((predicate, subject))
             return None
         read = self.expressions
         role = read.role(predicate, isinstance(value, Literal))

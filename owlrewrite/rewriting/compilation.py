@@ -7,7 +7,7 @@ from functools import cached_property
 from owlrewrite.logic.expressions import Expression
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Atom, Predicate, variables_of
-from owlrewrite.logic.terms import Iri, Variable
+from owlrewrite.logic.terms import Individual, Iri, Variable
 from owlrewrite.rewriting.normal_form.statements import Statement
 
 
@@ -48,6 +48,10 @@ class CompileOptions:
     """The facts are at hand, so rules can be run forward on them."""
     flat: bool = False
     """The plan will be multiplied out, so recursion is unrolled just once."""
+    sources: Collection[Iri] | None = None
+    """The only classes and properties of the user's whose stored facts are read, annotations aside."""
+    annotated: Collection[tuple[Iri, Individual]] = ()
+    """Pairs of a property that is not among `annotations`, and a subject on which it is an annotation all the same."""
 
     @cached_property
     def key(self) -> Hashable:

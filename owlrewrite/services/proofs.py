@@ -106,9 +106,7 @@ class _Prover:
         session = self.justification.session
         for predicate in sorted(p for p in predicates if p.storable or reads_triples(p)):
             columns = [Variable(f"c{i}") for i in range(predicate.arity)]
-            rows = session.execution.solve(
-                stored(predicate, columns, session.knowledge.compile_options.annotations), columns
-            )
+            rows = session.execution.solve(stored(predicate, columns, session.knowledge.compile_options), columns)
             self.reasons.update(dict.fromkeys(predicate(*map(read_term, row)) for row in sorted(rows)))
 
     def _firings(self, rule: DatalogRule) -> Iterator[tuple[Atom, tuple[Atom, ...]]]:

@@ -1,13 +1,16 @@
 """What is stored under a predicate, as a plan. Besides classes and properties, a few helpers read triples directly."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
-from owlrewrite.logic.expressions import Expression, call, not_literal
+from owlrewrite.logic.expressions import Expression, call, different, not_literal
 from owlrewrite.logic.paths import NegatedSet, Path
 from owlrewrite.logic.rules import TOP, Predicate
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, SWRL
+from owlrewrite.logic.vocabulary import OWL, RDF, RESERVED_NAMESPACES, is_reserved
 from owlrewrite.plan.algebra import UNIT, Members, Plan, Scan, Walk, empty, project, union, where
+from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.normal_form.helpers import Helper
 
 NODE = Predicate("node", 1)
@@ -57,10 +60,10 @@ def members(term: Term, classes: Sequence[Iri]) -> Plan:
     return Scan(term, RDF.type, classes[0]) if len(classes) == 1 else Members(term, tuple(classes))
 
 
-def stored(predicate: Predicate, terms: Sequence[Term], annotations: Collection[Iri]) -> Plan:
+def stored(predicate: Predicate, terms: Sequence[Term], options: CompileOptions) -> Plan:
     """The plan for the stored facts of a predicate."""
     if predicate == STORED:
-        return Scan(*terms)
+        return _scan(Scan(*terms), options)
     if predicate.arity == 2:
         if isinstance(terms[0], Literal):
             return empty(term for term in terms if isinstance(term, Variable))
@@ -71,23 +74,46 @@ def stored(predicate: Predicate, terms: Sequence[Term], annotations: Collection[
     if not isinstance(term, Variable):
         return empty([]) if predicate == TOP and isinstance(term, Literal) else UNIT
     if predicate == NODE:
-        return union([Scan(term, _A, _B), Scan(_B, _A, term)], [term])
-    return _individuals(term, annotations)
+        return union([_scan(Scan(term, _A, _B), options), _scan(Scan(_B, _A, term), options)], [term])
+    return _individuals(term, options)
 
 
-def _individuals(term: Variable, annotations: Collection[Iri]) -> Plan:
-    """Whatever is in a class of the user's, or at either end of a property that is no annotation."""
-    typed = call("||", _is_users(_B), call("IN", _B, OWL.Thing, OWL.NamedIndividual))
-    linked = call("||", _is_users(_A), call("IN", _A, OWL.sameAs, OWL.differentFrom))
-    logical = [linked, *([call("!", call("IN", _A, *sorted(annotations)))] if annotations else [])]
+def _scan(scan: Scan, options: CompileOptions) -> Plan:
+    """The triples that match, less those of the user's classes and properties that are not among the sources."""
+    if options.sources is None:
+        return scan
+    allowed = sorted({*options.sources, *options.annotations})
+
+    def is_read(name: Term) -> Expression:
+        return call("||", call("!", call("ISIRI", name)), _is_reserved(name), call("IN", name, *allowed))
+
+    if isinstance(scan.predicate, Variable):
+        is_class_read = call("||", different(scan.predicate, RDF.type), is_read(scan.object))
+        return where(scan, is_read(scan.predicate), is_class_read)
+    name = scan.object if scan.predicate == RDF.type else scan.predicate
+    return scan if is_reserved(name) else where(scan, is_read(name))
+
+
+def _individuals(term: Variable, options: CompileOptions) -> Plan:
+    """Whatever is in a class of the user's, or at either end of a property assertion."""
+    typed = call("||", call("ISBLANK", _B), call("!", _is_reserved(_B)), call("IN", _B, OWL.Thing, OWL.NamedIndividual))
     parts = [
-        where(Scan(term, RDF.type, _B), call("||", call("ISBLANK", _B), typed)),
-        where(Scan(term, _A, _B), *logical),
-        where(Scan(_B, _A, term), not_literal(term), *logical),
+        where(_scan(Scan(term, RDF.type, _B), options), typed),
+        where(_scan(Scan(term, _A, _B), options), *_is_assertion(term, _A, options)),
+        where(_scan(Scan(_B, _A, term), options), not_literal(term), *_is_assertion(_B, _A, options)),
     ]
     return project(union(parts, [term]), [term])
 
 
-def _is_users(name: Variable) -> Expression:
-    reserved = (call("STRSTARTS", call("STR", name), Literal(space.prefix)) for space in (RDF, RDFS, OWL, SWRL))
-    return call("!", call("||", *reserved))
+def _is_assertion(subject: Variable, verb: Variable, options: CompileOptions) -> Iterator[Expression]:
+    """The conditions under which a triple is neither an annotation nor a part of the ontology's structure."""
+    yield call("||", call("!", _is_reserved(verb)), call("IN", verb, OWL.sameAs, OWL.differentFrom))
+    if options.annotations:
+        yield call("!", call("IN", verb, *sorted(options.annotations)))
+    for name, pairs in groupby(sorted(options.annotated), itemgetter(0)):
+        yield call("||", different(verb, name), call("!", call("IN", subject, *(node for _, node in pairs))))
+
+
+def _is_reserved(name: Term) -> Expression:
+    spaces = (Literal(namespace.prefix) for namespace in RESERVED_NAMESPACES)
+    return call("||", *(call("STRSTARTS", call("STR", name), space) for space in spaces))

@@ -168,16 +168,14 @@ class _Unfolding:
         return self.program.stated(predicate)
 
     def _stored(self, atom: Atom, sources: Sources) -> Iterator[Plan]:
-        annotations = self.options.annotations
+        options = self.options
         named = [c.name for c in sources.classes if isinstance(c.name, Iri) and c.storable and c.name != OWL.Thing]
         if named:
             yield members(atom.terms[0], named)
-        yield from (
-            stored(c, atom.terms, annotations) for c in sources.classes if not c.storable or c.name == OWL.Thing
-        )
+        yield from (stored(c, atom.terms, options) for c in sources.classes if not c.storable or c.name == OWL.Thing)
         ends = atom.terms if len(atom.terms) == 2 else (*atom.terms, next(_locals(atom.terms)))
         for role in sources.roles:
-            yield stored(role.predicate, ends[::-1] if role.inverse else ends, annotations)
+            yield stored(role.predicate, ends[::-1] if role.inverse else ends, options)
 
     def _facts(self, facts: Sequence[DatalogRule], atom: Atom) -> Plan:
         columns = variables_of([atom])
