@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Callable, Collection, Iterable
-from functools import partial
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,8 +12,10 @@ import pyoxigraph
 from owlrewrite.answering.data_axioms import stored_schema
 from owlrewrite.errors import InputError
 from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.gaps import Gap, qualified, report
 from owlrewrite.logic.terms import Triple
 from owlrewrite.ontology.data import load_into, read_quads
+from owlrewrite.ontology.ill_typed import has_mended, is_mended, version_of
 from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.stores.oxigraph import OxigraphStore
 from owlrewrite.stores.remote.endpoint import Endpoint
@@ -91,7 +93,23 @@ def open_data(
         engine = "duckdb" if exported else "oxigraph"
     if exported and engine not in _READING_PARQUET:
         raise InputError(f"Parquet is read by the engines {' and '.join(_READING_PARQUET)}", exported)
-    return ENGINES[engine](_Files(paths, ontology.triples, allow_network, progress, spark))
+    files = _Files(paths, ontology.triples, allow_network, progress, spark)
+    versions = {path: version_of(path) for path in paths}
+    opened = ENGINES[engine](files)
+    if opened.execution.store.canonicalises and not exported:
+        opened.execution.as_written = cache(partial(qualified, partial(_as_written, files, versions)))
+    return opened
+
+
+def _as_written(files: _Files, versions: Mapping[str, object]) -> Execution | None:
+    """The data in a store that keeps every spelling, if loading has mended an ill-typed literal."""
+    for path, version in versions.items():
+        if version is None or version != version_of(path):
+            report(Gap(f"{path} cannot be read again as it was, to look for ill-typed literals; use the engine rdflib"))
+            return None
+    mended = any(is_mended(value) for _, _, value in files.triples)
+    mended = mended or any(has_mended(path, allow_network=files.allow_network) for path in files.paths)
+    return _rdflib(files).execution if mended else None
 
 
 def _live_store(data: Any, engine: str) -> Store | None:

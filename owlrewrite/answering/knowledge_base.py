@@ -71,7 +71,8 @@ class KnowledgeBase:
 
     @cached_property
     def normaliser(self) -> Normaliser:
-        return Normaliser.of(self.ontology.axioms, unique_names=self.options.unique_names)
+        axioms, data = self.ontology.axioms, self.ontology.signature.data_properties
+        return Normaliser.of(axioms, unique_names=self.options.unique_names, data_properties=data)
 
     @cached_property
     def theory(self) -> Theory:

@@ -1,10 +1,11 @@
 """Answers a query, given the plans of its patterns, on a store together with the ontology's own triples."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 
 from owlrewrite.errors import within_depth
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.execution.query_run import QueryRun
+from owlrewrite.logic.gaps import Qualified
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.plan.algebra import Bag, Plan
 from owlrewrite.stores.request import one_request
@@ -14,6 +15,9 @@ from owlrewrite.syntax.sparql.tree import Pattern, Query
 
 class Execution(ActiveGraph):
     """A graph that answers whole queries too. Every method reports its gaps."""
+
+    as_written: "Callable[[], Qualified[Execution | None]] | None" = None
+    """Gives the data with the ill-typed literals that the store mended as it loaded them, if there were any."""
 
     def answer(
         self,

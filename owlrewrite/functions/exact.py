@@ -10,8 +10,9 @@ from owlrewrite.logic.datatypes import Value, contains, is_known_datatype, membe
 from owlrewrite.logic.datatypes.range_conditions import FALSE, TRUE
 from owlrewrite.logic.datatypes.ranges import ZONE_SPREAD
 from owlrewrite.logic.datatypes.values import NoValue, point_of
-from owlrewrite.logic.expressions import Call, ExactFunction, Expression
+from owlrewrite.logic.expressions import Call, ExactFunction, Expression, call
 from owlrewrite.logic.gaps import Gap, report
+from owlrewrite.logic.limits import MOST_DIGITS
 from owlrewrite.logic.terms import Literal, Row, Term, Variable, read_term
 from owlrewrite.logic.value_functions import DIFFERENT_VALUES, VALUE_KEY, RangeTest
 from owlrewrite.logic.vocabulary import RDF, XSD
@@ -85,8 +86,7 @@ def _result(function: ExactFunction, terms: Sequence[Term]) -> str | None:
     if function == VALUE_KEY:
         return _key(*terms)
     if function == DIFFERENT_VALUES:
-        one, other = terms
-        return _truth(isinstance(one, Literal) and isinstance(other, Literal) and same_value(one, other) is False)
+        return _truth(_differ(*terms))
     assert isinstance(function, Builtin)
     if function.name in COMPARISONS:
         return _truth(_compare(COMPARISONS[function.name], *terms))
@@ -116,9 +116,22 @@ def _in_range(test: RangeTest, term: Term) -> bool:
     return bool(verdict)
 
 
+def _differ(one: Term, other: Term) -> bool:
+    """Oxigraph is asked about the values that we do not know, such as durations."""
+    if not isinstance(one, Literal) or not isinstance(other, Literal):
+        return False
+    if (same := same_value(one, other)) is not None:
+        return not same
+    if evaluate(call("!=", one, other), (), [()]).get(()) == TRUE:
+        return True
+    raise Undecided(f"we cannot tell whether {_short(one)} and {_short(other)} are one value")
+
+
 def _key(term: Term) -> str:
     value = value_of(term) if isinstance(term, Literal) else None
     if not isinstance(value, Value):
+        if isinstance(term, Literal) and is_known_datatype(term.datatype) and point_of(term).space is None:
+            report(Gap(f"a number of more than {MOST_DIGITS:,} characters is joined by its spelling"))
         return canonical(term)
     parts = value.key if isinstance(value.key, tuple) else (value.key,)
     return Literal(" ".join(map(str, (value.space, *parts))))

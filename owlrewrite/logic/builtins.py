@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from owlrewrite.logic.axioms import SwrlBuiltin
 from owlrewrite.logic.datatypes import Value, value_of
-from owlrewrite.logic.datatypes.range_conditions import conjunction, disjunction, is_string
+from owlrewrite.logic.datatypes.range_conditions import conjunction, disjunction, surely_unequal
 from owlrewrite.logic.expressions import ExactFunction, Expression, call
 from owlrewrite.logic.limits import MOST_BUILTIN_ARGUMENTS, MOST_EXPONENT
 from owlrewrite.logic.terms import Literal, Variable
@@ -63,16 +63,12 @@ def translate(builtin: SwrlBuiltin, bound: Set[Variable]) -> Expression | Bindin
 
 
 def _comparison(sign: str, one: Expression, other: Expression) -> Expression:
-    """SPARQL's operator, mended where engines differ: on tokens, on NaN, and on the order of booleans."""
+    """SPARQL's operator, mended where engines differ: on other spellings, on NaN, and on the order of booleans."""
     compared, operands = call(sign, one, other), (one, other)
     constants = [value_of(operand) for operand in operands if isinstance(operand, Literal)]
     spaces = {value.space for value in constants if isinstance(value, Value)}
-    if spaces <= {XSD.string} and sign == "!=":
-        texts = [call("ISLITERAL", one), call("ISLITERAL", other), is_string(one), is_string(other)]
-        alike = conjunction([*texts, call("=", _text(one), _text(other))])
-        return conjunction([compared, call("!", alike)])
     if sign in ("=", "!="):
-        return compared
+        return compared if sign == "=" else surely_unequal(one, other)
     if spaces <= {XSD.float, XSD.double}:
         numbers = [
             call("!", conjunction([call("ISNUMERIC", x), call("=", _text(x), Literal("NaN"))])) for x in operands

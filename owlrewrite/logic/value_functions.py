@@ -10,7 +10,14 @@ from collections.abc import Iterator
 from typing import Self
 
 from owlrewrite.logic.concepts import DataRange
-from owlrewrite.logic.datatypes.range_conditions import FALSE, conjunction, disjunction, is_string, membership
+from owlrewrite.logic.datatypes.range_conditions import (
+    FALSE,
+    conjunction,
+    disjunction,
+    is_string,
+    membership,
+    surely_unequal,
+)
 from owlrewrite.logic.datatypes.ranges import literals_in
 from owlrewrite.logic.datatypes.values import Value, value_of
 from owlrewrite.logic.expressions import Call, ExactFunction, Expression, call
@@ -75,7 +82,7 @@ class DifferentValues(ExactFunction):
     """Are they two values? Unlike with `!=`, NaN is one value, and `1` and `1e0` are two."""
 
     def standard(self, *arguments: Expression) -> Expression:
-        return conjunction([call("!=", *arguments), call("!=", *(call("STR", term) for term in arguments))])
+        return conjunction([surely_unequal(*arguments), call("!=", *(call("STR", term) for term in arguments))])
 
 
 VALUE_KEY, DIFFERENT_VALUES = ValueKey("value key"), DifferentValues("different values")

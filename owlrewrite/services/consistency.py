@@ -91,6 +91,16 @@ class Consistency:
 
 def check(session: Session) -> Consistency:
     """Checks the default graph and, in a local store, each named graph by itself."""
+    verdict, as_written = _check_graphs(session), session.execution.as_written
+    if verdict.consistent is False or as_written is None or not data_ranges(session.knowledge):
+        return verdict
+    written, gaps = session.request(lambda: as_written().use())
+    if written is not None:
+        return _check_graphs(Session(session.knowledge, written))
+    return replace(verdict, consistent=None, gaps=(*verdict.gaps, *gaps)) if gaps else verdict
+
+
+def _check_graphs(session: Session) -> Consistency:
     verdict, store = _check_graph(session), session.execution.store
     names = () if store.remote or verdict.consistent is False else sorted(store.graph_names())
     if not names or _check_graph(session.over(names)).consistent:

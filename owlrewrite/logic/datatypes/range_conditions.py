@@ -101,6 +101,16 @@ def is_string(term: Expression) -> Expression:
     return _typed(term, *STRING_TYPES)
 
 
+def surely_unequal(one: Expression, other: Expression) -> Expression:
+    """SPARQL's `!=`, but never true because the store fails to see through a spelling."""
+    literals = [call("ISLITERAL", term) for term in (one, other)]
+    one_string = conjunction(
+        [*literals, is_string(one), is_string(other), call("=", call("STR", one), call("STR", other))]
+    )
+    known = [disjunction([call("!", call("ISLITERAL", term)), _is_known(term)]) for term in (one, other)]
+    return conjunction([call("!=", one, other), call("!", one_string), *known])
+
+
 def _is_known(term: Expression) -> Expression:
     """Does the store know the literal's value? If not, a test may fail although the value is in the range.
 
@@ -156,7 +166,7 @@ def _in_datatype(datatype: Datatype, term: Expression) -> _Test:
 def _compared(sign: str, number: Expression, bound: Position) -> Expression:
     """Engines hold integers in 64 bits, and would fail on a bound outside them."""
     numerator, denominator = Fraction(bound).as_integer_ratio()
-    if denominator == 1 and numerator >= 2**63:
+    if denominator == 1 and abs(numerator) >= 2**63:
         return call(sign, number, Literal(f"{numerator}.0", XSD.decimal))
     scaled = number if denominator == 1 else call("*", number, Literal(str(denominator), XSD.integer))
     return call(sign, scaled, Literal(str(numerator), XSD.integer))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic.concepts import AtMost, Concept, Filler, HasSelf, HasValue, Not, Or, Role, top
@@ -49,12 +49,16 @@ class Normaliser:
     unique_names: bool = False
     datatypes: Mapping[Iri, ax.DatatypeDefinition] = field(default_factory=dict)
     defined_once: frozenset[Iri] = frozenset()
+    data_properties: frozenset[Iri] = frozenset()
 
     @classmethod
-    def of(cls, axioms: Sequence[ax.Axiom], *, unique_names: bool) -> "Normaliser":
+    def of(
+        cls, axioms: Sequence[ax.Axiom], *, unique_names: bool, data_properties: frozenset[Iri] = frozenset()
+    ) -> "Normaliser":
         definitions = Counter(d[0] for a in axioms if isinstance(a, ax.EquivalentClasses) and (d := _definition(a)))
         datatypes = {a.datatype: a for a in axioms if isinstance(a, ax.DatatypeDefinition)}
-        return cls(unique_names, datatypes, frozenset(iri for iri, count in definitions.items() if count == 1))
+        defined_once = frozenset(iri for iri, count in definitions.items() if count == 1)
+        return cls(unique_names, datatypes, defined_once, data_properties)
 
     def naming(self, *origins: Origin) -> StructuralTransformation:
         return StructuralTransformation(origins, self.unique_names, self.datatypes)
@@ -80,6 +84,9 @@ class Normaliser:
                 _characteristic(naming, trait, role)
             case ax.HasKey():
                 _key(naming, axiom)
+            case ax.SubPropertyChain(chain, sup) if len(chain) > 1:
+                _chain(naming, chain, sup)
+                _chain_by_value(naming, chain, sup, self.data_properties)
             case ax.SwrlRule():
                 swrl_rules(naming, axiom)
             case _:
@@ -162,24 +169,23 @@ def _chain(naming: StructuralTransformation, chain: Sequence[Role], sup: Role) -
     if sup.iri not in _UNIVERSAL:
         directed_roles = tuple(naming.role(role, negative=True) for role in chain)
         naming.statements.append(RoleChain(directed_roles, naming.role(sup), naming.origins))
-        if any(role.data for role in chain):
-            _chain_by_value(naming, chain, sup)
 
 
-def _chain_by_value(naming: StructuralTransformation, chain: Sequence[Role], sup: Role) -> None:
-    """Adds the chain as a rule in which steps that meet in a literal are joined by its value."""
-    stops, last = [Variable(f"y{i}") for i in range(len(chain) + 1)], len(chain)
-    body = []
+def _chain_by_value(naming: StructuralTransformation, chain: Sequence[Role], sup: Role, data: Container[Iri]) -> None:
+    """If two steps meet in a value of data properties, adds a rule that joins them there on all its spellings."""
+    pairs = enumerate(pairwise(chain), 1)
+    values = {i for i, (a, b) in pairs if not a.inverse and b.inverse and (a.iri in data or b.iri in data)}
+    if not values or sup.iri in _UNIVERSAL:
+        return
+    stops, body = [Variable(f"y{i}") for i in range(len(chain) + 1)], []
     for i, role in enumerate(chain):
-        directed = DirectedRole.of(role)
-        owner, value = (i + 1, i) if role.inverse else (i, i + 1)
-        if role.data and value not in (0, last):
-            body.append(keyed(naming, directed.predicate)(stops[owner], Variable(f"v{i}"), stops[value]))
+        predicate, (owner, value) = Predicate(role.iri, 2), (i + 1, i) if role.inverse else (i, i + 1)
+        if value in values:
+            body.append(keyed(naming, predicate)(stops[owner], Variable(f"v{i}"), stops[value]))
         else:
-            body.append(edge(directed, stops[i], stops[i + 1]))
-    if any(atom.predicate.arity == 3 for atom in body):
-        head = edge(naming.role(sup), stops[0], stops[last])
-        naming.statements.append(DatalogRule(head, tuple(body), origins=naming.origins))
+            body.append(predicate(stops[owner], stops[value]))
+    head = edge(naming.role(sup), stops[0], stops[-1])
+    naming.statements.append(DatalogRule(head, tuple(body), origins=naming.origins))
 
 
 def _property_axiom(naming: StructuralTransformation, axiom: ax.Axiom) -> None:
