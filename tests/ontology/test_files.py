@@ -84,16 +84,16 @@ def test_references_resolve_as_in_oxigraph(segments, start, end, base):
 def test_parser_tables_are_cached_only_where_no_one_else_can_write(tmp_path, monkeypatch):
     def fresh_parse():
         monkeypatch.setattr(grammars, "_parsers", {})
-        return grammars.parser("functional").parse("Ontology()").children[0].children
+        return [tree.data for tree in grammars.parser("dlgp").parse("@una").children]
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    assert fresh_parse() == fresh_parse() == ["Ontology"]
+    assert fresh_parse() == fresh_parse() == ["una"]
     (cache,) = (tmp_path / "owlrewrite").iterdir()
     cache.write_bytes(b"damaged")
     cache.parent.chmod(0o777)
-    assert (fresh_parse(), cache.read_bytes()) == (["Ontology"], b"damaged")
+    assert (fresh_parse(), cache.read_bytes()) == (["una"], b"damaged")
     cache.parent.chmod(0o700)
-    assert fresh_parse() == ["Ontology"]
+    assert fresh_parse() == ["una"]
     assert cache.read_bytes() != b"damaged"
     monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
-    assert fresh_parse() == ["Ontology"]
+    assert fresh_parse() == ["una"]
