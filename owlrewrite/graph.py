@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import rdflib
@@ -17,6 +17,7 @@ from owlrewrite.answering.triples import describe, entailed
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.terms import Constant, Variable, read_term
 from owlrewrite.results import ReasonedResult
+from owlrewrite.serializers import ExactGraph
 from owlrewrite.stores.rdflib_terms import RdflibTerms
 from owlrewrite.stores.store import Answer, Store
 from owlrewrite.syntax.sparql.splice import with_values
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from owlrewrite.services.explanation import Explanation
 
 
-class ReasoningGraph(rdflib.Graph):
+class ReasoningGraph(ExactGraph):
     """A read-only view: `query`, `triples`, `subjects`, `in` and the rest see inferences, and no data is copied."""
 
     def __init__(self, rewriter: Rewriter, sessions: CurrentSession, terms: RdflibTerms | None, data: object) -> None:
@@ -57,8 +58,9 @@ class ReasoningGraph(rdflib.Graph):
     ) -> ReasonedResult:
         """The certain answers to a query: its text, or what `prepareQuery` or `Reasoner.parse` made of that."""
         terms, session = self._terms(), self._sessions.current()
-        query = self._parsed(query_object, initNs, base)
-        bound = with_values(query, self._bindings(initBindings, terms)) if initBindings else query
+        given = self._bindings(initBindings or {}, terms)
+        query = self._parsed(query_object, initNs, base, given)
+        bound = with_values(query, given)
 
         def answer() -> Answer:
             warn_of_unknown_names(query, session.knowledge, session.execution)
@@ -77,27 +79,34 @@ class ReasoningGraph(rdflib.Graph):
         from owlrewrite.services.explanation import explain
 
         parsed = self._parsed(query, None, None)
-        return explain(self._sessions.current(), parsed, self._answer(parsed, answer))
+        values = {name: _expanded(value, parsed) for name, value in self._answer(parsed, answer).items()}
+        explanation = explain(self._sessions.current(), parsed, self._bindings(values, self._terms()))
+        for value in () if explanation.follows else values.values():
+            if type(value) is str and _PREFIXED.fullmatch(value) and not _IRI.fullmatch(value):
+                raise InputError(f"the prefix of {value} is not declared; give an rdflib.URIRef or an rdflib.Literal")
+        return explanation
 
-    def _parsed(self, query: Any, namespaces: Mapping[str, Any] | None, base: str | None) -> Query:
+    def _parsed(
+        self, query: Any, namespaces: Mapping[str, Any] | None, base: str | None, given: Collection[Variable] = ()
+    ) -> Query:
         if prepared := getattr(query, "_original_args", None):
             query, namespaces, base = prepared[0], {**(namespaces or {}), **prepared[1]}, prepared[2] or base
         inherited = dict(self._data.namespaces()) if isinstance(self._data, rdflib.Graph) else {}
         prefixes = {**inherited, **dict(self.store.namespaces()), **(namespaces or {})}
-        return self.rewriter.knowledge.parse(query, {p: str(iri) for p, iri in prefixes.items()}, base)
+        return self.rewriter.knowledge.parse(query, {p: str(iri) for p, iri in prefixes.items()}, base, given=given)
 
     def _bindings(self, bindings: Mapping[Any, Any], terms: RdflibTerms) -> dict[Variable, Constant]:
         return {Variable(str(name).lstrip("?$")): _constant(v, terms) for name, v in bindings.items() if v is not None}
 
-    def _answer(self, query: Query, answer: Any) -> dict[Variable, Constant]:
+    def _answer(self, query: Query, answer: Any) -> Mapping[Any, Any]:
         if not isinstance(answer, Mapping):
             row = answer if isinstance(answer, tuple | list) else [answer]
             if answer is None or isinstance(answer, bool):
                 row = ()
             if len(row) != len(query.columns):
                 raise InputError(f"the query has {len(query.columns)} variables, and the answer {len(row)} values")
-            answer = dict(zip(query.columns, row, strict=True))
-        return self._bindings(answer, self._terms())
+            return dict(zip(query.columns, row, strict=True))
+        return answer
 
     def __reduce__(self) -> NoReturn:
         raise InputError("a reasoning graph cannot be pickled: make a `Reasoner` in each process")
@@ -115,6 +124,19 @@ def _constant(value: Any, terms: RdflibTerms) -> Constant:
     return term
 
 
+def _expanded(value: Any, query: Query) -> Any:
+    """The IRI for a plain string that is one in brackets, or a name with a prefix of the query. Other values stay."""
+    if type(value) is not str:
+        return value
+    if re.fullmatch(r"<\w+:[^\s<>]*>", value):
+        return rdflib.URIRef(value[1:-1])
+    name = _PREFIXED.fullmatch(value)
+    if name and name[1] in query.prefixes and not name[2].startswith("//"):
+        return rdflib.URIRef(query.prefixes[name[1]] + name[2])
+    return value
+
+
+_PREFIXED = re.compile(r"((?:[^\W\d_][\w.-]*)?):([^\s<>\"]+)")
 _IRI = re.compile(r"(https?|urn|file|mailto|tag):[^\s<>\"]+")
 
 

@@ -7,6 +7,7 @@ import rdflib
 from rdflib.query import Result, ResultRow
 
 from owlrewrite.logic.gaps import Gap
+from owlrewrite.serializers import ExactGraph, row_format
 from owlrewrite.stores.rdflib_terms import RdflibTerms
 from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.tree import Query
@@ -25,7 +26,7 @@ class ReasonedResult(Result):
         if query.form == "SELECT":
             self.vars = [rdflib.Variable(column.name) for column in answer.columns]
         elif answer.triples is not None:
-            self.graph = rdflib.Graph(bind_namespaces="core")
+            self.graph = ExactGraph(bind_namespaces="core")
             for prefix, namespace in query.prefixes.items():
                 self.graph.bind(prefix, namespace)
             self.graph += terms.rows(answer.triples)  # type: ignore[arg-type]
@@ -44,6 +45,11 @@ class ReasonedResult(Result):
     @bindings.setter
     def bindings(self, bindings: Any) -> None:
         self._bindings = list(bindings)
+
+    def serialize(self, destination: Any = None, encoding: str = "utf-8", format: str = "xml", **args: Any) -> Any:
+        """As in rdflib, with every term as it is, and with `tsv` as a further format."""
+        chosen = row_format(format) if self.graph is None else {"format": format}
+        return super().serialize(destination, encoding, **args, **chosen)
 
     def __len__(self) -> int:
         return len(self.answer.rows) if self._unread else super().__len__()

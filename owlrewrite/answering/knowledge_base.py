@@ -13,7 +13,7 @@ from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
-from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
 from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.rewriting.compilation import CompileOptions
@@ -55,14 +55,19 @@ class KnowledgeBase:
         return {**STANDARD_PREFIXES, **self.ontology.prefixes}
 
     def parse(
-        self, query: object, prefixes: Mapping[str, str] | None = None, base: str | None = None, source: str = "query"
+        self,
+        query: object,
+        prefixes: Mapping[str, str] | None = None,
+        base: str | None = None,
+        source: str = "query",
+        given: Collection[Variable] = (),
     ) -> Query:
         """Parses SPARQL text, which may use the ontology's prefixes and these."""
         if isinstance(query, Query):
             return query
         if not isinstance(query, str):
             raise InputError(f"a query is SPARQL text, not {type(query).__name__}")
-        return parse_query(query, prefixes={**self.prefixes, **(prefixes or {})}, base=base, source=source)
+        return parse_query(query, prefixes={**self.prefixes, **(prefixes or {})}, base=base, source=source, given=given)
 
     @cached_property
     def rules_as_axioms(self) -> dict[ExistentialRule, tuple[Axiom, ...] | None]:

@@ -81,7 +81,7 @@ def _write(result: ReasonedResult, query: Query, output: str) -> None:
     from owlrewrite.formats import written
 
     sys.stdout.flush()
-    sys.stdout.buffer.write(written(result, output))
+    sys.stdout.buffer.write(written(result.answer, output, query.prefixes))
 
 
 @cli.command()

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from rich.cells import cell_len
 
-from owlrewrite.cli.status import printable, say
+from owlrewrite.cli.status import escaped, printable, say
 from owlrewrite.logic.terms import Literal, read_term
 from owlrewrite.logic.vocabulary import XSD
 from owlrewrite.stores.store import Answer
-from owlrewrite.syntax.sparql.notation import Notation
+from owlrewrite.syntax.sparql.notation import TurtleNotation
 
 if TYPE_CHECKING:
     from owlrewrite.existential_rules.dependency_graph import Component
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     from owlrewrite.services.consistency import Consistency
 
 T = TypeVar("T")
-_BARE = (XSD.integer, XSD.decimal, XSD.double, XSD.boolean)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_BARE = {XSD.integer: _NUMBER, XSD.decimal: _NUMBER, XSD.double: _NUMBER, XSD.boolean: re.compile("true|false")}
 _WIDEST_PADDED = 60
 
 
@@ -37,13 +39,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 def show_rows(answer: Answer, prefixes: Mapping[str, str], *, complete: bool) -> None:
     """Prints the rows of a SELECT, their number, and whether they are all."""
-    notation = Notation(prefixes)
+    notation = TurtleNotation(prefixes)
 
     def cell(spelling: str | None) -> str:
-        term = read_term(spelling) if spelling else ""
-        if isinstance(term, Literal) and term.datatype in _BARE:
+        if not spelling:
+            return ""
+        term = read_term(spelling)
+        if isinstance(term, Literal) and term.datatype in _BARE and _BARE[term.datatype].fullmatch(term.lexical):
             return term.lexical
-        return notation.constant(term) if term[:1] in ("<", '"') else term
+        return "".join(c if c.isprintable() else escaped(c) for c in notation.constant(term))
 
     table([column.name for column in answer.columns], ([*map(cell, row)] for row in answer.rows))
     noun = "row" if len(answer.rows) == 1 else "rows"

@@ -117,7 +117,7 @@ def serve(
 def _warm_up(graph: ReasoningGraph) -> None:
     """Does the work of a first query once, and not in every worker. A store that is down now may come up later."""
     try:
-        written(graph.query("ASK { <urn:owlrewrite:nothing> rdfs:label [] }"), "json")
+        written(graph.query("ASK { <urn:owlrewrite:nothing> rdfs:label [] }").answer, "json", {})
     except StoreError as error:
         warnings.warn(str(error), OwlRewriteWarning, stacklevel=3)
 

@@ -10,8 +10,8 @@ from owlrewrite.formats import written
 from owlrewrite.graph import ReasoningGraph
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri
-from owlrewrite.results import ReasonedResult
 from owlrewrite.server.protocol import Operation, Rejected, negotiate
+from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset
 
@@ -83,7 +83,8 @@ class Responder:
         formats = _ROWS if query.form in ("SELECT", "ASK") else _TRIPLES
         media_type = negotiate(accept, formats)
         result = self.graph.query(query if self.allow_fetch else self._confined(query))
-        return Reply(200, media_type, _serialised(result, formats[media_type]), _verdict(result.gaps))
+        body = _serialised(result.answer, formats[media_type], query.prefixes)
+        return Reply(200, media_type, body, _verdict(result.gaps))
 
     def _rewriting(self, query: tree.Query, form: str, accept: str) -> Reply:
         media_type = negotiate(accept, _REWRITING)
@@ -110,13 +111,11 @@ class Responder:
         return with_dataset(query, default or [_NO_GRAPH], named)
 
 
-def _serialised(result: ReasonedResult, name: str) -> bytes:
-    if result.graph is None:
-        return written(result, name)
+def _serialised(answer: Answer, name: str, prefixes: Mapping[str, str]) -> bytes:
     try:
-        return result.graph.serialize(format=name, encoding="utf-8")
-    except ValueError as error:  # RDF/XML cannot spell every property
-        raise Rejected(406, f"this answer cannot be written in that format: {error}") from None
+        return written(answer, name, prefixes)
+    except InputError as error:
+        raise Rejected(406, str(error)) from None
 
 
 def _verdict(gaps: Sequence[Gap]) -> dict[str, str]:

@@ -48,6 +48,9 @@ class Consistency:
     graph: str | None = None
     """The named graph that is inconsistent, in N-Triples, if it is not the default graph."""
 
+    def __bool__(self) -> bool:
+        return self.consistent is True
+
     @property
     def count(self) -> int:
         """The individuals and values at which a contradiction shows. Several may share one cause."""

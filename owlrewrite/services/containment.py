@@ -47,6 +47,9 @@ class Containment:
     """Each term in N-Triples."""
     answer: Row = ()
 
+    def __bool__(self) -> bool:
+        return self.holds is True
+
     @property
     def ntriples(self) -> str:
         return "".join(f"{' '.join(triple)} .\n" for triple in self.counterexample)

@@ -32,6 +32,9 @@ class Explanation:
     """One for each basic graph pattern that the answer rests on."""
     gaps: tuple[Gap, ...] = ()
 
+    def __bool__(self) -> bool:
+        return self.follows is True
+
     def __str__(self) -> str:
         if self.follows:
             return "\n".join(

@@ -13,6 +13,7 @@ from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import DIFFERENT, Atom, ConjunctiveQuery, variables_of
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
+from owlrewrite.verification.arguments import as_axioms, as_facts, as_queries, as_rows, as_term
 from owlrewrite.verification.compiled_axioms import CompiledAxioms
 from owlrewrite.verification.concept_table import BOTH, LAST_RESORT, TOP
 from owlrewrite.verification.cycle_elimination import CycleElimination, read_conjunction, relaxed
@@ -37,6 +38,9 @@ class Verified:
     support: Callable[[Row], Support] = field(compare=False, repr=False)
     """The axioms and facts that give a row. It proves the row again, with a budget of the same size."""
 
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
 
 def verify(
     axioms: Iterable[Axiom],
@@ -49,7 +53,8 @@ def verify(
     named: Set[Variable] = frozenset(),
 ) -> Verified:
     """Finds the certain answers beyond `known`. Variables in `named` match only names, as answer variables do."""
-    steps, everything = as_budget(budget), Support(tuple(axioms))
+    steps, everything = as_budget(budget), Support(as_axioms(axioms))
+    queries, known, named = as_queries(queries), as_rows(known), {Variable(as_term(v)[1:]) for v in named}
     rows: dict[Row, int] = {}
 
     def prepare(given: Support, budget: Budget, *, track: bool = False, loose: bool = False) -> _Inquiry:
@@ -58,13 +63,13 @@ def verify(
         return _Inquiry(knowledge, queries, named, budget, loose=loose)
 
     def support(row: Row) -> Support:
-        fresh = Budget(steps.steps, steps.work)
+        fresh, row = Budget(steps.steps, steps.work), tuple(map(as_term, row))
         return shrunk([*everything.axioms, *everything.facts], lambda s: prepare(s, fresh, track=True).prove(row))
 
     with collecting_gaps() as gaps:
         try:
             with reporting_limits():
-                everything = Support(everything.axioms, tuple(admitted(facts, steps)))
+                everything = Support(everything.axioms, tuple(admitted(as_facts(facts), steps)))
                 prepare(everything, steps).run(known, rows)
                 if list(gaps) == [_CYCLE]:
                     more: dict[Row, int] = {}

@@ -7,6 +7,7 @@ from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Triple
+from owlrewrite.verification.arguments import as_axioms, as_facts
 from owlrewrite.verification.compiled_axioms import CompiledAxioms
 from owlrewrite.verification.evidence import Support, admitted, as_budget, reporting_limits, shrunk
 from owlrewrite.verification.graph_nodes import Clash
@@ -22,6 +23,9 @@ class Verdict:
     gaps: tuple[Gap, ...] = ()
     axioms: tuple[Axiom, ...] = ()
     facts: tuple[Triple, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.consistent is True
 
 
 def check_consistency(
@@ -48,7 +52,7 @@ def check_consistency(
     with collecting_gaps() as collected:
         used = None
         with reporting_limits():
-            used = refute(Support(tuple(axioms), tuple(admitted(facts, steps))))
+            used = refute(Support(as_axioms(axioms), tuple(admitted(as_facts(facts), steps))))
         gaps = collected.take()
     if used is None:
         return Verdict(None if gaps else True, gaps)

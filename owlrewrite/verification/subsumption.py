@@ -9,6 +9,7 @@ from owlrewrite.logic.concepts import And, Concept, Not
 from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, disregarding_gaps, qualified, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Iri
+from owlrewrite.verification.arguments import as_axioms, as_concept
 from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms
 from owlrewrite.verification.concept_table import ATOM, NAME, NOT_NAME
 from owlrewrite.verification.evidence import as_budget, reporting_limits
@@ -23,6 +24,9 @@ class Judgement:
     holds: bool | None
     gaps: tuple[Gap, ...] = ()
 
+    def __bool__(self) -> bool:
+        return self.holds is True
+
 
 class Schema:
     """Answers many questions about concepts, and compiles the axioms once. It is safe to share between threads.
@@ -34,7 +38,7 @@ class Schema:
     def __init__(
         self, axioms: Iterable[Axiom], *, unique_names: bool = False, budget: Budget | int = DEFAULT_BUDGET
     ) -> None:
-        self._axioms, self._unique_names, self._budget = tuple(axioms), unique_names, budget
+        self._axioms, self._unique_names, self._budget = as_axioms(axioms), unique_names, budget
         self._knowledge: Qualified[CompiledAxioms] | None = None
         self._satisfiable: set[object] = set()
         """Classes that have had an instance in some model."""
@@ -43,17 +47,17 @@ class Schema:
         self._lock = Lock()
 
     def satisfiable(self, concept: Concept) -> Judgement:
-        return self._judge(concept, as_budget(self._budget))
+        return self._judge(as_concept(concept), as_budget(self._budget))
 
     def subsumes(self, sup: Concept, sub: Concept) -> Judgement:
         """Is `sub ⊑ sup` entailed?"""
-        counterexample = self.satisfiable(And((sub, Not(sup))))
+        counterexample = self._judge(And((as_concept(sub), Not(as_concept(sup)))), as_budget(self._budget))
         return counterexample if counterexample.holds is None else Judgement(not counterexample.holds)
 
     def unsatisfiable(self, classes: Iterable[Iri]) -> tuple[tuple[Iri, ...], tuple[Gap, ...]]:
         """Those of the classes that can have no instance, and why there may be more. All share one budget."""
         budget = as_budget(self._budget)
-        judgements = {iri: self._judge(iri, budget) for iri in sorted(classes)}
+        judgements = {iri: self._judge(as_concept(iri), budget) for iri in sorted(classes)}
         gaps = dict.fromkeys(gap for judgement in judgements.values() for gap in judgement.gaps)
         return tuple(iri for iri, judgement in judgements.items() if judgement.holds is False), tuple(gaps)
 

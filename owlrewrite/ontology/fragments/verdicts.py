@@ -65,6 +65,9 @@ class Membership:
     def holds(self) -> bool:
         return not self.breaches
 
+    def __bool__(self) -> bool:
+        return self.holds
+
 
 @dataclass(frozen=True, slots=True)
 class Fragments:

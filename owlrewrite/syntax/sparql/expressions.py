@@ -7,7 +7,7 @@ from lark import Token
 from owlrewrite.logic.expressions import Call, Expression, call
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.syntax.sparql.terms import Node, kind, nearest, number
-from owlrewrite.syntax.sparql.tree import Accessor, Aggregate, Exists, Group, Span
+from owlrewrite.syntax.sparql.tree import Accessor, Aggregate, Exists, Group, Mention, Span
 from owlrewrite.syntax.sparql.triples import TripleReader
 
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
@@ -29,6 +29,7 @@ _ARITIES = {name: arity for arity, names in _BY_ARITY.items() for name in names.
 
 class ExpressionReader(TripleReader, ABC):
     accessors: list[Accessor]
+    mentions: list[Mention]
 
     @abstractmethod
     def group(self, node: Node) -> Group: ...
@@ -37,7 +38,10 @@ class ExpressionReader(TripleReader, ABC):
         """`aggregates` says whether one may stand here."""
         rule = kind(node)
         if isinstance(node, Token) or rule == "string":
-            return self.term(node)
+            term = self.term(node)
+            if aggregates and isinstance(term, Variable):
+                self.mentions.append(Mention(Span(node.start_pos or 0, node.end_pos or 0), term, "({})"))
+            return term
         parts = node.children
         if rule in ("sum", "product"):
             return self._arithmetic(parts[0], parts[1:], aggregates)
@@ -93,6 +97,9 @@ class ExpressionReader(TripleReader, ABC):
         arguments = self._all(operands, aggregates and not is_aggregate)
         if function == "BOUND" and not (isinstance(operands[0], Token) and isinstance(arguments[0], Variable)):
             raise self.error("BOUND takes a variable", operands[0])
+        if function == "BOUND" and aggregates:
+            operand = self.mentions.pop()
+            self.mentions.append(Mention(Span(name.start_pos or 0, operand.span.end), operand.variable, "(true"))
         if function in ("STR", "DATATYPE") and kind(operands[0]) == "VAR":
             place = Span(name.start_pos or 0, operands[0].end_pos)
             self.accessors.append(Accessor(place, function, self.variable(operands[0])))

@@ -1,6 +1,6 @@
 """Groups and selects, with the standard's rules on the scope of variables and blank node labels."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from lark import Token
 
@@ -20,13 +20,15 @@ def span(node: Node) -> Span:
 
 
 class GroupReader(ExpressionReader):
-    def __init__(self, text: str, source: str, prefixes: Mapping[str, str], base: str | None) -> None:
+    def __init__(
+        self, text: str, source: str, prefixes: Mapping[str, str], base: str | None, given: Collection[Variable]
+    ) -> None:
         super().__init__(text, source, prefixes, base)
         self.labels: set[str] = set()
         self.repairs: list[Edit] = []
         self.shields: list[tuple[Span, tuple[Variable, ...], str]] = []
         """Where the variables in scope have to be listed, and the text around them."""
-        self.accessors = []
+        self.accessors, self.mentions, self.given = [], [], given
         self.has_service = False
         self.in_service = False
 
@@ -48,6 +50,7 @@ class GroupReader(ExpressionReader):
 
     def select(self, clauses: Mapping[str, Node], where: tree.Group, items: list[tree.SelectItem]) -> tree.Select:
         """`items` are for the forms that have no SELECT clause."""
+        outer, self.mentions = self.mentions, []
         keys = tuple(map(self._group_key, _children(clauses, "group_by")))
         for key, node in zip(keys, _children(clauses, "group_by"), strict=True):
             if key.variable not in (None, key.expression) and key.variable in in_scope(where):
@@ -71,7 +74,9 @@ class GroupReader(ExpressionReader):
             offset=counts.get("OFFSET", 0),
             values=values,
             paged="OFFSET" in counts,
+            mentions=tuple(self.mentions),
         )
+        self.mentions = outer
         taken = {key.variable for key in keys} if select.grouped else set(available)
         for item, node in listed.items():
             if item.expression is not None and item.variable in taken:
@@ -162,6 +167,7 @@ class GroupReader(ExpressionReader):
                 self.repairs.append(Edit(span(node), " "))
             else:
                 items[tree.SelectItem(variable)] = node
+                self.mentions.append(tree.Mention(span(node), variable, f"({{}} AS {variable})"))
             selected.add(variable)
         return items
 
@@ -171,7 +177,7 @@ class GroupReader(ExpressionReader):
         known = {key.variable for key in select.group_by} | set(select.values.columns if select.values else ())
         for item, node in items.items():
             for variable in _outside_aggregates(item.expression or item.variable):
-                if variable not in known:
+                if variable not in known and variable not in self.given:
                     raise self.error(f"{variable} is neither in GROUP BY nor inside an aggregate", node)
             known.add(item.variable)
 

@@ -96,8 +96,21 @@ class Notation:
         if bare := _BARE.fullmatch(spelling):
             return bare[1] or bare[2]
         end = spelling.rindex('"') + 1
-        quoted, suffix = _ESCAPE.sub(_unambiguous, spelling[:end]), spelling[end:]
+        quoted, suffix = self._string(spelling[:end]), spelling[end:]
         return quoted + ("^^" + self.constant(suffix[2:]) if suffix.startswith("^^") else suffix)
+
+    def _string(self, quoted: str) -> str:
+        return _ESCAPE.sub(_unambiguous, quoted)
+
+
+class TurtleNotation(Notation):
+    """Constants as Turtle has them, and as people read them: blank nodes too, and no escapes but N-Triples' own."""
+
+    def constant(self, spelling: str) -> str:
+        return str(spelling) if spelling[0] == "_" else super().constant(spelling)
+
+    def _string(self, quoted: str) -> str:
+        return quoted
 
 
 def _unambiguous(escape: re.Match[str]) -> str:

@@ -1,7 +1,7 @@
 """Reads a SPARQL 1.1 query."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import count
 from types import MappingProxyType
 
@@ -26,9 +26,16 @@ _FORMS: dict[str, tree.Form] = {"select": "SELECT", "ask": "ASK", "describe": "D
 
 
 def parse_query(
-    text: str, *, prefixes: Mapping[str, str] = NO_PREFIXES, base: str | None = None, source: str = "query"
+    text: str,
+    *,
+    prefixes: Mapping[str, str] = NO_PREFIXES,
+    base: str | None = None,
+    source: str = "query",
+    given: Collection[Variable] = (),
 ) -> Query:
     """`prefixes`, and those of RDF, RDFS, OWL and XML Schema, need no declaration. `source` names the text in errors.
+
+    The `given` variables are about to get values, so they may be selected without being grouped.
 
     >>> parse_query("SELECT * { ?x a owl:Class ; rdfs:label [] }").columns
     (?x,)
@@ -40,7 +47,7 @@ def parse_query(
         prologue, body = grammars.parser("sparql").parse(text).children
     except lark.UnexpectedInput as error:
         raise _syntax_error(error, text, source) from None
-    return _QueryReader(text, source, {**STANDARD_PREFIXES, **prefixes}, base).query(prologue, body)
+    return _QueryReader(text, source, {**STANDARD_PREFIXES, **prefixes}, base, given).query(prologue, body)
 
 
 def _syntax_error(error: lark.UnexpectedInput, text: str, source: str) -> InputError:

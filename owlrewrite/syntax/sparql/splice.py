@@ -67,14 +67,21 @@ def with_values(query: Query, bindings: Mapping[Variable, Constant]) -> Query:
     if query.select.where.span == tree.NOWHERE:
         start = query.layout.dataset_start
         return _reread(query, [Edit(Span(start, start), f" WHERE {{{_values(used, used)}}} ")])
-    return _reread(query, list(_bind_select(query.select, used)))
+    # CONSTRUCT WHERE takes triples alone, so it gets its template.
+    template = [edit for edit in query.layout.shields if edit.span.end <= query.layout.dataset_start]
+    return _reread(query, [*(template if query.form == "CONSTRUCT" else ()), *_bind_select(query.select, used)])
 
 
 def _bind_select(select: tree.Select, bindings: Mapping[Variable, Constant]) -> Iterator[Edit]:
     expressions = (*select.columns, *select.expressions, *(key.expression for key in select.group_by))
     assigned = {item.variable for item in select.items if item.expression is not None}
     free = {variable: value for variable, value in bindings.items() if variable not in assigned}
-    yield from _bind_group(select.where, free, expressions)
+    yield from _bind_group(select.where, free, (*expressions, *(select.values.columns if select.values else ())))
+    keys = {key.variable for key in select.group_by}
+    for span, variable, template in select.mentions if select.grouped else ():
+        if variable in free and variable not in keys:  # grouping hides it from SELECT, HAVING and ORDER BY
+            value = free[variable]
+            yield Edit(span, template.format(f"SAMPLE({variable})" if isinstance(value, Blank) else value))
 
 
 def _bind_group(

@@ -151,6 +151,14 @@ class OrderKey:
     descending: bool = False
 
 
+class Mention(NamedTuple):
+    """A use of a variable. `template` is the text for the span, with `{}` for an expression in the variable's place."""
+
+    span: Span
+    variable: Variable
+    template: str
+
+
 @dataclass(frozen=True, slots=True)
 class Select:
     """A subquery, which is the only element of its group, or the body of a query of any form. `*` is expanded."""
@@ -168,6 +176,8 @@ class Select:
     """The VALUES clause at the end."""
     paged: bool = False
     """It has an OFFSET, be it 0."""
+    mentions: tuple[Mention, ...] = field(default=(), repr=False, compare=False)
+    """The variables of SELECT, HAVING and ORDER BY that stand outside aggregates."""
 
     @property
     def columns(self) -> tuple[Variable, ...]:
