@@ -18,6 +18,7 @@ from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
 from owlrewrite.ontology.ontology import Ontology, Signature
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.extract_module import Theory
+from owlrewrite.rewriting.normal_form.deferred import DeferredAxioms
 from owlrewrite.rewriting.normal_form.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
 from owlrewrite.rewriting.normal_form.rules_to_axioms import as_axioms
 from owlrewrite.rewriting.normal_form.statements import Statement
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
 Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
 """Which of these classes and properties can have stored facts?"""
+MOST_NORMALISED_AT_ONCE = 2_000
+"""In an ontology of more axioms, those that can wait are normalised when a query reaches them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +84,11 @@ class KnowledgeBase:
 
     @cached_property
     def theory(self) -> Theory:
-        return Theory(self._statements())
+        if len(self.axioms_beyond_facts) <= MOST_NORMALISED_AT_ONCE:
+            return Theory(self._statements(self.axioms_beyond_facts))
+        deferred = DeferredAxioms(self.normaliser)
+        others = [axiom for axiom in self.axioms_beyond_facts if not deferred.defer(axiom)]
+        return Theory(self._statements(others), deferred=deferred)
 
     @cached_property
     def compile_options(self) -> CompileOptions:
@@ -99,9 +106,9 @@ class KnowledgeBase:
         """What the compiler has made of queries."""
         return Cache(512)
 
-    def _statements(self) -> Iterator[Statement]:
+    def _statements(self, given: Iterable[Axiom]) -> Iterator[Statement]:
         yield from BUILT_IN
-        for axiom in self.axioms_beyond_facts:
+        for axiom in given:
             fact = asserted_fact(axiom)
             yield from [fact] if fact else self.normaliser.statements(axiom)
         for rule, axioms in self.rules_as_axioms.items():

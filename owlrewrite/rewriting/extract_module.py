@@ -5,19 +5,22 @@ docs/completeness.md argues why the rest cannot change an answer on consistent d
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.graphs import applicable, reachable
 from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.rewriting.normal_form import statements as nf
+from owlrewrite.rewriting.normal_form.deferred import DeferredAxioms
 from owlrewrite.rewriting.normal_form.helpers import Many, Negative, data_range_of
 from owlrewrite.rewriting.unfolding.stored import reads_triples
 
 S = TypeVar("S", bound=nf.Statement)
+_MOST_MODULES = 32
 
 
 @dataclass(frozen=True)
@@ -31,23 +34,47 @@ class Module:
     stored: frozenset[Predicate] = frozenset()
     """Those of them that have facts, once the module is pruned."""
 
-    @property
+    @cached_property
     def storable(self) -> list[Predicate]:
         return [predicate for predicate in self.predicates if predicate.storable]
 
 
 class Theory:
-    """Statements, indexed by what they conclude. A query extends it without copying it."""
+    """Statements, indexed by what they conclude. A query extends it without copying it.
 
-    def __init__(self, statements: Iterable[nf.Statement], base: "Theory | None" = None) -> None:
-        self.statements = tuple(dict.fromkeys(statements))
+    The statements of `deferred` axioms join it when they are first asked for. Threads can share it.
+    """
+
+    def __init__(
+        self, statements: Iterable[nf.Statement], base: "Theory | None" = None, deferred: DeferredAxioms | None = None
+    ) -> None:
+        self._given = tuple(dict.fromkeys(statements))
         self._layers: tuple[Theory, ...] = (*base._layers, self) if base else (self,)
         self._writers: dict[Predicate, list[nf.Statement]] = defaultdict(list)
         self._by_filler: dict[Predicate, list[nf.ExistentialAxiom]] = defaultdict(list)
         self._bounds: dict[Predicate, list[nf.UpperBound]] = defaultdict(list)
         self._supers: dict[Predicate, list[Predicate]] = defaultdict(list)
-        for statement in self.statements:
+        self._places = {id(statement): place for place, statement in enumerate(self._given)}
+        self._deferred = deferred
+        if deferred:
+            deferred.know(self._given)
+        self.compiled: Cache[Any] = base.compiled if base else Cache(_MOST_MODULES)
+        """What was made of its modules; see `index.py`."""
+        for statement in self._given:
             self._index(statement)
+
+    @property
+    def statements(self) -> tuple[nf.Statement, ...]:
+        """All of its own, the deferred ones too."""
+        return (*self._given, *self._deferred.everything()) if self._deferred else self._given
+
+    def in_order(self, statements: Iterable[nf.Statement]) -> tuple[nf.Statement, ...]:
+        """Some of its statements, in an order that does not depend on how they were found."""
+        rest, ordered = {id(statement): statement for statement in statements}, list[nf.Statement]()
+        for layer in self._layers:
+            ordered += map(rest.pop, sorted(rest.keys() & layer._places.keys(), key=layer._places.__getitem__))
+        deferred = self._layers[0]._deferred
+        return (*ordered, *deferred.in_order(rest.values())) if deferred else tuple(ordered)
 
     def _index(self, statement: nf.Statement) -> None:
         if isinstance(statement, nf.ExistentialAxiom):
@@ -65,34 +92,47 @@ class Theory:
     def extended(self, statements: Collection[nf.Statement]) -> "Theory":
         return Theory(statements, self) if statements else self
 
-    def writers(self, predicate: Predicate) -> Iterator[nf.Statement]:
-        return (statement for layer in self._layers for statement in layer._writers.get(predicate, ()))
+    def writers(self, predicate: Predicate) -> list[nf.Statement]:
+        found = [statement for layer in self._layers for statement in layer._writers.get(predicate, ())]
+        if deferred := self._layers[0]._deferred:
+            found += deferred.writers(predicate)
+        return found
 
-    def existential_axioms_into(self, filler: Predicate) -> Iterator[nf.ExistentialAxiom]:
-        return (axiom for layer in self._layers for axiom in layer._by_filler.get(filler, ()))
+    def existential_axioms_into(self, filler: Predicate) -> list[nf.ExistentialAxiom]:
+        found = [axiom for layer in self._layers for axiom in layer._by_filler.get(filler, ())]
+        if deferred := self._layers[0]._deferred:
+            found += deferred.existential_axioms_into(filler)
+        return found
 
     def existential_axioms(self) -> list[nf.ExistentialAxiom]:
-        return [axiom for layer in self._layers for found in layer._by_filler.values() for axiom in found]
+        return [axiom for layer in self._layers for axiom in layer._existential_axioms]
+
+    @cached_property
+    def _existential_axioms(self) -> list[nf.ExistentialAxiom]:
+        return [statement for statement in self.statements if isinstance(statement, nf.ExistentialAxiom)]
 
     def concluded(self) -> set[Predicate]:
         """Every predicate that some statement can add facts about."""
-        return {predicate for layer in self._layers for predicate in (*layer._writers, *layer._by_filler)}
+        return set[Predicate]().union(*(layer._concluded for layer in self._layers))
+
+    @cached_property
+    def _concluded(self) -> set[Predicate]:
+        later = self._deferred.everything() if self._deferred else ()
+        return {*self._writers, *self._by_filler, *(p for statement in later for p in nf.writes(statement))}
 
     @cached_property
     def constants(self) -> frozenset[str]:
         """The individuals that statements name."""
-        rules = (s for s in self.statements if isinstance(s, DatalogRule | ExistentialRule))
+        rules = (s for s in self._given if isinstance(s, DatalogRule | ExistentialRule))
         atoms = (atom for r in rules for atom in (*r.body, *([r.head] if isinstance(r, DatalogRule) else r.head)))
-        values = (
-            s.head.constant for s in self.statements if isinstance(s, nf.Clause) and isinstance(s.head, nf.EdgeTo)
-        )
+        values = (s.head.constant for s in self._given if isinstance(s, nf.Clause) and isinstance(s.head, nf.EdgeTo))
         terms = (*values, *(term for atom in atoms if atom.predicate != TOP for term in atom.terms))
         return frozenset(term for term in terms if isinstance(term, Iri | Blank))
 
     @cached_property
     def has_rules(self) -> bool:
         """Are there rules that OWL cannot express, other than ground facts?"""
-        rules = (statement for statement in self.statements if isinstance(statement, ExistentialRule))
+        rules = (statement for statement in self._given if isinstance(statement, ExistentialRule))
         return any(rule.body or variables_of(rule.head) for rule in rules)
 
     def supers(self, predicate: Predicate) -> set[Predicate]:
@@ -104,7 +144,7 @@ class Theory:
 
     @cached_property
     def _composite(self) -> frozenset[Predicate]:
-        heads = {statement.head.predicate for statement in self.statements if isinstance(statement, nf.RoleChain)}
+        heads = {statement.head.predicate for statement in self._given if isinstance(statement, nf.RoleChain)}
         return frozenset().union(*map(self.supers, heads))
 
     def bounds_near(self, predicate: Predicate) -> Sequence[nf.UpperBound]:
@@ -136,10 +176,16 @@ class Theory:
         """The predicates that can lead to a contradiction or an equality."""
         return _Search(self, lambda _: False).run(nf.CONSTRAINED, anywhere=True).predicates
 
+    @cached_property
+    def _contradictions(self) -> "_Search":
+        search = _Search(self, lambda concept: concept in self.constrained)
+        search.run([BOTTOM], anywhere=True)
+        return search
+
 
 def extract_module(theory: Theory, goals: Iterable[Predicate], *, anywhere: bool = False) -> Module:
     """What leads to the goals. With `anywhere`, they matter even on unnamed individuals that no relevant edge meets."""
-    return _Search(theory, lambda concept: concept in theory.constrained).run(goals, anywhere=anywhere)
+    return _Search(theory, lambda concept: concept in theory.constrained, shares=True).run(goals, anywhere=anywhere)
 
 
 def prune(module: Module, stored: Set[Predicate]) -> Module:
@@ -153,8 +199,10 @@ def prune(module: Module, stored: Set[Predicate]) -> Module:
 class _Search:
     """Backward reachability. A defined class that is read only by its own definition is never derived from it."""
 
-    def __init__(self, theory: Theory, constrained: Callable[[Predicate], bool]) -> None:
-        self.theory, self.constrained = theory, constrained
+    def __init__(self, theory: Theory, constrained: Callable[[Predicate], bool], *, shares: bool = False) -> None:
+        self.theory, self.constrained, self.shares = theory, constrained, shares
+        self.spared: list[Predicate] = []
+        """The classes of the universal restrictions that were left out, as they lead to no contradiction."""
         self.found: dict[int, nf.Statement] = {}
         self.reached: dict[Predicate, bool] = {}
         self.pending: list[tuple[Predicate, bool]] = []
@@ -177,6 +225,8 @@ class _Search:
     def _reach(self, predicate: Predicate, needed: bool) -> None:
         if predicate in self.reached and (self.reached[predicate] or not needed):
             return
+        if predicate == BOTTOM and needed and self.shares and self._join_contradictions():
+            return
         self.reached[predicate] = needed
         self.anywhere |= predicate == BOTTOM
         for statement in self.theory.writers(predicate):
@@ -188,6 +238,7 @@ class _Search:
                 if statement.concept == predicate:
                     self.pending += [(statement.filler, True), (BOTTOM, True)]
                 elif not self.constrained(statement.concept):
+                    self.spared.append(statement.concept)
                     continue
             self._take(statement)
         for axiom in self.theory.existential_axioms_into(predicate) if predicate != TOP else ():
@@ -195,6 +246,25 @@ class _Search:
                 self._take(axiom)
             else:
                 self.waiting.append(axiom)
+
+    def _join_contradictions(self) -> bool:
+        """Takes over what leads to a contradiction, which is most of many ontologies and is searched for once.
+
+        What the query's own statements add to it is left pending. Says no if they could add to it in any other way.
+        """
+        ontology, *own = self.theory._layers
+        known, self.shares = ontology._contradictions, False
+        if any(layer._bounds for layer in own) or any(map(self.constrained, known.spared)):
+            return False
+        self.found.update(known.found)
+        self.reached = {**self.reached, **known.reached, **{p: True for p, needed in self.reached.items() if needed}}
+        self.bounded.update(known.bounded)
+        for layer in own:
+            self.pending += [(p, self.reached.pop(p)) for p in sorted(layer._concluded) if p in self.reached]
+            if known.universal:
+                self.waiting += layer._existential_axioms
+        self.anywhere, self.universal = True, self.universal or known.universal
+        return True
 
     def _take(self, statement: nf.Statement) -> None:
         if id(statement) in self.found:

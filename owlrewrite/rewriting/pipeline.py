@@ -12,6 +12,7 @@ The results of the papers come from these steps, not from their own pseudo-code:
 
 from collections.abc import Set
 from dataclasses import dataclass
+from functools import partial
 
 from owlrewrite.logic.rules import DatalogRule, Predicate
 from owlrewrite.plan.algebra import Plan
@@ -20,8 +21,9 @@ from owlrewrite.rewriting.compilation import CompileOptions, MediatedQuery
 from owlrewrite.rewriting.completeness import report_gaps
 from owlrewrite.rewriting.extract_module import Module, Theory, extract_module, prune
 from owlrewrite.rewriting.fold import fold
+from owlrewrite.rewriting.index import saturate_once
 from owlrewrite.rewriting.roll_up import RolledUp, roll_up
-from owlrewrite.rewriting.saturation.saturated import saturate
+from owlrewrite.rewriting.unfolding.rule_base import RuleBase
 from owlrewrite.rewriting.unfolding.unfold import unfold
 from owlrewrite.rewriting.unfolding.variable_predicates import variable_predicate_rules
 
@@ -37,6 +39,8 @@ class Derivation:
     """Can an answer rest on an existential variable that matches an unnamed individual?"""
     trivial: bool
     """No axiom applies: the answers are the stored matches."""
+    base: RuleBase
+    """The first of the rules, which other queries share."""
     chases: tuple[Chase, ...] = ()
 
 
@@ -49,18 +53,20 @@ def prepare(query: MediatedQuery, theory: Theory) -> tuple[RolledUp, Module]:
 def derive(rolled: RolledUp, module: Module, stored: Set[Predicate], options: CompileOptions) -> Derivation:
     """Removes the unnamed individuals from the module and the query, which leaves Datalog."""
     module = prune(module, stored)
-    saturated = saturate(module, rolled.asked, options)
+    saturated, base, own = saturate_once(module, rolled, options)
     report_gaps(saturated, options, joined=bool(rolled.parts))
     folded, unnamed = fold(rolled, saturated, options)
-    rules = [*saturated.rules(), *folded]
+    rules = [*base.rules, *own, *folded]
     rules += variable_predicate_rules(rules, rolled.goals)
     if needs_existential_rules(saturated):
         more, chases = apply_existential_rules(rolled.query, module, options)
-        return Derivation(rolled.query, (*rules, *more), module.stored, True, False, tuple(chases))
+        return Derivation(rolled.query, (*rules, *more), module.stored, True, False, base, tuple(chases))
     trivial = all(statement in rolled.rules for statement in module.statements) and not rolled.query.conditions
-    return Derivation(rolled.query, tuple(rules), module.stored, unnamed, trivial)
+    return Derivation(rolled.query, tuple(rules), module.stored, unnamed, trivial, base)
 
 
 def plan(derivation: Derivation, options: CompileOptions) -> Plan:
     """Unfolds the Datalog program into a plan over stored triples."""
-    return unfold(derivation.query, derivation.rules, derivation.stored, options)
+    return derivation.base.analysed(
+        derivation.rules, derivation.stored, options, partial(unfold, derivation.query, options)
+    )

@@ -63,7 +63,11 @@ def has_values(inside: Iterable[DataRange], outside: Iterable[DataRange] = (), c
     >>> has_values([Datatype(XSD.byte), Datatype(XSD.unsignedInt)], count=129)
     False
     """
-    whole = DataAnd((*inside, *map(DataNot, outside)))
+    return _has_values(DataAnd((*inside, *map(DataNot, outside))), count)
+
+
+@lru_cache(maxsize=1024)
+def _has_values(whole: DataRange, count: int) -> bool | None:
     verdicts = [(region, holds(whole, region.point)) for region in regions([whole])]
     if sum(region.least for region, verdict in verdicts if verdict) >= count:
         return True
@@ -79,7 +83,12 @@ def only_value(inside: Iterable[DataRange]) -> Literal | None:
 
 def all_values(inside: Iterable[DataRange], limit: int) -> list[Literal] | None:
     """A literal for each value that is in all these ranges, if there are at most `limit` and we can spell them."""
-    whole = DataAnd(tuple(inside))
+    literals = _all_values(DataAnd(tuple(inside)), limit)
+    return None if literals is None else list(literals)
+
+
+@lru_cache(maxsize=1024)
+def _all_values(whole: DataRange, limit: int) -> list[Literal] | None:
     possible = [region for region in regions([whole]) if _may(whole, region)]
     if sum(region.most for region in possible) > limit:
         return None

@@ -6,6 +6,7 @@ edge of an unnamed individual can be part of one of its walks.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from copy import copy
 from typing import TypeGuard
 
 from owlrewrite.logic import paths
@@ -54,6 +55,7 @@ class CompositeRoles:
         self.touched: set[Predicate] = set()
         self.statements = list(statements)
         self._built: dict[DirectedRole, Automaton | None] = {}
+        self._composite: set[Predicate] = set()
 
     def prepare(self, sources: Sequence[Source], asked: Collection[Predicate], budget: Budget) -> None:
         self._budget = budget
@@ -77,9 +79,8 @@ class CompositeRoles:
         standing = (axiom.head for axiom in self._axioms if not axiom.roles)
         self.touched = reachable(map(predicate_of, (*self.downward, *shortcuts, *standing)), above.__getitem__)
         chained = (axiom.head.predicate for axiom in self._axioms if isinstance(axiom, RoleChain))
-        composite = reachable(chained, above.__getitem__) & self.touched
-        program = compile_program(datalog(self._axioms), lambda p: p.storable, budget=budget.steps)
-        self._recursion = Recursion(program, whole=True)
+        self._composite = composite = reachable(chained, above.__getitem__) & self.touched
+        self._recursion = self._analysis()
         self.statements = [new for statement in statements for new in self._over_single_edges(statement, composite)]
         joined = {p for s in statements if isinstance(s, DatalogRule) for p in reads(s)}
         for predicate in sorted(composite & {*asked, *joined}):
@@ -89,6 +90,19 @@ class CompositeRoles:
                     self.downward, {role.predicate for role in looping}, budget
                 )
                 self.statements += rules
+
+    def over_single_edges(self, rules: Sequence[EdgeRule], budget: Budget) -> list[Statement]:
+        """The statements to add for further rules. This object stays as it is, since queries share it."""
+        if self._composite.isdisjoint(role.predicate for rule in rules for role in rule.roles):
+            return list(rules)
+        own, known = copy(self), set(self.statements)
+        own._budget, own._built, own._recursion = budget, dict(self._built), self._analysis()
+        statements = (new for rule in rules for new in own._over_single_edges(rule, self._composite))
+        return [statement for statement in statements if statement not in known]
+
+    def _analysis(self) -> Recursion:
+        program = compile_program(datalog(self._axioms), lambda p: p.storable, budget=self._budget.steps)
+        return Recursion(program, whole=True)
 
     def _over_single_edges(self, statement: Statement, composite: set[Predicate]) -> Iterator[Statement]:
         roles = [role for role in getattr(statement, "roles", ()) if role.predicate in composite]

@@ -7,6 +7,7 @@ applies in all contexts in turn. docs/completeness.md has the argument.
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, islice, repeat
 
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.datatypes import contains
@@ -30,6 +31,8 @@ class Saturation:
     def __init__(self, budget: Budget, equal: Mapping[str, str]) -> None:
         self.budget, self._equal = budget, equal
         self.contexts: list[Context] = []
+        self._inherited: list[int] = []
+        """In a copy, how many facts each context had to begin with."""
         self.holders: dict[Fact, list[Context]] = defaultdict(list)
         self._inferences: dict[Fact, list[Inference]] = defaultdict(list)
         self._known: set[tuple[Assumed, frozenset[Fact], Fact]] = set()
@@ -56,6 +59,25 @@ class Saturation:
                 self.derive(context, fact, nf.NONE, source.origins if isinstance(source, nf.ExistentialAxiom) else ())
         self.resume()
 
+    def extended(self, budget: Budget) -> "Saturation":
+        """A copy that is to take in clauses and edge rules for new classes, by `add`.
+
+        No statement here reads those classes, so no label changes, and the copy shares the labels.
+        """
+        copy = Saturation(budget, self._equal)
+        twins = {context: Context(context.source, dict(context.facts)) for context in self.contexts}
+        copy.contexts, copy._inherited = list(twins.values()), [len(context.facts) for context in twins]
+        copy.holders.update((fact, list(map(twins.__getitem__, held))) for fact, held in self.holders.items())
+        copy._shortcuts.update(self._shortcuts)
+        return copy
+
+    def add(self, statements: Sequence[nf.Statement]) -> None:
+        """Saturates an `extended` copy with the statements for its new classes."""
+        for statement in statements if self.contexts else ():
+            assert isinstance(statement, nf.Clause | nf.EdgeRule)
+            self._add(statement, statement.origins)
+        self.resume()
+
     def resume(self) -> None:
         """Draws the consequences of the facts that were derived since the last call."""
         while queue := next(filter(None, self._agenda), None):
@@ -68,11 +90,11 @@ class Saturation:
                 self._notice(context, fact, assumed, why)
 
     def consequences(self) -> list[nf.Clause | nf.EdgeRule]:
-        """What the contexts imply for their parents, named or not."""
+        """What the contexts imply for their parents, named or not. A copy gives only what it adds."""
         found = {
             conclusion: why
-            for context in self.contexts
-            for fact, label in context.facts.items()
+            for context, inherited in zip(self.contexts, chain(self._inherited, repeat(0)), strict=False)
+            for fact, label in islice(context.facts.items(), inherited, None)
             if _concerns_parent(context.source, fact)
             for assumed, why in label.items()
             for conclusion in _conclusions(context.source, fact, assumed)

@@ -1,18 +1,20 @@
 """A module, saturated: all that the later steps need to know of the ontology."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.rules import DatalogRule, Predicate
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.extract_module import Module
-from owlrewrite.rewriting.normal_form.statements import Clause, EdgeRule, predicate_of
+from owlrewrite.rewriting.normal_form.statements import Clause, EdgeRule, Statement, predicate_of
 from owlrewrite.rewriting.normal_form.to_rules import datalog
 from owlrewrite.rewriting.saturation.aln_fle_rules import aln_fle_rules
 from owlrewrite.rewriting.saturation.composite_roles import CompositeRoles, composite_roles
 from owlrewrite.rewriting.saturation.saturate import Saturation
 from owlrewrite.rewriting.saturation.unnamed_values import UnnamedValues
+
+_SATURATING, _FOLLOWING = "saturating the ontology", "following property chains"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,15 +32,31 @@ class SaturatedModule:
         detours = self.composites.through_unnamed({predicate_of(rule.head) for rule in self.consequences})
         return [*datalog([*self.composites.statements, *self.consequences]), *detours]
 
+    def extended(
+        self, module: Module, rules: Sequence[EdgeRule], options: CompileOptions
+    ) -> tuple["SaturatedModule", list[DatalogRule]]:
+        """For a module that has, besides, these rules for classes of its own; and the Datalog that they add."""
+        if not rules:
+            return replace(self, module=module), []
+        budget = Budget(options.budget, _SATURATING)
+        saturation, statements = self.saturation.extended(budget), list[Statement](rules)
+        with within_budget():
+            statements = self.composites.over_single_edges(rules, Budget(options.budget, _FOLLOWING))
+        with within_budget():
+            saturation.add(statements)
+        more = saturation.consequences()
+        extended = replace(self, module=module, saturation=saturation, consequences=[*self.consequences, *more])
+        return extended, datalog([*statements, *more])
+
 
 def saturate(module: Module, asked: Collection[Predicate], options: CompileOptions) -> SaturatedModule:
     """Works out what the module's unnamed individuals imply. `asked` are the query's binary predicates."""
-    budget = Budget(options.budget, "saturating the ontology")
+    budget = Budget(options.budget, _SATURATING)
     statements = [*module.statements, *aln_fle_rules(module.statements, unique_names=options.unique_names)]
     composites, saturation = CompositeRoles(statements), Saturation(budget, options.equal)
     values = UnnamedValues(saturation)
     with within_budget():
-        composites = composite_roles(statements, asked, Budget(options.budget, "following property chains"))
+        composites = composite_roles(statements, asked, Budget(options.budget, _FOLLOWING))
     with within_budget():
         saturation.run(composites.statements)
         values.run(composites.statements)

@@ -4,7 +4,7 @@ Both only make plans smaller. Past the budget the rules are taken as they are, w
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -66,6 +66,28 @@ class Program:
         self._below: dict[Predicate | DirectedRole, set[Predicate | DirectedRole]] = {}
         self._sources: dict[Predicate, Sources] = {}
         self.rules: list[DatalogRule] = []
+        self._base: Program | None = None
+        self._inherited: Container[Predicate] = ()
+
+    def extended(self, rules: Sequence[DatalogRule], is_stored: Test, inherited: Container[Predicate]) -> "Program":
+        """With rules for further predicates. This program goes on answering for those that are `inherited`."""
+        program = Program(is_stored, self._is_logical, Budget(self.budget.steps, self.budget.work))
+        program._base, program._inherited, program.end = self, inherited, self.end
+        program._included.update(self._included)
+        program._rules.update(self._rules)
+        program.rules += self.rules
+        for rule in live(rules, lambda predicate: program.is_stored(predicate) or self._concludes(predicate)):
+            program.add(rule)
+        return program
+
+    def inherits(self, item: Predicate | DirectedRole) -> bool:
+        """Is it the business of the program that this one extends?"""
+        if isinstance(item, StartOf | Told):
+            item = item.meaning
+        return (item.predicate if isinstance(item, DirectedRole) else item) in self._inherited
+
+    def _concludes(self, predicate: Predicate) -> bool:
+        return predicate in self._rules or predicate in self._included or DirectedRole(predicate) in self._included
 
     def add(self, rule: DatalogRule) -> None:
         self.rules.append(rule)
@@ -82,6 +104,8 @@ class Program:
 
     def below(self, item: Predicate | DirectedRole) -> set[Predicate | DirectedRole]:
         """Whatever the hierarchy puts under a class or role, itself included."""
+        if self._base and self.inherits(item):
+            return self._base.below(item)
         if item not in self._below:
             self._below[item] = reachable([item], self._directly_below)
             self.budget.affords(len(self._below[item]) >> 2)
@@ -93,6 +117,8 @@ class Program:
         return self._included.get(item, ())
 
     def sources(self, predicate: Predicate) -> Sources:
+        if self._base and self.inherits(predicate):
+            return self._base.sources(predicate)
         if predicate not in self._sources:
             if predicate.arity == 1 and self.budget.affords():
                 self._sources[predicate] = self._class_sources(predicate)

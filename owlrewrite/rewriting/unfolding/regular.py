@@ -1,6 +1,7 @@
 """Regular recursion, solved as property paths."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from itertools import islice
 from typing import TypeAlias
 
@@ -27,25 +28,35 @@ Production: TypeAlias = tuple[Path | DirectedRole, ...]
 class Recursion:
     """The strongly connected components of a program, and the paths that stand for those that are regular."""
 
-    def __init__(self, program: Program, *, whole: bool = False, fixpoints: bool = False) -> None:
+    def __init__(
+        self, program: Program, *, whole: bool = False, fixpoints: bool = False, base: "Recursion | None" = None
+    ) -> None:
         """With `whole`, a step over a property stands for the edges of its sub-properties too.
 
-        With `fixpoints`, a recursion need not become a path, and does so only if the path is plain.
+        With `fixpoints`, a recursion need not become a path, and does so only if the path is plain. `base` is the
+        analysis of the program that this one extends.
         """
-        self.program, self._whole, self._fixpoints = program, whole, fixpoints
-        self.component: dict[Predicate, frozenset[Predicate]] = {}
+        self.program, self._whole, self._fixpoints, self._base = program, whole, fixpoints, base
+        self.component: MutableMapping[Predicate, frozenset[Predicate]] = ChainMap({}, base.component) if base else {}
         """For each recursive predicate, those that it is recursive with."""
-        self.paths: dict[Predicate, Path] = {}
+        self.paths: MutableMapping[Predicate, Path] = ChainMap({}, base.paths) if base else {}
         """Properties that are exactly a path over stored triples."""
-        self.routes: dict[Predicate, dict[Predicate, Path]] = {}
+        self.routes: MutableMapping[Predicate, dict[Predicate, Path]] = ChainMap({}, base.routes) if base else {}
         """For a linearly recursive class, the path to the members of each class that need no recursion."""
         self._bounded: dict[frozenset[Predicate], bool] = {}
         self._seen: set[Predicate] = set()
 
+    def _is_new(self, predicate: Predicate) -> bool:
+        """Is it still to be analysed here? One that the base answers for is analysed there, at once."""
+        if self._base and self.program.inherits(predicate):
+            self._base.analyse(predicate)
+            return False
+        return predicate not in self._seen
+
     def analyse(self, predicate: Predicate) -> None:
-        if predicate in self._seen:
+        if not self._is_new(predicate):
             return
-        for component in components([predicate], lambda p: [q for q in self._uses(p) if q not in self._seen]):
+        for component in components([predicate], lambda p: [q for q in self._uses(p) if self._is_new(q)]):
             component.sort()
             self._seen.update(component)
             if len(component) > 1 or component[0] in self._uses(component[0]):

@@ -4,7 +4,7 @@ A predicate is a union of its sources where it is not recursive, and a property 
 Other recursion is left to a fixpoint or, for a target that has none, unrolled a few turns and reported as a gap.
 """
 
-from collections.abc import Collection, Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import count
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from owlrewrite.logic.paths import EMPTY_PATH, NO_PATH, Path
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Term, Variable
 from owlrewrite.logic.unification import unify
-from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
+from owlrewrite.logic.vocabulary import OWL, RDF
 from owlrewrite.plan import algebra
 from owlrewrite.plan.algebra import (
     Definition,
@@ -37,7 +37,7 @@ from owlrewrite.plan.measures import Sizes, may_be_literal
 from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.compilation import CompileOptions, MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Helper, Negative, Positive
-from owlrewrite.rewriting.unfolding.program import Sources, compile_program
+from owlrewrite.rewriting.unfolding.program import Sources
 from owlrewrite.rewriting.unfolding.regular import SMALL_COMPONENT, Recursion
 from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE, members, stored, walk
 
@@ -54,19 +54,12 @@ class _Place(NamedTuple):
     inside: frozenset[Predicate] = frozenset()
 
 
-def unfold(
-    query: MediatedQuery, rules: Sequence[DatalogRule], present: Set[Predicate], options: CompileOptions
-) -> Plan:
-    """The plan for the query's goal, over the predicates that are `present`. A literal is never a subject in it."""
+def unfold(query: MediatedQuery, options: CompileOptions, recursion: Recursion) -> Plan:
+    """The plan for the query's goal in an analysed program. A literal is never a subject in it."""
     subjects = {atom.terms[0] for atom in query.atoms if _is_about_individual(atom.predicate)}
     if any(isinstance(subject, Literal) for subject in subjects):
         return empty(query.answer)
-
-    def is_logical(predicate: Predicate) -> bool:
-        return predicate.storable and not is_reserved(predicate.name) and predicate.name not in options.annotations
-
-    program = compile_program(rules, present.__contains__, is_logical, options.budget)
-    plan = _unrolled(Recursion(program, fixpoints=options.fixpoints), query.goal, options)
+    plan = _unrolled(recursion, query.goal, options)
     guards = [not_literal(v) for v in query.answer if v in subjects and may_be_literal(plan, v)]
     return combined(lambda part: algebra.where(part, *guards), [plan])
 
