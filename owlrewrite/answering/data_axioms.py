@@ -34,6 +34,7 @@ class CurrentSession:
         """`schema` is the `stored_schema` of data that cannot change, if it has been read already."""
         self._knowledge, self._execution, self.store = knowledge, execution, execution.store
         self._known_schema = schema
+        self._read: tuple[object, list[Triple]] = None, []
         self._lock = Lock()
         self._current: tuple[list[Triple], Session] | None = None
 
@@ -47,7 +48,15 @@ class CurrentSession:
             return self._current[1]
 
     def _schema(self) -> list[Triple]:
-        return stored_schema(self.store) if self._known_schema is None else self._known_schema
+        """Reads the axioms, unless the store shows that it has not changed. One with no axioms is not even asked."""
+        if self._known_schema is not None:
+            return self._known_schema
+        if not self.store.present(_MARKS):
+            return []
+        version = None if self.store.frozen else self.store.version()
+        if version is None or version != self._read[0]:
+            self._read = version, stored_schema(self.store)
+        return self._read[1]
 
     def _using(self, triples: list[Triple]) -> KnowledgeBase:
         own = self._knowledge.ontology

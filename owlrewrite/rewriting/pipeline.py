@@ -57,7 +57,7 @@ def derive(rolled: RolledUp, module: Module, stored: Set[Predicate], options: Co
     report_gaps(saturated, options, joined=bool(rolled.parts))
     folded, unnamed = fold(rolled, saturated, options)
     rules = [*base.rules, *own, *folded]
-    rules += variable_predicate_rules(rules, rolled.goals)
+    rules += variable_predicate_rules(rules, rolled.goals, module.stored, options)
     if needs_existential_rules(saturated):
         more, chases = apply_existential_rules(rolled.query, module, options)
         return Derivation(rolled.query, (*rules, *more), module.stored, True, False, base, tuple(chases))

@@ -15,6 +15,7 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, read_term
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.stores.expiring_cache import MOST_SIZES_KEPT, ExpiringCache
+from owlrewrite.stores.rdflib_changes import version_of
 from owlrewrite.stores.rdflib_terms import RdflibTerms
 from owlrewrite.stores.store import Function, Store, as_store_errors
 
@@ -77,6 +78,9 @@ class RdflibStore(Store):
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes.get((predicate, object), partial(self._count, predicate, object)) if predicate else None
+
+    def version(self) -> object | None:
+        return version_of(self.graph) if self._names is None else None
 
     def graph_names(self) -> Sequence[str]:
         if not self._is_dataset:

@@ -81,6 +81,10 @@ class Store(TripleSource):
         """Those of the predicates that are in the vocabulary now. It may err only by keeping too many."""
         return self.vocabulary().intersection(predicates)
 
+    def version(self) -> object | None:
+        """A value that is new whenever the default graph has changed, or `None` if the store cannot tell."""
+        return None
+
     @abstractmethod
     def graph_names(self) -> Sequence[str]:
         """The named graphs."""

@@ -153,7 +153,8 @@ class _Unfolding:
     def _sources(self, predicate: Predicate) -> Sources:
         """Past the budget, with no fixpoint to leave the rules to, the ontology's predicates keep what is stated."""
         sources = self.program.sources(predicate)
-        if self._budget.affords(_STEPS_PER_RULE * len(sources.rules)) or self.options.fixpoints or not sources.rules:
+        steps = _STEPS_PER_RULE * sum(1 for rule in sources.rules if rule.body)
+        if self._budget.affords(steps) or self.options.fixpoints or not steps:
             return sources
         if predicate in (TYPE, TRIPLE) or not (predicate.storable or isinstance(predicate, Helper)):
             return sources
