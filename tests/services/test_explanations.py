@@ -4,7 +4,7 @@ import json
 import random
 
 import rdflib
-from hypothesis import assume, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from owlrewrite.logic.terms import read_term
@@ -23,7 +23,7 @@ def leaves(proof):
     return {proof.triple} if proof.triple else set().union(*map(leaves, proof.premises))
 
 
-@settings(max_examples=80)
+@settings(max_examples=80, suppress_health_check=[HealthCheck.too_slow, HealthCheck.filter_too_much])
 @given(SEEDS, FEATURES)
 def test_the_facts_and_axioms_of_an_explanation_give_the_answer_alone(seed, features):
     generator = g.Generator(random.Random(seed), features)
