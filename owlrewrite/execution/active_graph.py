@@ -92,7 +92,9 @@ class ActiveGraph:
 
     def for_store(self, plan: Plan) -> Plan:
         """The plan with its tests of values in SPARQL, if the store gets those right on this graph's literals."""
-        return for_store(plan, lambda probe: self._kept(self._probes, probe, lambda: bool(self.solve(probe, ()))))
+        return for_store(
+            plan, self.store, lambda probe: self._kept(self._probes, probe, lambda: bool(self.solve(probe, ())))
+        )
 
     def _find_equalities(self, equality: Plan, budget: int, names: Set[str]) -> Equalities:
         plan, columns = unequal_pairs(equality), sorted(equality.variables)

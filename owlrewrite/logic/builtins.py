@@ -35,9 +35,14 @@ class Builtin(ExactFunction):
     def standard(self, *arguments: Expression) -> Expression:
         return _comparison(COMPARISONS[self], *arguments) if self in COMPARISONS else self.plain(*arguments)
 
+    @property
+    def may_overflow(self) -> bool:
+        """Is its standard form right on ordinary numbers, except that it fails if the store cannot hold the result?"""
+        return self in ("add", "subtract", "multiply")
+
     def agrees_on_ordinary(self) -> bool:
-        """Arithmetic can overflow on any numbers, and a store may refuse a regular expression without a word."""
-        return self in _TESTS and self != "matches"
+        """Stores round in their own ways, and may refuse a regular expression without a word."""
+        return self.may_overflow or (self in _TESTS and self != "matches")
 
 
 def translate(builtin: SwrlBuiltin, bound: Set[Variable]) -> Expression | Binding | None:

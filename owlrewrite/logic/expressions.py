@@ -33,7 +33,7 @@ class ExactFunction(str):
         raise NotImplementedError
 
     def agrees_on_ordinary(self) -> bool:
-        """Does the standard form give every result, if all the literals that it meets are ordinary?"""
+        """Does the standard form give every result, if the literals are ordinary and no number overflows?"""
         return False
 
 

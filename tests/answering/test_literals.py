@@ -273,3 +273,14 @@ def test_a_rewriting_gives_no_false_row_and_on_ordinary_literals_all(load, liter
         assert rows <= expected, axiom
         if len(literals) == len(ORDINARY) and "multiply" not in axiom and str(10**25) not in axiom:
             assert rows == expected, axiom
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "factor", ["3", "1.5", "4000000000", "0.0000000001", "1.000000000000000001", "123456789.12345"]
+)
+def test_a_product_of_ordinary_numbers_is_exact(load, engine, factor):
+    body = "DataPropertyAtom(:u ?x ?m) BuiltInAtom(swrlb:multiply ?n ?m ?m)"
+    _, graph, _ = load(rule(body, "DataPropertyAtom(:v ?x ?n)"), [(0, factor)], engine)
+    result = graph.query("SELECT (STR(?n) AS ?text) { ?x :v ?n }")
+    assert ([Fraction(str(row.text)) for row in result], result.complete) == ([Fraction(factor) ** 2], True)
