@@ -1,10 +1,18 @@
 """Blocking: a tree node needs no successors of its own if the model can copy those of an earlier node."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from owlrewrite.verification.completion_graph import CompletionGraph
 from owlrewrite.verification.concept_table import OBJECTS
 from owlrewrite.verification.graph_nodes import GraphNode
+
+_MOST_KEPT = 10_000
+"""Blockers from earlier models. Each takes a few kilobytes."""
+ANYONE = GraphNode(None, 0, 0)
+"""Stands for the neighbours of a blocker from an earlier model. It is of no sort, so nothing is known of it."""
+_TO_ANYONE = {ANYONE: 0}
 
 
 def signature(graph: CompletionGraph, node: GraphNode) -> Hashable:
@@ -23,22 +31,47 @@ def signature(graph: CompletionGraph, node: GraphNode) -> Hashable:
     return frozenset(node.label), frozenset(served), parent if parent.has_blockable_neighbour else None
 
 
-def blocked(graph: CompletionGraph) -> dict[GraphNode, GraphNode | None]:
-    """Finds the blocked nodes, each with its blocker, or with `None` if its parent is blocked.
+class Blocking(NamedTuple):
+    """Which nodes of a graph are blocked, and by which."""
 
-    A leaf that needs nothing is complete as it is, so it neither blocks nor is directly blocked.
-    """
+    blocked: dict[GraphNode, GraphNode | None]
+    """Each with its blocker, or with `None` if its parent is blocked."""
+    blockers: dict[Hashable, GraphNode]
+    """The other tree nodes that have successors, by signature."""
+
+
+@dataclass(slots=True)
+class EarlierModels:
+    """Tree nodes of complete graphs, to block those of later ones. Only trees that lead to no root can be copied."""
+
+    blockers: dict[Hashable, GraphNode] = field(default_factory=dict)
+    """By signature, a stand-in that has the roles of the blocker's edges, but not their ends."""
+    expanded: set[Hashable] = field(default_factory=set)
+    """The signatures that nodes had before they got their successors."""
+
+    def keep(self, graph: CompletionGraph, blocking: Blocking, expanded: Iterable[Hashable]) -> None:
+        """Adds the nodes of a complete graph that describes a model."""
+        if len(self.blockers) > _MOST_KEPT or any(node.has_blockable_neighbour for node in (graph.hub, *graph.nodes)):
+            return
+        self.expanded.update(expanded)
+        for key, node in blocking.blockers.items():
+            edges = {role: _TO_ANYONE for role, ends in node.edges.items() if ends}
+            self.blockers[key] = GraphNode(None, OBJECTS, 0, edges=edges)
+
+
+def find_blocking(graph: CompletionGraph, earlier: Mapping[Hashable, GraphNode]) -> Blocking:
+    """Finds the blocked nodes. A leaf that needs nothing is complete as it is, so it neither blocks nor has a blocker."""
     graph.budget.spend(len(graph.nodes) >> 4)
     nodes = [node for node in graph.nodes if node.parent and node.alive and node.sort == OBJECTS]
-    found: dict[GraphNode, GraphNode | None] = {}
-    if not any(node.needs for node in nodes):
-        return found
-    blockers: dict[Hashable, GraphNode] = {}
+    blocked, blockers = blocking = Blocking({}, {})
+    if not earlier and not any(node.needs for node in nodes):
+        return blocking
     for node in nodes:
-        if node.parent in found:
-            found[node] = None
+        if node.parent in blocked:
+            blocked[node] = None
         elif node.needs or node.children:
-            blocker = blockers.setdefault(signature(graph, node), node)
+            key = signature(graph, node)
+            blocker = earlier.get(key) or blockers.setdefault(key, node)
             if blocker is not node:
-                found[node] = blocker
-    return found
+                blocked[node] = blocker
+    return blocking

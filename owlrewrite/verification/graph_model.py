@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from math import inf
 
 from owlrewrite.verification import concept_table as ct
+from owlrewrite.verification.blocking import ANYONE
 from owlrewrite.verification.completion_graph import CompletionGraph
 from owlrewrite.verification.graph_nodes import GraphNode
 
@@ -125,4 +126,4 @@ class GraphModel:
                 if each not in seen:
                     seen.add(each)
                     queue.append(each)
-        return [(node, certain) for node, certain, state in queue if state == end]
+        return [(node, certain) for node, certain, state in queue if state == end or node is ANYONE]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from sys import maxsize
 
 from owlrewrite.logic.gaps import Budget, disregarding_gaps
+from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
 from owlrewrite.verification.graph_nodes import Clash
 from owlrewrite.verification.search import Search
@@ -15,16 +16,16 @@ Reader = Callable[[Search, int], None]
 class ModelFinder:
     """Keeps the facts with what follows from them without a guess and, once asked to, one model of them."""
 
-    def __init__(self, knowledge: CompiledAxioms, part: Part, budget: Budget) -> None:
+    def __init__(self, knowledge: CompiledAxioms, part: Part, earlier: EarlierModels, budget: Budget) -> None:
         """Raises `Clash` if the facts contradict the axioms at once."""
-        self._knowledge, self._part = knowledge, part
+        self._knowledge, self._part, self._earlier = knowledge, part, earlier
         self._certain = self._loaded(budget)
         self._model: Search | None = None
         self.model_steps = 0
         """What a whole model of the facts has cost."""
 
     def _loaded(self, budget: Budget) -> Search:
-        search = Search(self._knowledge, budget)
+        search = Search(self._knowledge, budget, self._earlier)
         search.load(self._part)
         return search
 

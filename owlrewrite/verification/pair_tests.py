@@ -10,6 +10,7 @@ from functools import partial
 
 from owlrewrite.logic.gaps import Budget, CollectedGaps, Gap, OutOfBudget, collecting_gaps, report
 from owlrewrite.verification.answers import INCONSISTENT
+from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.bounds import Bounds
 from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms, Part
 from owlrewrite.verification.concept_table import BOTTOM, TOP
@@ -31,6 +32,7 @@ class PairTests:
         self.knowledge, self._gaps, self._missing_facts = knowledge, gaps, missing_facts
         self._whole: dict[int | None, ModelFinder] = {}
         """For all the facts. It depends on whether the universal role is in use."""
+        self._earlier = EarlierModels()
 
     def classify(self, bounds: Bounds, budget: Budget) -> None:
         """Decides which supers are above which concepts."""
@@ -39,7 +41,7 @@ class PairTests:
         doubts = self._doubts(asked, with_facts=not alone)
         try:
             with suppress(OutOfBudget):
-                finder = ModelFinder(knowledge, Part([], []), budget) if alone else self._finder_of_all(budget)
+                finder = self._finder(Part([], []), budget) if alone else self._finder_of_all(budget)
                 with _attempt(budget, budget.left // 2) as share:
                     finder.keep_model(share)
                 _Classification(bounds, finder, knowledge.table.fresh_name(("instance",)), doubts).run(budget)
@@ -57,7 +59,7 @@ class PairTests:
             with suppress(OutOfBudget):
                 if apart and not knowledge.has_nominal([*bounds.supers, *denials]):
                     parts = [part for part in knowledge.parts() if not bounds.open.keys().isdisjoint(part.names)]
-                    groups = [(ModelFinder(knowledge, part, budget), part.names) for part in parts]
+                    groups = [(self._finder(part, budget), part.names) for part in parts]
                 else:
                     groups = [(self._finder_of_all(budget), list(bounds.open))]
                 tasks = [_Realisation(bounds, finder, names, doubts) for finder, names in groups]
@@ -73,10 +75,14 @@ class PairTests:
         doubts = [*self._gaps, *self._missing_facts] if with_facts else [*self._gaps]
         return [*doubts, Gap(NOT_SIMPLE)] if self.knowledge.counts_complex(asked) else doubts
 
+    def _finder(self, part: Part, budget: Budget) -> ModelFinder:
+        earlier = self._earlier if self.knowledge.table.universal is None else EarlierModels()
+        return ModelFinder(self.knowledge, part, earlier, budget)
+
     def _finder_of_all(self, budget: Budget) -> ModelFinder:
         knowledge, universal = self.knowledge, self.knowledge.table.universal
         if universal not in self._whole:
-            self._whole[universal] = ModelFinder(knowledge, knowledge.parts(split=False)[0], budget)
+            self._whole[universal] = self._finder(knowledge.parts(split=False)[0], budget)
         return self._whole[universal]
 
 
@@ -115,6 +121,7 @@ class _Classification:
                 if sub in bounds.open:
                     bounds.narrow_by(model, node, sub, doubts)
                 if len(doubts) == len(self._doubts):
+                    search.keep_blockers()
                     bounds.narrow(model, model.individuals(start), doubts)
 
             if not finder.instantiate(self._instance, [sub, sup ^ 1], share, read):
@@ -168,6 +175,8 @@ class _Realisation:
 
     def _read(self, gaps: CollectedGaps, proved: list[tuple[int, int]], search: Search, _start: int) -> None:
         bounds, doubts, model = self._bounds, [*self._doubts, *gaps.take()], search.model()
+        if len(doubts) == len(self._doubts):
+            search.keep_blockers()
         for name in self._names:
             if name in bounds.open:
                 certain = search.certain_types(name)

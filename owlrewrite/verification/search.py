@@ -17,15 +17,16 @@ from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, Clash, Decisio
 class Search:
     """Searches for a model. Its methods raise `Clash` only when no guess is to blame, that is, when there is none."""
 
-    def __init__(self, knowledge: CompiledAxioms, budget: Budget) -> None:
+    def __init__(self, knowledge: CompiledAxioms, budget: Budget, earlier: blocking.EarlierModels | None = None) -> None:
         self.knowledge, self.graph = knowledge, CompletionGraph(knowledge, budget)
+        self._earlier = earlier or blocking.EarlierModels()
         self._decisions: list[tuple[Decision, int]] = []
         self._failures: Counter[int] = Counter()
         self._groups = count(DIFFERENT_VALUES - 1, -1)
         self._expanded: dict[Hashable, GraphNode] = {}
         self._overdue: list[GraphNode] = []
         self._assumptions: list[int] = []
-        self._blocked: dict[GraphNode, GraphNode | None] = {}
+        self._blocking = blocking.Blocking({}, {})
 
     def load(self, part: Part) -> None:
         """Adds the facts and what follows from them without a guess."""
@@ -50,7 +51,11 @@ class Search:
 
     def model(self) -> GraphModel:
         """The model that `solve`, with no focus, has just found."""
-        return GraphModel(self.graph, self._blocked)
+        return GraphModel(self.graph, self._blocking.blocked)
+
+    def keep_blockers(self) -> None:
+        """Lets the nodes of the model that `solve` has just found, with no gap, block those of later ones."""
+        self._earlier.keep(self.graph, self._blocking, self._expanded)
 
     def solve(self, assumptions: Sequence[int] = (), focus: Iterable[int] | None = None) -> None:
         """Completes the graph. `assumptions` are concepts for the hub, guessed first and in order where they can be.
@@ -195,6 +200,8 @@ class Search:
         if node.parent is None:
             return False
         signature = blocking.signature(self.graph, node)
+        if signature in self._earlier.expanded or signature in self._earlier.blockers:
+            return True
         if signature not in self._expanded:
             self.graph.put(self._expanded, signature, node)
         return self._expanded[signature] is not node
@@ -214,9 +221,9 @@ class Search:
     def _finish(self) -> bool:
         graph = self.graph
         if not self._overdue:
-            self._blocked = blocking.blocked(graph)
+            self._blocking = blocking.find_blocking(graph, self._earlier.blockers)
             for node in reversed(graph.nodes):
-                if node.needs and node.alive and node.sort == OBJECTS and node not in self._blocked:
+                if node.needs and node.alive and node.sort == OBJECTS and node not in self._blocking.blocked:
                     graph.push(self._overdue, node)
             if graph.hub.needs:
                 graph.push(self._overdue, graph.hub)
