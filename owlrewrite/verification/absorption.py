@@ -6,7 +6,7 @@ exact if it is in no other label.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
+from functools import cache, reduce
 
 from owlrewrite.logic.gaps import Budget
 from owlrewrite.verification import concept_table as ct
@@ -29,12 +29,61 @@ class Absorber:
 
     def absorb_all(self, statements: Sequence[NormalAxiom], reasons: Callable[[int], int]) -> None:
         self._choose_definitions(statements)
+        domains: list[tuple[int, int, int]] = []
         for source, parts, form in statements:
             if isinstance(form, Half) and self.meanings.get(form.atom) == form.body:
                 flip = not form.necessary
                 self._table.imply(form.atom ^ flip, form.body ^ flip, reasons(source))
+            elif domain := self._as_domain(parts):
+                domains += [(domain[0], concept, reasons(source)) for concept in self._conjuncts(domain[1])]
             else:
                 self.absorb(parts, reasons(source))
+        self._add_domains(domains)
+
+    def _as_domain(self, parts: Sequence[int]) -> tuple[int, int] | None:
+        """The role and the class, if that is all that the inclusion says. A range is the domain of the inverse."""
+        first, last = self._table.entries[parts[0]], self._table.entries[parts[-1]]
+        if first.kind != ct.ALL or last.sort != ct.OBJECTS:
+            return None
+        if len(parts) == 2 and first.filler == ct.BOTTOM and not self._hides_a_condition(parts[1]):
+            return first.role, parts[1]
+        if len(parts) == 1 and self._table.entries[first.filler].sort == ct.OBJECTS:
+            return first.role ^ 1, first.filler
+        return None
+
+    def _hides_a_condition(self, concept: int) -> bool:
+        """Has it a disjunction with an operand that absorption would turn into a trigger?"""
+        entries = self._table.entries
+        return any(self._quality(case ^ 1) for part in self._conjuncts(concept) for case in entries[part].operands)
+
+    def _conjuncts(self, concept: int) -> Sequence[int]:
+        entry = self._table.entries[concept]
+        return entry.operands if entry.kind == ct.AND else (concept,)
+
+    def _add_domains(self, domains: Sequence[tuple[int, int, int]]) -> None:
+        """A domain need not follow the role's chains if each of them starts with a role whose own domain implies it.
+
+        By induction on how a path is derived, it then holds at the start of every path.
+        """
+        table, roles = self._table, self._roles
+        stated = defaultdict(list)
+        for role, concept, _ in domains:
+            stated[role].append(concept)
+
+        @cache
+        def implied(role: int) -> set[int]:
+            return {each for sup in roles.supers(role) for concept in stated[sup] for each in table.told(concept)}
+
+        def is_inherited(role: int, concept: int) -> bool:
+            cases = (concept, *table.entries[concept].operands)  # it is no conjunction
+            return all(not implied(chain[0]).isdisjoint(cases) for chain in roles.chains(role))
+
+        inherited = [is_inherited(role, concept) for role, concept, _ in domains]
+        for (role, concept, reasons), on_edges in zip(domains, inherited, strict=True):
+            if on_edges:
+                roles.domains[role].append((concept, reasons))
+            else:
+                self._at_start(role, concept, reasons)
 
     def add_common_consequences(self, budget: Budget) -> None:
         """An atom that each operand of a disjunction implies needs no guess, so the disjunction implies it."""
@@ -151,7 +200,8 @@ class Absorber:
 
     def _at_start(self, role: int, concept: int, reasons: int) -> None:
         if role in self._roles.chained:
-            self._table.imply(ct.OBJECT, self._table.only(role ^ 1, concept), reasons)
+            for last in self._roles.first_steps(role ^ 1):
+                self._roles.domains[last].append((self._table.only(role ^ 1, concept), reasons))
         if role not in self._roles.chained or self._table.entries[concept].sort == ct.VALUES:
             self._roles.domains[role].append((concept, reasons))
 

@@ -60,7 +60,7 @@ class EarlierModels:
 
 
 def find_blocking(graph: CompletionGraph, earlier: Mapping[Hashable, GraphNode]) -> Blocking:
-    """Finds the blocked nodes. A leaf that needs nothing is complete as it is, so it neither blocks nor has a blocker."""
+    """Finds the blocked nodes. A leaf that needs nothing is complete, so it neither blocks nor has a blocker."""
     graph.budget.spend(len(graph.nodes) >> 4)
     nodes = [node for node in graph.nodes if node.parent and node.alive and node.sort == OBJECTS]
     blocked, blockers = blocking = Blocking({}, {})

@@ -114,8 +114,12 @@ class Classifier:
                 marker = knowledge.table.atom(("marker", role.data), VALUES if role.data else OBJECTS)
                 return knowledge.translation.at_least(1, role, marker)
 
+            numbers = {role: knowledge.table.role(role.iri) ^ role.inverse for role in wanted}
+            named = {each: role for role, each in numbers.items()}
+            for role, above in answers.items():
+                above.update(named[sup] for sup in knowledge.roles.supers(numbers[role]) if sup in named)
             question = _Question(knowledge, self._learnt, answers, wanted, number, number)
-            data_roles = {knowledge.table.role(role.iri) for role in supers if role.data}
+            data_roles = {numbers[role] for role in supers if role.data}
             with knowledge.matcher.exposing(data_roles):  # a marked value must differ from the unmarked ones
                 question.answer(_NONE, lambda bounds: tests.classify(bounds, budget))
 

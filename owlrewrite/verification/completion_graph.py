@@ -153,10 +153,12 @@ class CompletionGraph:
             else:
                 self.recount[source, concept] = None
         paths = source.watching.get(_ANY_ROLE, ())
-        self.budget.spend(len(paths) >> 3)
-        for concept in paths:
-            if role in self.roles.first_steps(self.entries[concept].role):
-                self._move(concept, role, target, reasons | source.label[concept])
+        if paths and (started := self.roles.started_by.get(role)):
+            self.budget.spend(len(paths) >> 3)
+            entries = self.entries
+            for concept in paths:
+                if entries[concept].role in started:
+                    self._move(concept, role, target, reasons | source.label[concept])
 
     def merge(self, one: GraphNode, other: GraphNode, reasons: int) -> None:
         """The node nearer to a root stays. The other's descendants go, and grow again where they are needed."""
@@ -257,13 +259,16 @@ class CompletionGraph:
             return
         self.push(node.watching.setdefault(_ANY_ROLE, []), concept)
         for step in node.edges.keys() & self.roles.first_steps(entry.role).keys():
-            for neighbour, given in self.neighbours(node, step):
-                self._move(concept, step, neighbour, reasons | given)
+            for neighbour, given in node.edges[step].items():
+                if neighbour.alive:
+                    self._move(concept, step, neighbour, reasons | given)
 
     def _move(self, concept: int, step: int, target: GraphNode, reasons: int) -> None:
-        for state, given in self.roles.moves(concept, step, self.budget).items():
-            self.budget.spend()
-            self.offer(target, state, reasons | given)
+        states = self.roles.moves(concept, step, self.budget)
+        self.budget.spend(len(states))
+        for state in states:
+            if state not in target.label:
+                self.offer(target, state, reasons | states[state])
 
     def open_disjuncts(self, node: GraphNode, disjunction: int) -> list[int]:
         """The operands left to choose from: none if one holds, or was the last and has now been added."""

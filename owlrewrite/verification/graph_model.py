@@ -5,14 +5,21 @@ being in it. These are evaluated, with `None` where the graph does not tell. An 
 stands for. Below blocked nodes the model has *copies*, of which we know the label and a superset of the neighbours.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
+from typing import TypeAlias
 
 from owlrewrite.verification import concept_table as ct
 from owlrewrite.verification.blocking import ANYONE
 from owlrewrite.verification.completion_graph import CompletionGraph
 from owlrewrite.verification.graph_nodes import GraphNode
 
+_Place: TypeAlias = tuple[GraphNode, bool]
+"""A node, and whether its original is meant. If not, it stands for any number of its copies, or for none."""
+_Goal: TypeAlias = tuple[_Place, int]
+"""Where does a role lead from a place?"""
+_Task: TypeAlias = tuple[_Goal, _Place, tuple[int, ...]]
+"""A path for a goal has come to a place, and has some roles to go."""
 _DEEPEST = 40
 """Levels of a concept that are evaluated. What is left open is tested, so this limits speed alone."""
 
@@ -29,7 +36,10 @@ class GraphModel:
                 self._twins[node] = self._twins.setdefault(blocker, [blocker])
                 self._twins[node].append(node)
         self._truths: dict[tuple[GraphNode, int, bool], bool | None] = {}
-        self._paths: dict[tuple[GraphNode, int, bool], list[tuple[GraphNode, bool]]] = {}
+        self._ends: dict[_Goal, dict[_Place, None]] = {}
+        self._waiting: dict[_Goal, list[tuple[_Goal, tuple[int, ...]]]] = {}
+        """The goals whose chains go on from the ends of this one, with the roles that are left."""
+        self._done: set[_Task] = set()
 
     def individuals(self, start: int = 0) -> Iterator[GraphNode]:
         """The nodes, from this number on, that are individuals of the model and have their own successors."""
@@ -93,37 +103,45 @@ class GraphModel:
                     return True
         return False if most < count else None
 
-    def _steps(self, node: GraphNode, role: int, original: bool) -> Iterator[tuple[GraphNode, bool]]:
-        """The ends of the edges. One that is not a certain original stands for any number of copies, or for none."""
+    def _steps(self, node: GraphNode, role: int, original: bool) -> Iterator[_Place]:
+        """The ends of the edges. Elements below a blocked node have those of its blocker."""
         original = original and node not in self._blocked
         for twin in (node,) if original else self._twins.get(node, (node,)):
             for neighbour in twin.edges.get(role, ()):
                 if neighbour.alive:
                     yield neighbour, original and not neighbour.is_blockable_neighbour(node)
 
-    def _related(self, node: GraphNode, role: int, original: bool) -> Iterator[tuple[GraphNode, bool]]:
+    def _related(self, node: GraphNode, role: int, original: bool) -> Iterable[_Place]:
         if role not in self.graph.roles.complex:
             return self._steps(node, role, original)
-        if (node, role, original) not in self._paths:
-            self._paths[node, role, original] = self._path_ends(node, role, original)
-        return iter(self._paths[node, role, original])
+        goal = (node, original), role
+        tasks = self._start(goal)
+        while tasks:
+            task = tasks.pop()
+            if task not in self._done:
+                self._done.add(task)
+                tasks += self._advance(*task)
+        return self._ends[goal]
 
-    def _path_ends(self, start: GraphNode, role: int, original: bool) -> list[tuple[GraphNode, bool]]:
-        """Follows the automaton of `∀role.End`, as the ∀-rule would."""
-        graph, end = self.graph, self.graph.table.atom(("end",), ct.BOTH)
-        queue = [(start, original, graph.table.only(role, end))]
-        seen = set(queue)
-        for node, certain, state in queue:
-            entry = graph.entries[state]
-            following = [(node, certain, implied) for implied, _ in entry.implies]
-            if entry.kind == ct.ALL and node.sort == ct.OBJECTS:
-                first = graph.roles.first_steps(entry.role)
-                for step in {step for twin in self._twins.get(node, (node,)) for step in twin.edges if step in first}:
-                    states = graph.roles.moves(state, step, graph.budget)
-                    following += [(*target, each) for target in self._steps(node, step, certain) for each in states]
-            graph.budget.spend(1 + (len(following) >> 1))
-            for each in following:
-                if each not in seen:
-                    seen.add(each)
-                    queue.append(each)
-        return [(node, certain) for node, certain, state in queue if state == end or node is ANYONE]
+    def _start(self, goal: _Goal) -> list[_Task]:
+        """The ways to a goal's ends, if it is new: along an edge, or along a chain that can start here."""
+        if goal in self._ends:
+            return []
+        (node, original), role = goal
+        self._ends[goal], self._waiting[goal] = {}, []
+        steps, roles = {step for twin in self._twins.get(node, (node,)) for step in twin.edges}, self.graph.roles
+        if steps.isdisjoint(roles.first_steps(role)):
+            return []
+        chains = [chain for chain in roles.chains(role) if not steps.isdisjoint(roles.first_steps(chain[0]))]
+        edges: list[_Task] = [(goal, end, ()) for end in self._steps(node, role, original)]
+        return edges + [(goal, (node, original), chain) for chain in chains]
+
+    def _advance(self, goal: _Goal, place: _Place, rest: tuple[int, ...]) -> list[_Task]:
+        self.graph.budget.spend()
+        if not rest or place[0] is ANYONE:
+            self._ends[goal][place] = None
+            return [(waiting, place, more) for waiting, more in self._waiting[goal]]
+        step = place, rest[0]
+        tasks = self._start(step)
+        self._waiting[step].append((goal, rest[1:]))
+        return tasks + [(goal, end, rest[1:]) for end in self._ends[step]]

@@ -1,11 +1,12 @@
 """Finds many models of the same facts, each with something more asserted, and repeats little of the work."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from sys import maxsize
 
 from owlrewrite.logic.gaps import Budget, disregarding_gaps
 from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
+from owlrewrite.verification.concept_table import BOTTOM, NAME, NOT_NAME, OBJECTS
 from owlrewrite.verification.graph_nodes import Clash
 from owlrewrite.verification.search import Search
 
@@ -21,6 +22,7 @@ class ModelFinder:
         self._knowledge, self._part, self._earlier = knowledge, part, earlier
         self._certain = self._loaded(budget)
         self._model: Search | None = None
+        self.instance = knowledge.table.fresh_name(("instance",))
         self.model_steps = 0
         """What a whole model of the facts has cost."""
 
@@ -37,21 +39,40 @@ class ModelFinder:
                 search.solve()
             self._model, self.model_steps = search, before - budget.left
 
-    def instantiate(self, name: int, concepts: Sequence[int], budget: Budget, read: Reader) -> bool:
-        """Is there a model in which the name is in all the concepts? `read` sees it, if so."""
+    def instantiate(self, concept: int, outside: int, budget: Budget, read: Reader) -> bool:
+        """Is there a model in which `instance` is in the concept, and outside the other? `read` sees it, if so."""
         if self._model is not None:
             try:
-                _extend(self._model, name, concepts, budget, read)
+                self._extend(self._model, concept, outside, budget, read)
             except Clash as clash:
                 if self._model.is_certain(clash.reasons):
                     return False
             else:
                 return True
         try:
-            _extend(self._certain, name, concepts, budget, read)
+            self._extend(self._certain, concept, outside, budget, read)
         except Clash:
             return False
         return True
+
+    def _extend(self, search: Search, concept: int, outside: int, budget: Budget, read: Reader) -> None:
+        start = len(search.graph.nodes)
+        with search.trial(budget):
+            search.assert_type(self.instance, concept)
+            search.assert_type(self.instance, outside ^ 1)
+            local = set(search.graph.find(self.instance).label)
+            search.solve()
+            read(search, start)
+            if outside == BOTTOM and search.graph.find(self.instance).name == self.instance:
+                self._shorten(concept, [each for each in search.certain_types(self.instance) if each not in local])
+
+    def _shorten(self, concept: int, consequences: Iterable[int]) -> None:
+        """Has the concept imply at once what its successors were seen to give it, so that it is blocked sooner."""
+        table = self._knowledge.table
+        for consequence in consequences if table.entries[concept].sort == OBJECTS else ():
+            entry = table.entries[consequence]
+            if entry.sort == OBJECTS and entry.kind not in (NAME, NOT_NAME):  # the NI rule's names hold only here
+                table.imply(concept, consequence)
 
     def refutes_nearby(self, name: int, concept: int, focus: Iterable[int], budget: Budget) -> bool:
         """Do the nodes in focus, and those that they disturb, already keep the name out of the concept?"""
@@ -79,12 +100,3 @@ class ModelFinder:
         """Adds what has been proved, so that later proofs can start from it. Raises `Clash` if there is no model."""
         self._certain.graph.budget = Budget(maxsize, "propagation")  # it always ends, and must not stop halfway
         self._certain.assert_type(name, concept)
-
-
-def _extend(search: Search, name: int, concepts: Sequence[int], budget: Budget, read: Reader) -> None:
-    start = len(search.graph.nodes)
-    with search.trial(budget):
-        for concept in concepts:
-            search.assert_type(name, concept)
-        search.solve()
-        read(search, start)

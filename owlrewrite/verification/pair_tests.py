@@ -13,7 +13,7 @@ from owlrewrite.verification.answers import INCONSISTENT
 from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.bounds import Bounds
 from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms, Part
-from owlrewrite.verification.concept_table import BOTTOM, TOP
+from owlrewrite.verification.concept_table import AT_LEAST, BOTTOM, NAME, OBJECTS, SOME, TOP, ConceptTable
 from owlrewrite.verification.graph_nodes import Clash
 from owlrewrite.verification.model_finder import ModelFinder
 from owlrewrite.verification.search import Search
@@ -44,7 +44,7 @@ class PairTests:
                 finder = self._finder(Part([], []), budget) if alone else self._finder_of_all(budget)
                 with _attempt(budget, budget.left // 2) as share:
                     finder.keep_model(share)
-                _Classification(bounds, finder, knowledge.table.fresh_name(("instance",)), doubts).run(budget)
+                _Classification(bounds, finder, knowledge.table, doubts).run(budget)
         except Clash:
             for sub in list(bounds.open):
                 bounds.prove(sub, [BOTTOM])
@@ -89,17 +89,16 @@ class PairTests:
 class _Classification:
     """Tests concepts by giving them an instance."""
 
-    def __init__(self, bounds: Bounds, finder: ModelFinder, instance: int, doubts: Sequence[Gap]) -> None:
-        self._bounds, self._finder, self._instance, self._doubts = bounds, finder, instance, doubts
+    def __init__(self, bounds: Bounds, finder: ModelFinder, table: ConceptTable, doubts: Sequence[Gap]) -> None:
+        self._bounds, self._finder, self._table, self._doubts = bounds, finder, table, doubts
         self._modelled: set[int] = set()
+        self._is_costly = False
 
     def run(self, budget: Budget) -> None:
         """Models go from the leaves up, since they bound the classes above. Proofs go down, and are inherited."""
         bounds = self._bounds
         for steps in _rounds(bounds, budget):
-            for sub in reversed(self._from_the_top()):
-                if sub in bounds.open and sub not in self._modelled:
-                    self._test(sub, BOTTOM, budget, steps)
+            self._find_models(budget, steps)
             for sub in self._from_the_top():
                 bounds.prove(sub, ())
                 for sup in bounds.candidates(sub):
@@ -109,22 +108,54 @@ class _Classification:
     def _from_the_top(self) -> list[int]:
         return sorted(self._bounds.open, key=lambda sub: len(self._bounds.proved(sub)))
 
+    def _find_models(self, budget: Budget, steps: int) -> None:
+        """Once a model has proved costly, fillers go first: their models make the others small.
+
+        A concept that needs a filler which was too hard for this round is most likely so too, and gets little.
+        """
+        tried = set(self._modelled)
+        hard: set[int] = set()
+        for sub in reversed(self._from_the_top()):
+            if sub not in self._bounds.open or sub in tried:
+                continue
+            for concept in self._after_its_fillers(sub, tried) if self._is_costly else [sub]:
+                is_doomed = bool(hard) and not hard.isdisjoint(self._fillers(concept))
+                self._test(concept, BOTTOM, budget, steps // _GROWTH**2 if is_doomed else steps)
+                if concept not in self._modelled:
+                    hard.add(concept)
+                    self._is_costly = True
+
+    def _after_its_fillers(self, start: int, tried: set[int]) -> Iterator[int]:
+        stack = [(start, False)]
+        while stack:
+            concept, is_ready = stack.pop()
+            if is_ready:
+                yield concept
+            elif concept not in tried:
+                tried.add(concept)
+                stack += [(concept, True), *((filler, False) for filler in self._fillers(concept))]
+
+    def _fillers(self, concept: int) -> list[int]:
+        entries = self._table.entries
+        fillers = [entries[each].filler for each in self._table.told(concept) if entries[each].kind in (SOME, AT_LEAST)]
+        return [filler for filler in fillers if entries[filler].sort == OBJECTS and entries[filler].kind != NAME]
+
     def _test(self, sub: int, sup: int, budget: Budget, steps: int) -> None:
         bounds, finder = self._bounds, self._finder
         with _attempt(budget, steps + 2 * finder.model_steps) as share, collecting_gaps() as gaps:
 
             def read(search: Search, start: int) -> None:
                 doubts, model = [*self._doubts, *gaps.take()], search.model()
-                node = search.graph.find(self._instance)
+                node = search.graph.find(finder.instance)
                 if sup == BOTTOM:
-                    bounds.prove(sub, search.certain_types(self._instance))
+                    bounds.prove(sub, search.certain_types(finder.instance))
                 if sub in bounds.open:
                     bounds.narrow_by(model, node, sub, doubts)
                 if len(doubts) == len(self._doubts):
                     search.keep_blockers()
                     bounds.narrow(model, model.individuals(start), doubts)
 
-            if not finder.instantiate(self._instance, [sub, sup ^ 1], share, read):
+            if not finder.instantiate(sub, sup, share, read):
                 bounds.prove(sub, [sup])
             self._modelled.add(sub)
 
@@ -191,7 +222,7 @@ class _Realisation:
 
 def _rounds(bounds: Bounds, budget: Budget) -> Iterator[int]:
     """The share of each round, until no pair is open or one round was offered the whole budget."""
-    steps = max(1, budget.left // (_GROWTH * len(bounds.open) + 100))
+    steps = max(1, budget.left // (2 * len(bounds.open) + 30))
     while bounds.open and steps < _GROWTH * budget.steps:
         yield steps
         steps *= _GROWTH

@@ -40,7 +40,15 @@ class Roles:
                 self._below[sup].append((chain, reasons))
                 self._starts[sup] |= {chain.sup: 0, chain.roles[0]: 0}
         self._first_steps: dict[int, dict[int, int]] = {}
+        self.started_by: dict[int, set[int]] = {}
+        """The roles that are not simple, by the roles of the edges that their paths can start with."""
+        for role in self.complex:
+            for step in self.first_steps(role):
+                self.started_by.setdefault(step, set()).add(role)
         self._automata: dict[int, tuple[int, list[tuple[int, int]]]] = {}
+        self._finals: dict[int, int] = {}
+        """The final states that paths go on from, with the role of their automaton."""
+        self._greatest: dict[int, list[int]] = {}
         self._moves: dict[tuple[int, int], dict[int, int]] = {}
         self.transitive = {chain.sup for chain, _ in chains if self._is_transitivity(chain)}
         self.chained = self.above(chain.sup for chain, _ in chains if not self._is_transitivity(chain))
@@ -102,18 +110,18 @@ class Roles:
 
         The automaton of a chained role can be exponential, so we build only the states that some edge leads to.
         """
+        if (moves := self._moves.get((concept, step))) is not None:
+            return moves
         entry = self._table.entries[concept]
         if entry.role not in self.complex:
             return {entry.filler: 0} if entry.role == step else {}
-        if (concept, step) not in self._moves:
-            final, starts = self._automata.get(concept) or self._automaton(concept, budget)
-            moves = {final: 0} if entry.role == step else {}
-            for state, reasons in starts:
-                if step in self.first_steps(self._table.entries[state].role):
-                    budget.spend(2)
-                    moves = {c: reasons | given for c, given in self.moves(state, step, budget).items()} | moves
-            self._moves[concept, step] = moves
-        return self._moves[concept, step]
+        final, starts = self._automata.get(concept) or self._automaton(concept, budget)
+        moves = {final: 0} if entry.role == step else {}
+        for state, reasons in starts:
+            if step in self.first_steps(self._table.entries[state].role):
+                budget.spend(2)
+                moves = {c: reasons | given for c, given in self.moves(state, step, budget).items()} | moves
+        return self._moves.setdefault((concept, step), moves)
 
     def first_steps(self, role: int) -> dict[int, int]:
         """The roles of the edges that a path of this role can start with."""
@@ -121,20 +129,23 @@ class Roles:
             self._first_steps[role] = _closure(role, self._starts)
         return self._first_steps[role]
 
+    def chains(self, role: int) -> list[tuple[int, ...]]:
+        """The regular chains that imply this role."""
+        return [chain.roles for chain, _ in self._below.get(role, ())]
+
     def _automaton(self, concept: int, budget: Budget) -> tuple[int, list[tuple[int, int]]]:
         """With `∀r.C` as the initial state: a final state that implies C, and the other states that paths start in."""
         table, entry = self._table, self._table.entries[concept]
         budget.spend(3 + 4 * len(self._below[entry.role]))
-        final = table.fresh(table.entries[entry.filler].sort)
-        starts: dict[int, int] = {}
-        table.imply(final, entry.filler)
-        for chain, given in self._below[entry.role]:
-            reasons = self.supers(chain.sup)[entry.role]
-            if not self._same(entry.role, chain.sup):
-                starts[table.only(chain.sup, final)] = reasons
-                continue
-            steps = self._steps(chain)
-            leads = len(steps) < len(chain.roles) and self._same(chain.roles[0], chain.sup)
+        own = [(chain, given) for chain, given in self._below[entry.role] if self._same(entry.role, chain.sup)]
+        final = entry.filler
+        if any(self._leads(chain) and not self._goes_on(final, chain) for chain, _ in own):
+            final = table.fresh(table.entries[entry.filler].sort)
+            table.imply(final, entry.filler)
+            self._finals[final] = entry.role
+        starts = {table.only(sub, final): self.supers(sub)[entry.role] for sub in self._greatest_below(entry.role)}
+        for chain, given in own:
+            reasons, steps, leads = self.supers(chain.sup)[entry.role], self._steps(chain), self._leads(chain)
             trails = len(steps) < len(chain.roles) and not (leads and steps)
             if leads:
                 reasons |= self.supers(entry.role)[chain.roles[0]]
@@ -143,11 +154,31 @@ class Roles:
             state = concept if trails else final
             for role in reversed(steps):
                 state = table.only(role, state)
-            if leads:
-                table.imply(final, state, reasons | given)
-            else:
+            if not leads:
                 starts[state] = reasons | given
+            elif final != entry.filler:
+                table.imply(final, state, reasons | given)
         return self._automata.setdefault(concept, (final, list(starts.items())))
+
+    def _leads(self, chain: RoleInclusion) -> bool:
+        """Does the chain start with the role that it implies? Paths then go on from the final state."""
+        return self._same(chain.roles[0], chain.sup)
+
+    def _goes_on(self, state: int, chain: RoleInclusion) -> bool:
+        """Is the state a final one that already hands itself along the rest of the chain?"""
+        role = self._finals.get(state)
+        if role is None or role not in self.supers(chain.sup):
+            return False
+        return self._same(role, chain.sup) or (role in self.transitive and self._is_transitivity(chain))
+
+    def _greatest_below(self, role: int) -> list[int]:
+        """The greatest of the roles that are strictly below this one and have chains of their own."""
+        if role not in self._greatest:
+            subs = dict.fromkeys(chain.sup for chain, _ in self._below[role] if not self._same(role, chain.sup))
+            self._greatest[role] = [
+                sub for sub in subs if all(self._same(sub, sup) for sup in self.supers(sub) if sup in subs)
+            ]
+        return self._greatest[role]
 
 
 def _closure(start: int, above: Mapping[int, Mapping[int, int]]) -> dict[int, int]:

@@ -17,7 +17,9 @@ from owlrewrite.verification.graph_nodes import DIFFERENT_VALUES, Clash, Decisio
 class Search:
     """Searches for a model. Its methods raise `Clash` only when no guess is to blame, that is, when there is none."""
 
-    def __init__(self, knowledge: CompiledAxioms, budget: Budget, earlier: blocking.EarlierModels | None = None) -> None:
+    def __init__(
+        self, knowledge: CompiledAxioms, budget: Budget, earlier: blocking.EarlierModels | None = None
+    ) -> None:
         self.knowledge, self.graph = knowledge, CompletionGraph(knowledge, budget)
         self._earlier = earlier or blocking.EarlierModels()
         self._decisions: list[tuple[Decision, int]] = []
