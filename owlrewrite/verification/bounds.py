@@ -77,8 +77,11 @@ class Bounds:
         """Records that the supers are above the sub, and so is all that is known to be above them."""
         proved = self.proved(sub)
         proved.update(supers)
-        for sup in [sup for sup in proved if sup in self._learnt and sup != sub]:
-            proved |= self._learnt[sup].proved
+        inherited: set[int] = set()
+        for sup in sorted(self._learnt.keys() & proved, key=lambda sup: -len(self._learnt[sup].proved)):
+            if sup not in inherited and sup != sub:
+                inherited |= self._learnt[sup].proved
+        proved |= inherited
         if sub in self.open:
             left = self.open[sub]
             if left is not None:

@@ -1,6 +1,6 @@
 """Finds many models of the same facts, each with something more asserted, and repeats little of the work."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from sys import maxsize
 
 from owlrewrite.logic.gaps import Budget, disregarding_gaps
@@ -100,3 +100,44 @@ class ModelFinder:
         """Adds what has been proved, so that later proofs can start from it. Raises `Clash` if there is no model."""
         self._certain.graph.budget = Budget(maxsize, "propagation")  # it always ends, and must not stop halfway
         self._certain.assert_type(name, concept)
+
+
+class ModelFinders:
+    """Chooses the facts that a question needs, and keeps the finders that later questions can use."""
+
+    def __init__(self, knowledge: CompiledAxioms) -> None:
+        self._knowledge, self._earlier = knowledge, EarlierModels()
+        self._of_all: dict[int | None, ModelFinder] = {}
+        """It depends on whether the universal role is in use."""
+
+    def needs_facts(self, concepts: Iterable[int]) -> bool:
+        """Can the facts bear on an unnamed instance of the concepts? If not, its model can stand beside theirs."""
+        knowledge = self._knowledge
+        return knowledge.table.universal is not None or knowledge.forces_names or knowledge.has_nominal(concepts)
+
+    def of_no_facts(self, budget: Budget) -> ModelFinder:
+        return self._of(Part([], []), budget)
+
+    def of_all_facts(self, budget: Budget) -> ModelFinder:
+        knowledge, universal = self._knowledge, self._knowledge.table.universal
+        if universal not in self._of_all:
+            self._of_all[universal] = self._of(knowledge.parts(split=False)[0], budget)
+        return self._of_all[universal]
+
+    def of_names(
+        self, names: Collection[int], concepts: Iterable[int], budget: Budget
+    ) -> list[tuple[ModelFinder, list[int]]]:
+        """Finders for putting the names in the concepts, each with its names. Unconnected facts are kept apart."""
+        knowledge = self._knowledge
+        if not knowledge.separable or self.needs_facts(concepts):
+            return [(self.of_all_facts(budget), list(names))]
+        parts = [(part, [name for name in part.names if name in names]) for part in knowledge.parts()]
+        return [(self._of(part, budget), asked) for part, asked in parts if asked]
+
+    def forget(self) -> None:
+        """Drops the searches, which a contradiction of the facts may have left halfway."""
+        self._of_all.clear()
+
+    def _of(self, part: Part, budget: Budget) -> ModelFinder:
+        earlier = self._earlier if self._knowledge.table.universal is None else EarlierModels()
+        return ModelFinder(self._knowledge, part, earlier, budget)

@@ -10,12 +10,11 @@ from functools import partial
 
 from owlrewrite.logic.gaps import Budget, CollectedGaps, Gap, OutOfBudget, collecting_gaps, report
 from owlrewrite.verification.answers import INCONSISTENT
-from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.bounds import Bounds
-from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms, Part
+from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms
 from owlrewrite.verification.concept_table import AT_LEAST, BOTTOM, NAME, OBJECTS, SOME, TOP, ConceptTable
 from owlrewrite.verification.graph_nodes import Clash
-from owlrewrite.verification.model_finder import ModelFinder
+from owlrewrite.verification.model_finder import ModelFinder, ModelFinders
 from owlrewrite.verification.search import Search
 
 _GROWTH = 4
@@ -30,21 +29,19 @@ class PairTests:
     def __init__(self, knowledge: CompiledAxioms, gaps: Sequence[Gap], missing_facts: Sequence[Gap]) -> None:
         """`gaps` put every model in doubt, and `missing_facts` those that should hold the facts."""
         self.knowledge, self._gaps, self._missing_facts = knowledge, gaps, missing_facts
-        self._whole: dict[int | None, ModelFinder] = {}
-        """For all the facts. It depends on whether the universal role is in use."""
-        self._earlier = EarlierModels()
+        self._finders = ModelFinders(knowledge)
 
     def classify(self, bounds: Bounds, budget: Budget) -> None:
         """Decides which supers are above which concepts."""
-        knowledge, asked = self.knowledge, [*bounds.open, *(sup ^ 1 for sup in bounds.supers)]
-        alone = knowledge.table.universal is None and not knowledge.forces_names and not knowledge.has_nominal(asked)
-        doubts = self._doubts(asked, with_facts=not alone)
+        finders, asked = self._finders, [*bounds.open, *(sup ^ 1 for sup in bounds.supers)]
+        with_facts = finders.needs_facts(asked)
+        doubts = self._doubts(asked, with_facts=with_facts)
         try:
             with suppress(OutOfBudget):
-                finder = self._finder(Part([], []), budget) if alone else self._finder_of_all(budget)
+                finder = finders.of_all_facts(budget) if with_facts else finders.of_no_facts(budget)
                 with _attempt(budget, budget.left // 2) as share:
                     finder.keep_model(share)
-                _Classification(bounds, finder, knowledge.table, doubts).run(budget)
+                _Classification(bounds, finder, self.knowledge.table, doubts).run(budget)
         except Clash:
             for sub in list(bounds.open):
                 bounds.prove(sub, [BOTTOM])
@@ -52,38 +49,23 @@ class PairTests:
 
     def realise(self, bounds: Bounds, budget: Budget) -> None:
         """Decides which individuals are in which supers."""
-        knowledge, denials = self.knowledge, [sup ^ 1 for sup in bounds.supers]
+        denials = [sup ^ 1 for sup in bounds.supers]
         doubts = self._doubts(denials, with_facts=True)
-        apart = knowledge.separable and knowledge.table.universal is None
         try:
             with suppress(OutOfBudget):
-                if apart and not knowledge.has_nominal([*bounds.supers, *denials]):
-                    parts = [part for part in knowledge.parts() if not bounds.open.keys().isdisjoint(part.names)]
-                    groups = [(self._finder(part, budget), part.names) for part in parts]
-                else:
-                    groups = [(self._finder_of_all(budget), list(bounds.open))]
+                groups = self._finders.of_names(bounds.open, [*bounds.supers, *denials], budget)
                 tasks = [_Realisation(bounds, finder, names, doubts) for finder, names in groups]
                 for steps in _rounds(bounds, budget):
                     for task in tasks:
                         task.run_round(budget, steps)
         except Clash:
-            self._whole.clear()
+            self._finders.forget()
             bounds.distrust(INCONSISTENT)
         _report_undecided(bounds, budget)
 
     def _doubts(self, asked: Iterable[int], *, with_facts: bool) -> list[Gap]:
         doubts = [*self._gaps, *self._missing_facts] if with_facts else [*self._gaps]
         return [*doubts, Gap(NOT_SIMPLE)] if self.knowledge.counts_complex(asked) else doubts
-
-    def _finder(self, part: Part, budget: Budget) -> ModelFinder:
-        earlier = self._earlier if self.knowledge.table.universal is None else EarlierModels()
-        return ModelFinder(self.knowledge, part, earlier, budget)
-
-    def _finder_of_all(self, budget: Budget) -> ModelFinder:
-        knowledge, universal = self.knowledge, self.knowledge.table.universal
-        if universal not in self._whole:
-            self._whole[universal] = self._finder(knowledge.parts(split=False)[0], budget)
-        return self._whole[universal]
 
 
 class _Classification:

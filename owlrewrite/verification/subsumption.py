@@ -6,14 +6,15 @@ from threading import Lock
 
 from owlrewrite.logic.axioms import Axiom
 from owlrewrite.logic.concepts import And, Concept, Not
-from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, disregarding_gaps, qualified, report
+from owlrewrite.logic.gaps import Budget, CollectedGaps, Gap, Qualified, collecting_gaps, qualified, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.terms import Iri
 from owlrewrite.verification.arguments import as_axioms, as_concept
 from owlrewrite.verification.compiled_axioms import NOT_SIMPLE, CompiledAxioms
-from owlrewrite.verification.concept_table import ATOM, NAME, NOT_NAME
+from owlrewrite.verification.concept_table import ATOM, BOTTOM
 from owlrewrite.verification.evidence import as_budget, reporting_limits
 from owlrewrite.verification.graph_nodes import Clash
+from owlrewrite.verification.model_finder import ModelFinders
 from owlrewrite.verification.search import Search
 
 
@@ -42,8 +43,7 @@ class Schema:
         self._knowledge: Qualified[CompiledAxioms] | None = None
         self._satisfiable: set[object] = set()
         """Classes that have had an instance in some model."""
-        self._models: dict[int | None, Search] = {}
-        """A model of the assertions, for new instances to join. It depends on whether the universal role is in use."""
+        self._finders: ModelFinders | None = None
         self._lock = Lock()
 
     def satisfiable(self, concept: Concept) -> Judgement:
@@ -65,54 +65,33 @@ class Schema:
         with self._lock, collecting_gaps() as gaps:
             if isinstance(concept, Iri) and concept in self._satisfiable:
                 return Judgement(True)
+            is_satisfiable = True
             try:
                 with reporting_limits():
                     budget.spend(10)
                     self._knowledge = self._knowledge or qualified(
                         lambda: CompiledAxioms(self._axioms, (), None, budget, unique_names=self._unique_names)
                     )
-                    classes = self._instantiate(self._knowledge.use(), concept, budget)
+                    is_satisfiable = self._instantiate(self._knowledge.use(), concept, budget, gaps)
             except Clash:
-                gaps.take()  # a contradiction is certain whatever was left out
-                return Judgement(False)
-            if gaps:
-                return Judgement(None, gaps.take())
-            self._satisfiable |= classes
-            return Judgement(True)
+                is_satisfiable = False
+            doubts = gaps.take()
+            if is_satisfiable and doubts:
+                return Judgement(None, doubts)
+            return Judgement(is_satisfiable)  # a contradiction is certain whatever was left out
 
-    def _instantiate(self, knowledge: CompiledAxioms, concept: Concept, budget: Budget) -> set[object]:
-        table, number = knowledge.table, knowledge.translation.concept(concept)
-        alone = knowledge.separable and table.universal is None
-        alone = alone and all(table.entries[part].kind not in (NAME, NOT_NAME) for part in table.walk([number]))
+    def _instantiate(self, knowledge: CompiledAxioms, concept: Concept, budget: Budget, gaps: CollectedGaps) -> bool:
+        finders = self._finders = self._finders or ModelFinders(knowledge)
+        number = knowledge.translation.concept(concept)
         if knowledge.counts_complex([number]):
             report(Gap(NOT_SIMPLE))
-        search = Search(knowledge, budget)
-        if not alone:
-            model = self._model(knowledge, budget)
-            try:
-                with model.trial(budget):
-                    return _classes_of_instance(model, number)
-            except Clash as clash:
-                if model.is_certain(clash.reasons):
-                    raise
-            search.load(knowledge.parts(split=False)[0])
-        return _classes_of_instance(search, number)
+        finder = finders.of_all_facts(budget) if finders.needs_facts([number]) else finders.of_no_facts(budget)
+        finder.keep_model(budget)
 
-    def _model(self, knowledge: CompiledAxioms, budget: Budget) -> Search:
-        if knowledge.table.universal not in self._models:
-            search = Search(knowledge, budget)
-            search.load(knowledge.parts(split=False)[0])
-            with disregarding_gaps(because="each use completes the graph again, and reports them then"):
-                search.solve()
-            self._models[knowledge.table.universal] = search
-        return self._models[knowledge.table.universal]
+        def read(search: Search, _start: int) -> None:
+            if not gaps:
+                search.keep_blockers()
+                entries = (knowledge.table.entries[each] for each in search.graph.find(finder.instance).label)
+                self._satisfiable.update(entry.key for entry in entries if entry.kind == ATOM)
 
-
-def _classes_of_instance(search: Search, concept: int) -> set[object]:
-    """Completes the graph with one more individual, which is in the concept, and returns the classes that it gets."""
-    graph = search.graph
-    instance = graph.table.fresh_name(("instance",))
-    graph.add(graph.find(instance), concept, 0)
-    search.solve()
-    entries = (graph.entries[member] for member in graph.find(instance).label)
-    return {entry.key for entry in entries if entry.kind == ATOM}
+        return finder.instantiate(number, BOTTOM, budget, read)

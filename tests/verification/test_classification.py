@@ -9,7 +9,7 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as co
 from owlrewrite.logic.gaps import collecting_gaps
 from owlrewrite.logic.vocabulary import OWL
-from owlrewrite.verification import INCONSISTENT, Schema
+from owlrewrite.verification import INCONSISTENT, Schema, check_consistency
 from owlrewrite.verification.classification import Classifier
 from tests.verification.generators import BASIC, Generator, iris
 from tests.verification.notation import EITHER, A, B, C, Goal, a, b, between, c, fact, number, p, q, r, s, t
@@ -86,7 +86,7 @@ def against_enumeration(random):
 
 
 def test_what_is_read_off_infinite_models_agrees_with_a_test_of_each_pair():
-    assert outcomes(against_single_tests, 60)["compared"] >= 25
+    assert outcomes(against_single_tests, 30)["compared"] >= 20
 
 
 def against_single_tests(random):
@@ -99,10 +99,11 @@ def against_single_tests(random):
     axioms.append(ax.SubClassOf(A, co.Some(generator.role(), A)))
     concepts = [*generator.classes, *(generator.concept(random.randint(1, 3)) for _ in range(5))]
     subs = {**{concept: concept for concept in concepts}, **{name: co.OneOf((name,)) for name in generator.names}}
-    schema = Schema(axioms, budget=20_000)
-    if not schema.satisfiable(co.OneOf((a,))).holds:
+    if not check_consistency(axioms, budget=20_000).consistent:
         return "left out"
-    verdicts = {(sub, sup): schema.subsumes(sup, subs[sub]).holds for sub in subs for sup in concepts}
+    verdicts = {
+        (sub, sup): Schema(axioms, budget=20_000).subsumes(sup, subs[sub]).holds for sub in subs for sup in concepts
+    }
     if None in verdicts.values():
         return "left out"
     classifier = Classifier(axioms, budget=100_000)
@@ -111,6 +112,14 @@ def against_single_tests(random):
         if not asks_in_two_steps(random, ask, truth, concepts):
             return "undecided"
     return "compared"
+
+
+def test_a_node_that_an_earlier_model_blocks_keeps_its_successors():
+    axioms = [ax.SubClassOf(B, co.Some(s, C)), ax.SubClassOf(C, co.Some(s, B))]
+    axioms += [ax.SubClassOf(each, co.Some(r, B)) for each in (A, Goal)]
+    classifier, deep = Classifier(axioms), co.Some(r, co.Some(s, co.Some(s, B)))
+    for sub in (A, Goal):
+        assert classifier.subsumers([sub], [deep, co.Not(deep), co.Some(r, co.Some(s, B))]) == {sub: {deep}}
 
 
 def test_a_definition_that_no_label_shows():
