@@ -29,8 +29,7 @@ class _Spelled(str):
     def __reduce__(self) -> tuple[object, tuple[str]]:
         return read_term, (str(self),)
 
-    def __repr__(self) -> str:
-        return str(self)
+    __repr__ = str.__str__
 
 
 class Iri(_Spelled):

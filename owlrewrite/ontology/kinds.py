@@ -110,15 +110,15 @@ class Kinds:
             **dict.fromkeys((OWL.DatatypeProperty, OWL.DataProperty), self.data_properties),
             **dict.fromkeys((OWL.NamedIndividual, OWL.Individual), self.individuals),
         }
-        for subject, predicate, value in self._structure.others:
-            if predicate == RDF.type and value in groups:
+        stated = self._structure.with_predicates
+        for subject, _, value in stated({RDF.type}):
+            if value in groups:
                 groups[value].add(subject)
-            elif predicate == RDFS.subClassOf and isinstance(subject, Iri):
-                self.classes.add(subject)
-        for subject, predicate, value in self._structure.others:
-            if predicate == OWL.equivalentClass and subject not in self.classes and self.is_data_range(value):
+        self.classes.update(subject for subject, _, _ in stated({RDFS.subClassOf}) if isinstance(subject, Iri))
+        for subject, _, value in stated({OWL.equivalentClass}):
+            if subject not in self.classes and self.is_data_range(value):
                 self.datatypes.add(subject)
-        self.datatypes.update(node for node in self._structure.parts if self._structure.peek(node, OWL.onDatatype))
+        self.datatypes.update(node for node, pairs in self._structure.parts.items() if OWL.onDatatype in dict(pairs))
 
     def _guess_data_properties(self, known: Signature) -> None:
         """Undeclared properties have data values if all the evidence says so, or else if their nearest link has."""
@@ -132,7 +132,9 @@ class Kinds:
             votes[node].update([] if data is None else [data])
         self.properties |= logical
         self._annotation = self.annotation_properties - logical
-        for subject, predicate, value in self._structure.others:
+        used = {predicate for _, predicate, _ in self._structure.others}
+        telling = mapping.PROPERTY_LINKS | {RDFS.domain, RDFS.range} | {p for p in used if not is_reserved(p)}
+        for subject, predicate, value in self._structure.with_predicates(telling):
             if predicate in mapping.PROPERTY_LINKS:
                 links[subject].append(value)
                 links[value].append(subject)
@@ -161,7 +163,9 @@ class Kinds:
                 fillers = (OWL.someValuesFrom, OWL.allValuesFrom, OWL.onClass, OWL.onDataRange, OWL.hasValue)
                 filler = next((fields[part] for part in fillers if part in fields), None)
                 yield node, None if filler is None else isinstance(filler, Literal) or self.is_data_range(filler)
-        for subject, predicate, value in self._structure.others:
+        about_properties = {OWL.inverseOf, OWL.propertyChainAxiom}
+        telling = (t for t in self._structure.others if t[1] in about_properties or t[2] in mapping.TRAITS)
+        for subject, predicate, value in telling:
             if predicate == OWL.inverseOf:
                 yield from ((subject, False), (value, False))
             elif predicate == OWL.propertyChainAxiom:

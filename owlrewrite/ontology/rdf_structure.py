@@ -1,7 +1,7 @@
 """The triples of a graph that spell out expressions, lists and n-ary axioms, by their node."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from owlrewrite.errors import LimitError
 from owlrewrite.logic.terms import Blank, Constant, Iri
@@ -13,7 +13,7 @@ FREE_PARTS = 200_000
 PARTS_PER_TRIPLE = 20
 """A blank node that is shared stands for a copy of its expression, so a few triples could mean billions of parts."""
 
-_ENDS = (RDF.nil, RDF[""])
+_ENDS = {RDF.nil, RDF[""]}
 """A list in the W3C's own test cases ends in RDF's bare namespace, which can mean nothing else."""
 
 
@@ -42,6 +42,10 @@ class Structure:
         self.parts = dict(parts)
         self.source, self.spent = source, 0
         self._budget = FREE_PARTS + PARTS_PER_TRIPLE * (len(self.others) + sum(map(len, parts.values())))
+
+    def with_predicates(self, predicates: Set[Constant]) -> list[Statement]:
+        """Those of the `others` that have one of these predicates."""
+        return [triple for triple in self.others if triple[1] in predicates]
 
     def spend(self, size: int) -> None:
         """Counts the parts of expressions and lists, each time that they are used."""
