@@ -1,7 +1,8 @@
 """Blocking: a tree node needs no successors of its own if the model can copy those of an earlier node."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from owlrewrite.verification.completion_graph import CompletionGraph
@@ -34,9 +35,9 @@ def signature(graph: CompletionGraph, node: GraphNode) -> Hashable:
 class Blocking(NamedTuple):
     """Which nodes of a graph are blocked, and by which."""
 
-    blocked: dict[GraphNode, GraphNode | None]
+    blocked: Mapping[GraphNode, GraphNode | None] = MappingProxyType({})
     """Each with its blocker, or with `None` if its parent is blocked."""
-    blockers: dict[Hashable, GraphNode]
+    blockers: Mapping[Hashable, GraphNode] = MappingProxyType({})
     """The other tree nodes that have successors, by signature."""
 
 
@@ -59,19 +60,30 @@ class EarlierModels:
             self.blockers[key] = GraphNode(None, OBJECTS, 0, edges=edges)
 
 
-def find_blocking(graph: CompletionGraph, earlier: Mapping[Hashable, GraphNode]) -> Blocking:
-    """Finds the blocked nodes. A leaf that needs nothing is complete, so it neither blocks nor has a blocker."""
-    graph.budget.spend(len(graph.nodes) >> 4)
-    nodes = [node for node in graph.nodes if node.parent and node.alive and node.sort == OBJECTS]
-    blocked, blockers = blocking = Blocking({}, {})
+def extend(
+    blocking: Blocking,
+    graph: CompletionGraph,
+    nodes: Sequence[GraphNode],
+    earlier: Mapping[Hashable, GraphNode],
+    tried: Container[Hashable],
+) -> Blocking:
+    """Adds the nodes, in order. A leaf that needs nothing is complete, so it neither blocks nor has a blocker.
+
+    Successors often add to their parent's label, which then blocks the others no more. So that these do not take a
+    round each, a node that still has needs does not block with a signature that has been `tried`.
+    """
+    graph.budget.spend((len(nodes) >> 4) + (len(blocking.blocked) >> 4))
+    nodes = [node for node in nodes if node.parent and node.alive and node.sort == OBJECTS]
     if not earlier and not any(node.needs for node in nodes):
         return blocking
+    blocked, blockers = dict(blocking.blocked), dict(blocking.blockers)
     for node in nodes:
         if node.parent in blocked:
             blocked[node] = None
         elif node.needs or node.children:
             key = signature(graph, node)
-            blocker = earlier.get(key) or blockers.setdefault(key, node)
-            if blocker is not node:
+            if blocker := earlier.get(key) or blockers.get(key):
                 blocked[node] = blocker
-    return blocking
+            elif not node.needs or key not in tried:
+                blockers[key] = node
+    return Blocking(blocked, blockers)

@@ -26,6 +26,10 @@ class CompletionGraph:
         """Nodes that may have choices or needs. The last one is next."""
         self.recount: dict[tuple[GraphNode, int], None] = {}
         """At-most restrictions that may have too many neighbours now."""
+        self.settled = 0
+        """The number of nodes, from the first on, that belong to a model which trials extend."""
+        self.disturbed: set[GraphNode] = set()
+        """Those of them whose label or edges have changed in this trial."""
         self._queue: deque[tuple[GraphNode, int]] = deque()
         self.hub = GraphNode(None, ct.BOTH, ct.HUB)
         self.hub.label[ct.HUB] = 0
@@ -122,6 +126,8 @@ class CompletionGraph:
             return
         if source.parent is not target and target.parent is not source and bool(source.name) != bool(target.name):
             (source if source.name else target).has_blockable_neighbour = True
+        if self.settled:
+            self._disturb(source, target)
         new = []
         for sup, implied in self.roles.supers(role).items():
             if target not in source.edges.setdefault(sup, {}):
@@ -141,6 +147,9 @@ class CompletionGraph:
                     if result is None:
                         raise Clash(both)
                     self.link(source, result, target, both)
+
+    def _disturb(self, *nodes: GraphNode) -> None:
+        self.disturbed.update(node for node in nodes if node.number < self.settled)
 
     def _follow(self, source: GraphNode, role: int, target: GraphNode, reasons: int) -> None:
         for concept, given in self.roles.domains.get(role, ()):
@@ -167,6 +176,7 @@ class CompletionGraph:
         for group, given in gone.groups.items():
             self.separate(kept, group, reasons | given)
         gone.merged = kept
+        self._disturb(kept, gone)
         doomed = [gone]
         for node in doomed:
             node.alive = False
@@ -186,6 +196,8 @@ class CompletionGraph:
             node, concept = queue.popleft()
             if not node.alive:
                 continue
+            if node.number < self.settled:
+                self.disturbed.add(node)
             entry, label = entries[concept], node.label
             kind, reasons = entry.kind, label[concept]
             spend(1 + (len(entry.implies) >> 2) + (len(entry.watchers) >> 5))

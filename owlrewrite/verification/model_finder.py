@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from sys import maxsize
 
-from owlrewrite.logic.gaps import Budget, disregarding_gaps
+from owlrewrite.logic.gaps import Budget, collecting_gaps
 from owlrewrite.verification.blocking import EarlierModels
 from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
 from owlrewrite.verification.concept_table import BOTTOM, NAME, NOT_NAME, OBJECTS
@@ -35,8 +35,10 @@ class ModelFinder:
         """Builds the model for new instances to join. Raises `Clash` if there is none."""
         if self._model is None and self._part.names:
             before, search = budget.left, self._loaded(budget)
-            with disregarding_gaps(because="each use completes the graph again, and reports them then"):
+            with collecting_gaps() as gaps:
                 search.solve()
+                if not gaps.take():  # otherwise each use checks the whole graph again, and reports them then
+                    search.settle()
             self._model, self.model_steps = search, before - budget.left
 
     def instantiate(self, concept: int, outside: int, budget: Budget, read: Reader) -> bool:
@@ -79,7 +81,7 @@ class ModelFinder:
         search = self._certain
         try:
             with search.trial(budget):
-                search.assert_type(name, concept)
+                search.graph.add(search.graph.find(name), concept, 0)
                 search.solve(focus=focus)
         except Clash:
             return True

@@ -38,14 +38,23 @@ class PairTests:
         doubts = self._doubts(asked, with_facts=with_facts)
         try:
             with suppress(OutOfBudget):
-                finder = finders.of_all_facts(budget) if with_facts else finders.of_no_facts(budget)
-                with _attempt(budget, budget.left // 2) as share:
-                    finder.keep_model(share)
+                finder = self._with_a_model(budget) if with_facts else None
+                if with_facts and finder is None:
+                    doubts.append(_no_model(budget))
+                finder = finder or finders.of_no_facts(budget)
                 _Classification(bounds, finder, self.knowledge.table, doubts).run(budget)
         except Clash:
             for sub in list(bounds.open):
                 bounds.prove(sub, [BOTTOM])
         _report_undecided(bounds, budget)
+
+    def _with_a_model(self, budget: Budget) -> ModelFinder | None:
+        """The finder of all facts, if half the budget gives it a model. Proofs without the facts are sound too."""
+        with _attempt(budget, budget.left // 2) as share:
+            finder = self._finders.of_all_facts(share)
+            finder.keep_model(share)
+            return finder
+        return None
 
     def realise(self, bounds: Bounds, budget: Budget) -> None:
         """Decides which individuals are in which supers."""
@@ -226,3 +235,8 @@ def _report_undecided(bounds: Bounds, budget: Budget) -> None:
     if count := sum(len(bounds.undecided(sub)) for sub in bounds.open):
         pairs = "1 pair" if count == 1 else f"{count:,} pairs"
         report(Gap(f"{budget.work} left {pairs} undecided at the budget of {budget.steps:,} steps; raise `budget`"))
+
+
+def _no_model(budget: Budget) -> Gap:
+    reason = f"{budget.work} found no model of the facts, which can bear on the hierarchy, within its budget"
+    return Gap(f"{reason}; raise `budget`")

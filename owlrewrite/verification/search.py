@@ -26,9 +26,10 @@ class Search:
         self._failures: Counter[int] = Counter()
         self._groups = count(DIFFERENT_VALUES - 1, -1)
         self._expanded: dict[Hashable, GraphNode] = {}
+        self._tried: dict[Hashable, None] = {}
         self._overdue: list[GraphNode] = []
         self._assumptions: list[int] = []
-        self._blocking = blocking.Blocking({}, {})
+        self._blocking = self._settled_blocking = blocking.Blocking()
 
     def load(self, part: Part) -> None:
         """Adds the facts and what follows from them without a guess."""
@@ -55,6 +56,10 @@ class Search:
         """The model that `solve`, with no focus, has just found."""
         return GraphModel(self.graph, self._blocking.blocked)
 
+    def settle(self) -> None:
+        """Keeps the model that `solve` has just found, with no gap, so that trials check only what they change."""
+        self.graph.settled, self._settled_blocking = len(self.graph.nodes), self._blocking
+
     def keep_blockers(self) -> None:
         """Lets the nodes of the model that `solve` has just found, with no gap, block those of later ones."""
         self._earlier.keep(self.graph, self._blocking, self._expanded)
@@ -65,30 +70,29 @@ class Search:
         With a `focus`, stops when the nodes of these names, and all that they have disturbed, are done.
         Without one, reports why the complete graph may not describe a model.
         """
-        graph, floor = self.graph, None if focus is None else len(self.graph.agenda)
+        floor = None if focus is None else len(self.graph.agenda)
         start, opposite = len(self._decisions), None
         self._assumptions = list(assumptions[::-1])
         while True:
             try:
                 if opposite is not None:
                     self._deny(*opposite)
-                self._propagate()
-                while step := self._next_assumption() or self._next(floor):
-                    if isinstance(step, Decision):
-                        self._decide(step)
+                while True:
                     if focus is not None and not self._assumptions:
-                        for name in focus:
-                            graph.push(graph.agenda, graph.find(name))
+                        self._revisit(focus)
                         focus = None
                     self._propagate()
+                    step = self._next_assumption() or self._next(floor)
+                    if not step:
+                        return
+                    if isinstance(step, Decision):
+                        self._decide(step)
             except Clash as clash:
                 level = (clash.reasons >> self.knowledge.tracked).bit_length() - 1
                 if level < start:
                     raise
                 opposite = self._decisions[level][0], clash.reasons ^ 1 << level + self.knowledge.tracked
                 self.retract(level)
-            else:
-                return
 
     @contextmanager
     def trial(self, budget: Budget) -> Iterator[None]:
@@ -98,6 +102,7 @@ class Search:
             yield
         finally:
             self.graph.undo(mark)
+            self.graph.disturbed.clear()
             del self._decisions[level:]
 
     def retract(self, level: int = 0) -> None:
@@ -125,6 +130,11 @@ class Search:
             guesses ^= 1 << level
             names.append(self._decisions[level][0].node.root().name)
         return list(dict.fromkeys(names))
+
+    def _revisit(self, names: Iterable[int]) -> None:
+        for root in map(self.graph.find, names):
+            for node in (*root.children, root):
+                self.graph.push(self.graph.agenda, node)
 
     def _decide(self, decision: Decision) -> None:
         level = len(self._decisions)
@@ -177,7 +187,7 @@ class Search:
                     return step
                 continue
             graph.pop(graph.agenda)
-            if node.alive and node.needs and not self._looks_blocked(node):
+            if node.alive and node.needs and not self._looks_blocked(node, is_focused=floor is not None):
                 self._generate(node)
         return floor is None and self._finish()
 
@@ -197,12 +207,12 @@ class Search:
             node, min(options, key=lambda c: (entries[c].cost == LAST_RESORT, failures[c], entries[c].cost))
         )
 
-    def _looks_blocked(self, node: GraphNode) -> bool:
-        """A quick guess, which `_finish` makes good."""
+    def _looks_blocked(self, node: GraphNode, *, is_focused: bool) -> bool:
+        """A quick guess, which `_finish` makes good. A focused search does not finish, so it trusts no other model."""
         if node.parent is None:
             return False
         signature = blocking.signature(self.graph, node)
-        if signature in self._earlier.expanded or signature in self._earlier.blockers:
+        if not is_focused and (signature in self._earlier.expanded or signature in self._earlier.blockers):
             return True
         if signature not in self._expanded:
             self.graph.put(self._expanded, signature, node)
@@ -220,11 +230,26 @@ class Search:
                 counting.generate(graph, node, concept, next(self._groups))
                 self._propagate()
 
+    def _unsettled(self) -> tuple[list[GraphNode], blocking.Blocking]:
+        """The nodes that are still to be checked, and how the others are blocked.
+
+        Blocking and the choice of values look only at a node, its parent and its siblings, unless values are exposed.
+        """
+        graph = self.graph
+        if self.knowledge.matcher.exposed or any(node.parent or node.children for node in graph.disturbed):
+            return graph.nodes, blocking.Blocking()
+        roots = sorted(graph.disturbed - {graph.hub}, key=lambda node: node.number)
+        return roots + graph.nodes[graph.settled :], self._settled_blocking
+
     def _finish(self) -> bool:
         graph = self.graph
         if not self._overdue:
-            self._blocking = blocking.find_blocking(graph, self._earlier.blockers)
-            for node in reversed(graph.nodes):
+            nodes, settled = self._unsettled()
+            self._blocking = blocking.extend(settled, graph, nodes, self._earlier.blockers, self._tried)
+            for signature, blocker in self._blocking.blockers.items():
+                if blocker.needs:
+                    graph.put(self._tried, signature, None)
+            for node in reversed(nodes):
                 if node.needs and node.alive and node.sort == OBJECTS and node not in self._blocking.blocked:
                     graph.push(self._overdue, node)
             if graph.hub.needs:
@@ -234,7 +259,7 @@ class Search:
             graph.pop(self._overdue)
             self._generate(node)
             return True
-        nodes = [node for node in graph.nodes if node.sort == VALUES and node.alive]
+        nodes = [node for node in self._unsettled()[0] if node.sort == VALUES and node.alive]
         outcome = self.knowledge.values.settle(
             nodes, self.knowledge.matcher.exposed, set(graph.roles.meets), graph.budget
         )

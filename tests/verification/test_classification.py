@@ -203,6 +203,22 @@ def test_a_hard_class_starves_no_other_types():
         assert [gap.reason.split(" at ")[0] for gap in gaps.take()] == ["case analysis left 2 pairs undecided"]
 
 
+def test_hard_facts_leave_what_holds_without_them():
+    (hard,) = iris("Hard")
+    axioms = [*pigeons(hard, 10), *EITHER, ax.SubClassOf(A, co.HasValue(r, a))]
+    with collecting_gaps() as gaps:
+        assert Classifier(axioms, [fact(a, hard)], budget=20_000).subsumers([A], [Goal, B]) == {A: {Goal}}
+        assert ["no model of the facts" in gap.reason for gap in gaps.take()] == [True]
+
+
+def test_many_unnamed_individuals_whose_labels_grow_fit_a_linear_budget():
+    axioms = [ax.SubClassOf(A, co.Some(r, B)), ax.SubClassOf(B, co.Some(s, C)), ax.SubClassOf(co.Some(s, C), Goal)]
+    names = iris(" ".join(f"n{n}" for n in range(1_000)))
+    facts = [each for name in names for each in (fact(name, A), fact(name, t, a))]
+    found = Classifier(axioms, facts, budget=100_000).types(names, [co.Some(r, Goal), B])
+    assert found == {name: {co.Some(r, Goal)} for name in names}
+
+
 def test_the_budget_grows_with_the_hierarchy():
     classes = iris(" ".join(f"C{n}" for n in range(1_000)))
     axioms = [ax.SubClassOf(each, co.Some(r, co.Or((A, B)))) for each in classes]
