@@ -71,9 +71,13 @@ class CompletionGraph:
                 self.link(node, self.table.universal, self.hub, reasons)
         return node
 
+    def home(self, name: int) -> GraphNode:
+        """The node that was made for this name. It may have been merged since."""
+        return self._homes.get(name) or self._create_root(name)
+
     def find(self, name: int) -> GraphNode:
         """The node that has this name now. Its label has the reasons."""
-        node = self._homes.get(name) or self._create_root(name)
+        node = self.home(name)
         while node.merged is not None:
             node = node.merged
         return node

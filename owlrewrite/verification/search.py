@@ -115,11 +115,11 @@ class Search:
         return not reasons >> self.knowledge.tracked
 
     def certain_types(self, name: int) -> list[int]:
-        """The concepts in which the name was put without a guess."""
-        label, tracked = self.graph.find(name).label, self.knowledge.tracked
-        if not self.is_certain(label[name]):
-            return []
-        return [concept for concept, reasons in label.items() if not reasons >> tracked]
+        """The concepts in which the name was put without a guess, be it before a guess merged its node into another."""
+        node, tracked = self.graph.home(name), self.knowledge.tracked
+        while node.merged is not None and self.is_certain(node.merged.label[name]):
+            node = node.merged
+        return [concept for concept, reasons in node.label.items() if not reasons >> tracked]
 
     def guessed_at(self, reasons: int) -> list[int]:
         """The names of the roots under which these guesses were made."""

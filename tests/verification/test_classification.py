@@ -142,6 +142,14 @@ def test_types_by_cases_and_of_a_stranger():
     }
 
 
+def test_a_proof_counts_though_a_guess_then_merges_its_individual():
+    axioms = [ax.ClassAssertion(co.OneOf((a, b)), c), ax.SubClassOf(co.THING, co.OneOf((a, b)))]
+    few = co.AtMost(2, r, co.THING)
+    assert Classifier(axioms).types([c], [few]) == {c: {few}}
+    axioms = [ax.ClassAssertion(A, a), ax.ClassAssertion(A, b), *axioms]
+    assert Classifier(axioms).types([c], [few, A, B]) == {c: {few, A}}
+
+
 def test_inconsistent_facts_are_a_gap():
     classifier = Classifier([*EITHER, ax.SubClassOf(Goal, co.NOTHING)], [fact(a, A)])
     with collecting_gaps() as gaps:
