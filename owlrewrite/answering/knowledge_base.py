@@ -123,6 +123,8 @@ class KnowledgeBase:
     @cached_property
     def unclassified(self) -> frozenset[Iri]:
         """The individuals that axioms or rules name, and that no stored triple shows to be individuals."""
+        if not (self.ontology.signature.individuals or self.rules):
+            return frozenset()
         triples = [
             (s, verb, value)
             for s, verb, value in self.ontology.triples

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -81,7 +81,7 @@ class DatalogRule:
     body: tuple[Atom, ...]
     conditions: tuple[Expression, ...] = ()
     bindings: tuple[tuple[Variable, Expression], ...] = ()
-    origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
+    origins: Sequence[Origin] = field(default=(), compare=False, repr=False)
 
 
 Origin: TypeAlias = Axiom | ExistentialRule

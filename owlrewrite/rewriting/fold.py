@@ -104,7 +104,7 @@ class _Folding:
                 detours = self.composites.detours[walk.machine.composite.predicate]
                 self.rules += walk.machine.walk_rules(walk.starts, walk.ends, detours)
             ways = self._conditions.get(predicate, {}).items()
-            self.rules += datalog(Clause(body, predicate, assumptions.origins_in(why)) for body, why in ways)
+            self.rules += datalog(Clause(body, predicate, assumptions.Origins(why)) for body, why in ways)
         self.rules.append(DatalogRule(head(*query.answer), tuple(sorted(query.atoms))))
 
     def _steps(

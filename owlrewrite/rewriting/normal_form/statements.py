@@ -6,7 +6,7 @@ and Datalog rules. What is not Horn becomes a disjunction, or a universal or neg
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple, TypeAlias, assert_never
@@ -82,7 +82,7 @@ class Clause:
 
     body: frozenset[UnaryAtom]
     head: UnaryAtom
-    origins: tuple[Origin, ...] = field(default=(), compare=False)
+    origins: Sequence[Origin] = field(default=(), compare=False)
     direction: Direction | None = None
     unnamed_only: bool = False
     sub: Predicate | None = field(init=False, compare=False, repr=False)
@@ -101,7 +101,7 @@ class EdgeRule:
     roles: frozenset[DirectedRole]
     far: frozenset[UnaryAtom]
     head: Predicate | DirectedRole
-    origins: tuple[Origin, ...] = field(default=(), compare=False)
+    origins: Sequence[Origin] = field(default=(), compare=False)
     unnamed_only: bool = False
 
 

@@ -56,7 +56,7 @@ def existential_rules(statements: Iterable[nf.Statement], *, dl_safe: bool = Fal
             head += (LITERAL(Y),) if statement.data else ()
             result.append(ExistentialRule((statement.concept(X),), head, origins=statement.origins))
         elif dl_safe or not isinstance(statement, DatalogRule) or not statement.body:
-            result += [ExistentialRule(r.body, (r.head,), origins=r.origins) for r in _rules(statement)]
+            result += [ExistentialRule(r.body, (r.head,), origins=tuple(r.origins)) for r in _rules(statement)]
     return result
 
 

@@ -81,7 +81,7 @@ def negation_by_clash(negation: LeftNegation, reading: _Reading) -> Iterator[Cla
     implied = _closure(negation.operand, reading)
     for clause in {id(c): c for atom in implied for c in reading.get(atom, ())}.values():
         if clause.head == BOTTOM:
-            why = (clause.origins, *(implied[atom] for atom in clause.body if atom in implied))
+            why = (*clause.origins, *(implied[atom] for atom in clause.body if atom in implied))
             yield Clause(clause.body.difference(implied), negation.concept, origins_in(why))
 
 
@@ -91,6 +91,6 @@ def _closure(concept: Predicate, reading: _Reading) -> dict[UnaryAtom, Why]:
     while pending:
         for clause in reading.get(pending.pop(), ()):
             if clause.head not in known and clause.body <= known.keys():
-                known[clause.head] = (clause.origins, *(known[atom] for atom in clause.body))
+                known[clause.head] = (*clause.origins, *(known[atom] for atom in clause.body))
                 pending.append(clause.head)
     return known

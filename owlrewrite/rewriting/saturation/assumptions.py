@@ -1,7 +1,8 @@
 """Labels: the least sets of assumptions under which something holds, each with one reason why."""
 
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
 
 from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.rules import Origin
@@ -53,6 +54,23 @@ def both(labels: Iterable[Label], budget: Budget) -> Label:
         ways: Label = {a | b: (why, also) for a, why in result.items() for b, also in label.items()}
         result = either([ways], budget) if len(ways) > 1 else ways
     return result
+
+
+class Origins(Sequence[Origin]):
+    """The axioms of a reason, found when they are first read. A derivation can be long, and few are ever shown."""
+
+    def __init__(self, why: Why) -> None:
+        self._why = why
+
+    @cached_property
+    def _found(self) -> tuple[Origin, ...]:
+        return origins_in(self._why)
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._found[index]
 
 
 def origins_in(why: Why) -> tuple[Origin, ...]:

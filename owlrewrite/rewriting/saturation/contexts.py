@@ -14,11 +14,12 @@ from owlrewrite.rewriting.normal_form.statements import (
 from owlrewrite.rewriting.saturation.assumptions import Label, Why
 
 
-@dataclass(frozen=True, slots=True)
-class Parent:
+class Parent(NamedTuple):
     """A fact about the child's parent."""
 
     atom: UnaryAtom
+    mark: None = None
+    """Keeps it from being equal to another kind of fact, all of which are tuples for the sake of speed."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

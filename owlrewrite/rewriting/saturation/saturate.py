@@ -46,7 +46,7 @@ class Saturation:
         sources = [s for s in statements if isinstance(s, Source)]
         for statement in statements if sources else ():
             if isinstance(statement, nf.Clause | nf.EdgeRule):
-                self._add(statement, statement.origins)
+                self._add(statement, tuple(statement.origins))
             elif isinstance(statement, nf.UpperBound) and statement.count == 1:
                 self._infer(rules.at_most_one(statement))
         counts = sorted(predicate.meaning for predicate in self._edge_rules if isinstance(predicate, Many))
@@ -75,7 +75,7 @@ class Saturation:
         """Saturates an `extended` copy with the statements for its new classes."""
         for statement in statements if self.contexts else ():
             assert isinstance(statement, nf.Clause | nf.EdgeRule)
-            self._add(statement, statement.origins)
+            self._add(statement, tuple(statement.origins))
         self.resume()
 
     def resume(self) -> None:
@@ -90,16 +90,21 @@ class Saturation:
                 self._notice(context, fact, assumed, why)
 
     def consequences(self) -> list[nf.Clause | nf.EdgeRule]:
-        """What the contexts imply for their parents, named or not. A copy gives only what it adds."""
+        """What the contexts imply for their parents, named or not. A copy gives only what it adds.
+
+        Where the budget ran out, the facts with several assumptions that were still waiting are left out.
+        """
+        waiting = {(context, fact, assumed) for queue in self._agenda[2:] for context, fact, assumed, _ in queue}
         found = {
             conclusion: why
             for context, inherited in zip(self.contexts, chain(self._inherited, repeat(0)), strict=False)
             for fact, label in islice(context.facts.items(), inherited, None)
             if _concerns_parent(context.source, fact)
             for assumed, why in label.items()
+            if (context, fact, assumed) not in waiting
             for conclusion in _conclusions(context.source, fact, assumed)
         }
-        return [replace(conclusion, origins=assumptions.origins_in(why)) for conclusion, why in found.items()]
+        return [replace(conclusion, origins=assumptions.Origins(why)) for conclusion, why in found.items()]
 
     def derive(self, context: Context, fact: Fact, assumed: Assumed, why: Why) -> None:
         """Adds a fact to a context, unless it is known under weaker assumptions."""

@@ -1,8 +1,10 @@
 """A module, saturated: all that the later steps need to know of the ontology."""
 
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
+from owlrewrite.logic.collector import collector_paused
 from owlrewrite.logic.gaps import Budget, within_budget
 from owlrewrite.logic.rules import DatalogRule, Predicate
 from owlrewrite.rewriting.compilation import CompileOptions
@@ -15,6 +17,7 @@ from owlrewrite.rewriting.saturation.saturate import Saturation
 from owlrewrite.rewriting.saturation.unnamed_values import UnnamedValues
 
 _SATURATING, _FOLLOWING = "saturating the ontology", "following property chains"
+_MANY_STATEMENTS = 2_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +60,7 @@ def saturate(module: Module, asked: Collection[Predicate], options: CompileOptio
     values = UnnamedValues(saturation)
     with within_budget():
         composites = composite_roles(statements, asked, Budget(options.budget, _FOLLOWING))
-    with within_budget():
+    with collector_paused() if len(statements) > _MANY_STATEMENTS else nullcontext(), within_budget():
         saturation.run(composites.statements)
         values.run(composites.statements)
     return SaturatedModule(module, composites, saturation, values, saturation.consequences())

@@ -6,11 +6,11 @@ Both only make plans smaller. Past the budget the rules are taken as they are, w
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 from owlrewrite.logic.expressions import not_literal, variables_in
 from owlrewrite.logic.gaps import Budget
-from owlrewrite.logic.graphs import components, reachable
+from owlrewrite.logic.graphs import components, reachable, successors_in
 from owlrewrite.logic.homomorphisms import homomorphisms
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import TOP, Atom, DatalogRule, Origin, Predicate, X
@@ -172,16 +172,28 @@ class Program:
         below = self.below(predicate)
         return any(fact in below for fact in self._classes_of(rule.head.terms[0], rule.body))
 
-    def cycle_through(self, predicate: Predicate) -> list[Origin]:
+    def cycle_through(self, predicate: Predicate) -> Iterator[Origin]:
         """The axioms that make a predicate recursive."""
-        uses: dict[Predicate, list[Predicate]] = defaultdict(list)
-        for rule in self.rules:
-            uses[rule.head.predicate] += [atom.predicate for atom in rule.body]
         start = predicate.meaning.predicate if isinstance(predicate, StartOf) else predicate
-        *_, cycle = map(set, components([start], uses.__getitem__))
-        rules = [r for r in self.rules if r.head.predicate in cycle and any(a.predicate in cycle for a in r.body)]
-        longest_first = sorted(rules, key=lambda rule: -len(rule.body))
-        return list({id(origin): origin for rule in longest_first for origin in rule.origins}.values())
+        rules, seen = self._cycles.get(start, []), set()
+        for rule in sorted(rules, key=lambda rule: -len(rule.body)):
+            for origin in rule.origins:
+                if id(origin) not in seen:
+                    seen.add(id(origin))
+                    yield origin
+
+    @cached_property
+    def _cycles(self) -> dict[Predicate, list[DatalogRule]]:
+        """For each predicate, the rules that lead from its strongly connected component back into it."""
+        uses = successors_in((rule.head.predicate, atom.predicate) for rule in self.rules for atom in rule.body)
+        cycles: dict[Predicate, list[DatalogRule]] = {}
+        for component in components((rule.head.predicate for rule in self.rules), uses):
+            shared: list[DatalogRule] = []
+            cycles.update((member, shared) for member in component)
+        for rule in self.rules:
+            if any(cycles[atom.predicate] is cycles[rule.head.predicate] for atom in rule.body):
+                cycles[rule.head.predicate].append(rule)
+        return cycles
 
     def _classes_of(self, term: Term, atoms: Iterable[Atom]) -> Iterator[Predicate]:
         for atom in atoms:

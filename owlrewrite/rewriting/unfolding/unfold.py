@@ -6,7 +6,7 @@ Other recursion is left to a fixpoint or, for a target that has none, unrolled a
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from owlrewrite.logic import paths
@@ -245,7 +245,7 @@ class _Unfolding:
         if component not in self.unrolled:
             self.unrolled.add(component)
             reason = "its recursion needs a fixpoint, which one query cannot express; `graph.query` computes it"
-            origins = self.program.cycle_through(rule.head.predicate)[:_MOST_BLAMED]
+            origins = islice(self.program.cycle_through(rule.head.predicate), _MOST_BLAMED)
             blame(reason, origins)
 
     def _composed(self, rule: DatalogRule, place: _Place) -> tuple[Term, Path, Predicate] | None:
