@@ -1,6 +1,7 @@
 """The compiler's steps, in order. None of them calls a store, and each reports what it gives up.
 
 `prepare` needs only the axioms. Its caller then finds out which of the module's predicates have facts, for `derive`.
+What `derive` and `plan` make of the ontology's statements is kept for other queries, by `index` and `RuleBase`.
 
 The results of the papers come from these steps, not from their own pseudo-code:
 

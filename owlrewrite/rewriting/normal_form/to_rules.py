@@ -7,7 +7,7 @@ from typing import assert_never
 from owlrewrite.logic.concepts import OneOf
 from owlrewrite.logic.rule_parts import LITERAL, existentials
 from owlrewrite.logic.rules import BOTTOM, TOP, Atom, DatalogRule, ExistentialRule, Predicate, X, Y, variables_of
-from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.logic.value_functions import in_range
 from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
@@ -35,9 +35,9 @@ def datalog(statements: Iterable[nf.Statement]) -> list[DatalogRule]:
     """What the statements say about named individuals, with data ranges as conditions."""
     rules: list[DatalogRule] = []
     for s in statements:
-        if type(s) is nf.Clause and s.sub and type(s.sub.name) is Iri and not s.unnamed_only:
+        if type(s) is nf.Clause and s.sub and type(s.sub) is not Negative and not s.unnamed_only:
             rules.append(_KINDS[s.direction](_atom_of(s.head, X), (Atom(s.sub, (X,)),), (), (), s.origins))
-        else:
+        elif type(s) is not nf.ExistentialAxiom:
             rules += map(_finished, _rules(s))
     return rules
 

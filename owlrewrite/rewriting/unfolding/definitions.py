@@ -32,12 +32,16 @@ def break_definition_cycles(rules: Sequence[DatalogRule]) -> Iterator[DatalogRul
         r.head.predicate: Told(r.head.predicate) for r in rules if isinstance(r, Sufficient) and len(r.head.terms) == 1
     }
 
+    if not defined:
+        yield from rules
+        return
+
     def as_told(atom: Atom) -> Atom:
         return Atom(defined.get(atom.predicate, atom.predicate), atom.terms)
 
     yield from (DatalogRule(concept(X), (part(X),)) for concept, part in defined.items())
     for rule in rules:
-        if not defined or isinstance(rule, Sufficient):
+        if isinstance(rule, Sufficient):
             yield rule
         else:
             body = (

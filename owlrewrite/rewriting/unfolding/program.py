@@ -3,10 +3,10 @@
 Both only make plans smaller. Past the budget the rules are taken as they are, which loses nothing.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
 from owlrewrite.logic.expressions import not_literal, variables_in
 from owlrewrite.logic.gaps import Budget
@@ -29,6 +29,9 @@ class StartOf(Helper[DirectedRole]):
     """The class of whatever has this role to something."""
 
     mark = "start of "
+
+
+_start_of, _told = lru_cache(4096)(StartOf), lru_cache(4096)(Told)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +65,6 @@ class Program:
         self._is_logical = is_logical
         self._included: dict[Predicate | DirectedRole, list[Predicate | DirectedRole]] = defaultdict(list)
         self._rules: dict[Predicate, list[DatalogRule]] = defaultdict(list)
-        self.end = cache(StartOf)
         self._below: dict[Predicate | DirectedRole, set[Predicate | DirectedRole]] = {}
         self._sources: dict[Predicate, Sources] = {}
         self.rules: list[DatalogRule] = []
@@ -72,7 +74,7 @@ class Program:
     def extended(self, rules: Sequence[DatalogRule], is_stored: Test, inherited: Container[Predicate]) -> "Program":
         """With rules for further predicates. This program goes on answering for those that are `inherited`."""
         program = Program(is_stored, self._is_logical, Budget(self.budget.steps, self.budget.work))
-        program._base, program._inherited, program.end = self, inherited, self.end
+        program._base, program._inherited = self, inherited
         program._included.update(self._included)
         program._rules.update(self._rules)
         program.rules += self.rules
@@ -97,7 +99,7 @@ class Program:
         elif body[0].predicate.arity == 1:
             self._included[head].append(body[0].predicate)
         elif (role := DirectedRole(body[0].predicate, body[0].terms[0] != terms[0])) and len(terms) == 1:
-            self._included[head].append(self.end(role))
+            self._included[head].append(_start_of(role))
         else:
             self._included[DirectedRole(head)].append(role)
             self._included[DirectedRole(head, True)].append(role.inverted())
@@ -113,7 +115,7 @@ class Program:
 
     def _directly_below(self, item: Predicate | DirectedRole) -> Iterable[Predicate | DirectedRole]:
         if isinstance(item, StartOf):
-            return [self.end(role) for role in self._included.get(item.meaning, ()) if isinstance(role, DirectedRole)]
+            return [_start_of(role) for role in self._included.get(item.meaning, ()) if isinstance(role, DirectedRole)]
         return self._included.get(item, ())
 
     def sources(self, predicate: Predicate) -> Sources:
@@ -142,21 +144,21 @@ class Program:
         own = self._rules_among(subs, predicate)
         self.budget.affords(len(subs) + 2 * len(own))
         useful = (self._simplified(rule) for rule in own if not self.presupposes(rule, predicate))
-        return replace(self._stored_among(subs), rules=tuple(dict.fromkeys(useful)))
+        return self._stored_among(subs, dict.fromkeys(useful))
 
     def _direct_sources(self, predicate: Predicate) -> Sources:
         """The sources of a class with each subclass left as an atom, so that all classes together take linear time."""
         subs = (sub for sub in self._directly_below(predicate) if isinstance(sub, Predicate))
         rules = [*self._rules_among([predicate], predicate), *(DatalogRule(predicate(X), (sub(X),)) for sub in subs)]
-        return replace(self._stored_among([predicate]), rules=tuple(rules))
+        return self._stored_among([predicate], rules)
 
     def _classes_below(self, predicate: Predicate) -> list[Predicate]:
         return sorted(item for item in self.below(predicate) if isinstance(item, Predicate))
 
-    def _stored_among(self, subs: Sequence[Predicate]) -> Sources:
+    def _stored_among(self, subs: Sequence[Predicate], rules: Iterable[DatalogRule] = ()) -> Sources:
         classes = {_stored_as(sub) for sub in subs if not isinstance(sub, StartOf) and self.is_stored(sub)}
         roles = (sub.meaning for sub in subs if isinstance(sub, StartOf) and self.is_stored(sub.meaning.predicate))
-        return Sources(tuple(sorted(classes)), tuple(roles), ())
+        return Sources(tuple(sorted(classes)), tuple(roles), tuple(rules))
 
     def _rules_among(self, subs: Sequence[Predicate], head: Predicate) -> list[DatalogRule]:
         """The rules of these classes, as rules for a class above them."""
@@ -164,7 +166,9 @@ class Program:
         for sub in subs:
             predicate, place = sub.meaning if isinstance(sub, StartOf) else (sub, False)
             for rule in self._rules.get(predicate, ()):
-                rules.append(replace(rule, head=head(rule.head.terms[place])))
+                rules.append(
+                    DatalogRule(head(rule.head.terms[place]), rule.body, rule.conditions, rule.bindings, rule.origins)
+                )
         return rules
 
     def presupposes(self, rule: DatalogRule, predicate: Predicate) -> bool:
@@ -200,7 +204,7 @@ class Program:
             if atom.terms == (term,):
                 yield atom.predicate
             elif len(atom.terms) == 2:
-                yield from (self.end(DirectedRole(atom.predicate, bool(i))) for i in (0, 1) if atom.terms[i] == term)
+                yield from (_start_of(DirectedRole(atom.predicate, bool(i))) for i in (0, 1) if atom.terms[i] == term)
 
     def _property_sources(self, predicate: Predicate) -> Sources:
         """The sources of a property. A sub-property with rules stays an atom, so its recursion is solved by itself."""
@@ -240,15 +244,16 @@ class Program:
             ):
                 body = others
                 conditions.append(not_literal(atom.terms[0]))
-        used = Counter(term for atom in (rule.head, *body) for term in atom.terms)
-        used.update(v for e in (*conditions, *(e for _, e in rule.bindings)) for v in variables_in(e))
-        return replace(rule, body=tuple(self._as_end(atom, used) for atom in body), conditions=tuple(conditions))
+        used = [term for atom in (rule.head, *body) for term in atom.terms]
+        used += [v for e in (*conditions, *(e for _, e in rule.bindings)) for v in variables_in(e)]
+        atoms = tuple([self._as_end(atom, used) for atom in body])
+        return DatalogRule(rule.head, atoms, tuple(conditions), rule.bindings, rule.origins)
 
-    def _as_end(self, atom: Atom, used: Counter[Term]) -> Atom:
+    def _as_end(self, atom: Atom, used: Sequence[Term]) -> Atom:
         """Turns an edge to a variable that nothing else uses into a class, which is often much cheaper to tell."""
         for i, term in enumerate(atom.terms) if len(atom.terms) == 2 else ():
-            if isinstance(term, Variable) and used[term] == 1:
-                return self.end(DirectedRole(atom.predicate, not i))(atom.terms[1 - i])
+            if isinstance(term, Variable) and used.count(term) == 1:
+                return _start_of(DirectedRole(atom.predicate, not i))(atom.terms[1 - i])
         return atom
 
     def _implies(self, facts: Sequence[Atom], atom: Atom, depth: int) -> bool:
@@ -263,7 +268,7 @@ class Program:
         if len(terms) != 1:
             return any(found == terms for found in self._pairs(facts, predicate))
         below, classes = self.below(predicate), list(self._classes_of(terms[0], facts))
-        if any(Told(known) in below or self._forces(known, below, depth) for known in classes):
+        if any(_told(known) in below or self._forces(known, below, depth) for known in classes):
             return True
         rules = [r for sub in self._ruled(below) for r in self._rules[sub]] if depth and classes else []
         return any(
