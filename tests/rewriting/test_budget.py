@@ -9,6 +9,7 @@ from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.logic.gaps import qualified
 from owlrewrite.logic.terms import Variable
 from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.plan.algebra import Fixpoint
 from owlrewrite.rewriting.unfolding import variable_predicates
 from tests.oracles import ontologies as g
 from tests.oracles.least_model import Model, TooLarge
@@ -78,3 +79,12 @@ def test_the_classes_of_an_individual_in_a_long_chain_take_a_rewriting_of_linear
     rewriting = reasoner.rewrite("SELECT ?c { :x a ?c }")
     assert rewriting.complete
     assert len(rewriting.text) < 100 * 1_000
+
+
+def test_a_tangled_recursion_is_a_fixpoint_where_there_is_one_and_else_a_path(world):
+    axioms = (f"SubClassOf(ObjectSomeValuesFrom(:r{i}{j} :C{j}) :C{i})" for i in range(4) for j in range(4))
+    reasoner, text = world.reasoner("\n".join(axioms)), "SELECT ?x { ?x a :C0 }"
+    planner = reasoner._rewriter.planner(fixpoints=True)
+    query = translate_pattern(reasoner.parse(text).patterns[0], planner.knowledge, list).certain
+    assert isinstance(planner.compile(query).plan, Fixpoint)
+    assert reasoner.rewrite(text).complete
