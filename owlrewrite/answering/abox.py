@@ -2,17 +2,29 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import Planner
+from owlrewrite.answering.schema_relations import SchemaRelations
+from owlrewrite.canonical_model.expressions import is_plain
 from owlrewrite.execution.equality import Equalities
 from owlrewrite.execution.execution import Execution
+from owlrewrite.logic.cache import Cache
+from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Gap
-from owlrewrite.logic.rules import Predicate
+from owlrewrite.logic.rules import DIFFERENT, SAME, Predicate
 from owlrewrite.logic.terms import Row, Triple, Variable
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Plan
+from owlrewrite.rewriting.compilation import MediatedQuery
+
+if TYPE_CHECKING:
+    from owlrewrite.answering.bounds.data_models import DataModels
+    from owlrewrite.answering.bounds.narrowing import AnswerBounds
+
+BRIEF_REWRITING = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +38,51 @@ class Abox:
     equalities: Equalities = field(default_factory=Equalities)
     doubts: tuple[Gap, ...] = ()
     """Why there may be more equalities. The planner reports them with every query."""
+    budget: int | None = None
+    """The budget of its planner, if that is less than the user's."""
+    _models: "Cache[DataModels]" = field(default_factory=partial(Cache, 3))
     _has_facts: dict[Predicate, bool] = field(default_factory=dict)
 
     @cached_property
     def planner(self) -> Planner:
         equal = {name: members[0] for name, members in self.equalities.members.items()}
-        return Planner(self.knowledge, self.present, replace(self.knowledge.compile_options, equal=equal), self.doubts)
+        options = replace(self.knowledge.compile_options, equal=equal, budget=self.steps)
+        return Planner(self.knowledge, self.present, options, self.doubts)
+
+    @property
+    def steps(self) -> int:
+        return self.budget or self.knowledge.options.budget
+
+    def worth_of_rewriting(self) -> int:
+        """The steps after which a rewriting costs more than the canonical model of these facts would."""
+        size = self.execution.store.triple_count()
+        if size is None or not self._has_models:
+            return self.steps
+        absorbed = 0 if self.execution.facts else len(self.knowledge.ontology.triples)
+        return BRIEF_REWRITING + max(0, size - absorbed)
+
+    def models(self, asked: Iterable[Concept] = ()) -> "DataModels":
+        """The lower bound and the models of these facts, in which the expressions can be tested."""
+        from owlrewrite.answering.bounds.data_models import DataModels
+
+        key = tuple(concept for concept in asked if not is_plain(concept))
+        return self._models.get(key, partial(DataModels, self.knowledge, self.execution, key))
+
+    def bounds(self, query: MediatedQuery) -> "AnswerBounds":
+        """The answers that are certain, and those that are possible."""
+        from owlrewrite.answering.bounds.hidden_variables import expression_of
+        from owlrewrite.answering.bounds.narrowing import AnswerBounds, bounds
+
+        asked = filter(None, (expression_of(atom.predicate) for atom in query.atoms))
+        return bounds(self.models(asked), query) if self._has_models else AnswerBounds()
+
+    @property
+    def _has_models(self) -> bool:
+        return self.knowledge.options.sources is None
+
+    @cached_property
+    def schema(self) -> SchemaRelations:
+        return SchemaRelations(self.knowledge, lambda: self.facts([*self.models().read, SAME, DIFFERENT]))
 
     def present(self, predicates: Collection[Predicate]) -> list[Predicate]:
         """Those of the classes and properties that have stored facts."""

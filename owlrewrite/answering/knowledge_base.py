@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from owlrewrite.errors import InputError
 from owlrewrite.logic.axioms import Axiom, ClassAssertion, PropertyAssertion, SameIndividual
 from owlrewrite.logic.cache import Cache
-from owlrewrite.logic.gaps import Gap, report
-from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.concepts import Filler
+from owlrewrite.logic.gaps import Budget, Gap, report
+from owlrewrite.logic.limits import AXIOMS_PER_BUDGET, DEFAULT_BUDGET, FACTS_PER_BUDGET
 from owlrewrite.logic.rules import TOP, DatalogRule, ExistentialRule, Origin, Predicate
 from owlrewrite.logic.terms import Iri, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, STANDARD_PREFIXES, is_reserved
@@ -27,6 +28,7 @@ from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
 
 if TYPE_CHECKING:
+    from owlrewrite.canonical_model.terminology import Terminology
     from owlrewrite.syntax.manchester import Manchester
 
 Presence = Callable[[Collection[Predicate]], Collection[Predicate]]
@@ -89,6 +91,24 @@ class KnowledgeBase:
         deferred = DeferredAxioms(self.normaliser)
         others = [axiom for axiom in self.axioms_beyond_facts if not deferred.defer(axiom)]
         return Theory(self._statements(others), deferred=deferred)
+
+    def terminology(self, asked: Iterable[Filler] = (), given: Iterable[Filler] = ()) -> Terminology:
+        """The axioms compiled for the canonical model, with atoms for the `asked` and `given` expressions."""
+        from owlrewrite.canonical_model.terminology import compile_terminology
+
+        key = tuple(asked), tuple(given)
+        cache = self._terminologies[any(key)]
+        return cache.get(key, lambda: compile_terminology(self.tableau_axioms, *key))
+
+    def model_budget(self, facts: int, work: str) -> Budget:
+        """The budget for one piece of work on the canonical model."""
+        share = (20 + len(self.tableau_axioms)) / AXIOMS_PER_BUDGET + facts / FACTS_PER_BUDGET
+        return Budget(int(self.options.budget * share), work)
+
+    @cached_property
+    def _terminologies(self) -> tuple[Cache[Terminology], Cache[Terminology]]:
+        """The plain one, and the last few with expressions."""
+        return Cache(1), Cache(4)
 
     @cached_property
     def compile_options(self) -> CompileOptions:
@@ -182,6 +202,10 @@ class KnowledgeBase:
     @cached_property
     def without_unique_names(self) -> KnowledgeBase:
         return replace(self, options=replace(self.options, unique_names=False)) if self.options.unique_names else self
+
+    @cached_property
+    def without_axioms(self) -> KnowledgeBase:
+        return KnowledgeBase(replace(self.ontology, axioms=()), (), self.options)
 
     def extended(self, more: Ontology) -> KnowledgeBase:
         """With the axioms of another ontology, but not its triples."""

@@ -32,6 +32,10 @@ class CompiledQuery:
         plan = combined(lambda known: union([known, Values(columns, tuple(sorted(rows)))], columns), [self.plan])
         return CompiledQuery(plan, replace(self.derivation, trivial=self.derivation.trivial and not rows))
 
+    def only_rows(self, rows: Collection[Row]) -> "CompiledQuery":
+        """The same query with these answers, in place of its plan."""
+        return CompiledQuery(Values(self.derivation.query.answer, tuple(rows)), replace(self.derivation, trivial=False))
+
 
 @dataclass(frozen=True, slots=True)
 class CompiledPattern:

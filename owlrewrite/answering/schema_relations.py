@@ -1,24 +1,27 @@
 """Questions about the ontology itself, answered as the W3C's OWL 2 entailment regime says."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property, partial
 from itertools import product
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
+from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.logic.axioms import DifferentIndividuals, Trait
-from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Role, Some, top
-from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, report
+from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Filler, Role, Some, top
+from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.limits import MOST_DISJOINT_PAIRS
-from owlrewrite.logic.rules import Predicate
-from owlrewrite.logic.terms import Iri, Term, Variable
+from owlrewrite.logic.terms import Iri, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDFS
 from owlrewrite.rewriting.normal_form.normalise import asserted_fact
-from owlrewrite.rewriting.saturation.contexts import Fact
-from owlrewrite.rewriting.subsumption import probe_module, run_probes, super_roles, superclasses
+from owlrewrite.rewriting.unfolding.stored import Listed
+
+if TYPE_CHECKING:
+    from owlrewrite.answering.hierarchy import Hierarchy
 
 End: TypeAlias = Term | Concept
 Pairs: TypeAlias = list[tuple[Concept, Concept]]
 
+ANONYMOUS = Iri("urn:owlrewrite:anonymous")
 _OF_PROPERTIES = (RDFS.subPropertyOf, OWL.equivalentProperty, OWL.inverseOf)
 SCHEMA_RELATIONS = frozenset(
     [RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith, RDFS.domain, RDFS.range, *_OF_PROPERTIES]
@@ -34,8 +37,41 @@ _UNIVERSAL: dict[End, bool] = {OWL.topObjectProperty: False, OWL.topDataProperty
 class SchemaRelations:
     """The relations between the classes and properties of a knowledge base."""
 
-    def __init__(self, knowledge: KnowledgeBase, present: Presence) -> None:
-        self.knowledge, self.present, self.signature = knowledge, present, knowledge.ontology.signature
+    def __init__(self, knowledge: KnowledgeBase, facts: Callable[[], Iterable[Triple]] | None = None) -> None:
+        self.knowledge, self.signature, self._facts = knowledge, knowledge.ontology.signature, facts
+
+    @cached_property
+    def hierarchy(self) -> "Hierarchy":
+        """Facts bear on classes and properties only through the individuals that axioms name."""
+        from owlrewrite.answering.hierarchy import Hierarchy
+
+        if self._facts and self.knowledge.terminology().table.nominals:
+            return Hierarchy(self.knowledge, self._facts)
+        shared: Hierarchy = self.knowledge.compiled.get(Hierarchy, partial(Hierarchy, self.knowledge, None))
+        return shared
+
+    def table(self, relation: Iri, subject: End, value: End) -> Listed:
+        """The `pairs`, as triples. `ANONYMOUS` stands in them for an end that is a class expression."""
+
+        def triples() -> Listed:
+            pairs = self.pairs(relation, subject, value)
+            if isinstance(subject, Term) and isinstance(value, Term):
+                return Listed([(a, relation, b) for a, b in pairs])  # type: ignore[misc]
+            return Listed([(as_term(a), relation, as_term(b)) for a, b in pairs])
+
+        return self.hierarchy.tables.get((relation, _unnamed(subject), _unnamed(value)), triples)
+
+    def restrictions(self, subject: End, role: End, filler: End) -> Listed:
+        """The triples of a class, an object property r and a class C, where the first is below `r some C`."""
+
+        def triples() -> Iterator[Triple]:
+            for each in (each for each in self._roles(role) if not each.data):
+                for sub, above in self.hierarchy.restrictions(subs, each, fillers).items():
+                    yield from ((as_term(sub), each.iri, as_term(s.filler)) for s in above if isinstance(s, Some))
+
+        subs, fillers = self._classes(subject), self._classes(filler)
+        key = Some, *map(_unnamed, (subject, role, filler))
+        return self.hierarchy.tables.get(key, lambda: Listed(sorted(triples())))
 
     def report_if_only_stated(self, name: Iri) -> None:
         """Reports a question that we do not reason about, if there is any axiom that could bear on it."""
@@ -61,41 +97,10 @@ class SchemaRelations:
         return below
 
     def subsumptions(self, subs: Collection[Concept], supers: Collection[Concept]) -> Pairs:
-        """The pairs of which the first is below the second: by saturation, and by the tableau if that has gaps."""
-        key = tuple(subs), tuple(supers)
-        naming, tests = self.knowledge.normaliser.naming(), dict[Fact, list[Concept]]()
-        for concept in supers:
-            tests.setdefault(naming.negative(concept), []).append(concept)
-        module = probe_module(self.knowledge.theory, naming, subs, map(naming.negative, supers))
-        stored = frozenset(self.present(module.storable))
-
-        def find() -> Pairs:
-            with collecting_gaps() as gaps:
-                probed = run_probes(module, stored, self.knowledge.compile_options)
-                pairs = {(sub, sup) for sub in subs for sup in superclasses(probed, sub, tests)}
-                if gaps:
-                    with gaps.closing():
-                        pairs.update(self._verified(pair for pair in product(subs, supers) if pair not in pairs))
-            return sorted(pairs, key=repr)
-
-        found: Pairs = self.knowledge.compiled.get((key, stored), find)
-        return found
-
-    def _verified(self, pairs: Iterable[tuple[Concept, Concept]]) -> Iterator[tuple[Concept, Concept]]:
-        from owlrewrite.verification import Schema
-
-        knowledge, budget = self.knowledge, Budget(self.knowledge.options.budget, "case analysis")
-        axioms = list(dict.fromkeys([*knowledge.ontology.axioms, *knowledge.tableau_axioms]))
-        schema = Schema(axioms, unique_names=knowledge.options.unique_names, budget=budget)
-        knowledge.report_unread_rules()
-        for sub, sup in pairs:
-            judgement = schema.subsumes(sup, sub)
-            if judgement.holds:
-                yield sub, sup
-            elif judgement.holds is None:
-                report(*judgement.gaps)
-                if budget.left < 0:
-                    return
+        """The pairs of which the first is below the second."""
+        above = self.hierarchy.superclasses(subs, supers) if subs and supers else {}
+        order = None if all(isinstance(concept, Iri) for concept in supers) else repr
+        return [(sub, sup) for sub in above for sup in sorted(above[sub], key=order)]  # type: ignore[type-var,arg-type]
 
     def _classes(self, end: End) -> list[Concept]:
         if isinstance(end, Variable):
@@ -128,11 +133,8 @@ class SchemaRelations:
             least = [(subject, b.iri) for b in seconds if _EMPTY.get(subject) is b.data]
             greatest = [(a.iri, value) for a in firsts if _UNIVERSAL.get(value) is a.data]
             return [(a, b) for a, b in (*least, *greatest) if isinstance(a, Iri) and isinstance(b, Iri)]
-        roles = list(dict.fromkeys([*firsts, *seconds]))
-        both_ways, goals = [*roles, *(r.inverted() for r in roles if not r.data)], [Predicate(r.iri, 2) for r in roles]
-        module = probe_module(self.knowledge.theory, self.knowledge.normaliser.naming(), roles, goals)
-        probed = run_probes(module, frozenset(self.present(module.storable)), self.knowledge.compile_options)
-        below = {(sub, sup) for sub in roles for sup in super_roles(probed, sub, both_ways)}
+        above = self.hierarchy.super_roles(list(dict.fromkeys([*firsts, *seconds])))
+        below = {(sub, sup) for sub in above for sup in above[sub]}
         if relation == RDFS.subPropertyOf:
             found = [pair for pair in product(firsts, seconds) if pair in below]
         elif relation == OWL.equivalentProperty:
@@ -140,3 +142,12 @@ class SchemaRelations:
         else:
             found = [(a, b) for a, b in product(firsts, seconds) if {(a, b.inverted()), (b, a.inverted())} <= below]
         return [(a.iri, b.iri) for a, b in found]
+
+
+def as_term(end: End | Filler) -> Term:
+    """How an end stands in a table."""
+    return end if isinstance(end, Term) else ANONYMOUS
+
+
+def _unnamed(end: End) -> End | None:
+    return None if isinstance(end, Variable) else end

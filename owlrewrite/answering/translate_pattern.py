@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count, islice
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase, Presence
-from owlrewrite.answering.schema_relations import SCHEMA_RELATIONS, End, SchemaRelations
+from owlrewrite.answering.schema_relations import SCHEMA_RELATIONS, End, SchemaRelations, as_term
 from owlrewrite.errors import LimitError
 from owlrewrite.logic import paths
 from owlrewrite.logic.axioms import ClassAssertion
@@ -15,13 +15,14 @@ from owlrewrite.logic.expressions import different
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.paths import Path
 from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, X, Y, variables_of
-from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Variable
-from owlrewrite.logic.vocabulary import OWL, RDF, is_reserved
+from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
+from owlrewrite.ontology.ontology import Signature
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Negative
 from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement, edge
-from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, predicate_of_step
+from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, Listed, predicate_of_step
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 from owlrewrite.syntax.sparql.splice import IS_BLANK_NODE
 from owlrewrite.syntax.sparql.tree import Pattern, Query, TriplePattern
@@ -55,9 +56,11 @@ class TranslatedPattern:
     """If it spells out class expressions: each of `matches`, or else `certain`, with those read as stored triples."""
 
 
-def translate_pattern(pattern: Pattern, knowledge: KnowledgeBase, present: Presence) -> TranslatedPattern:
-    """The pattern as conjunctive queries. What it asks of the schema is answered here, as facts."""
-    return _Translation(pattern, knowledge, SchemaRelations(knowledge, present)).run()
+def translate_pattern(
+    pattern: Pattern, knowledge: KnowledgeBase, present: Presence, schema: SchemaRelations | None = None
+) -> TranslatedPattern:
+    """The pattern as conjunctive queries. What it asks of the schema is answered here, as tables."""
+    return _Translation(pattern, schema or SchemaRelations(knowledge), present).run()
 
 
 def is_in_default_graph(pattern: Pattern, query: Query) -> bool:
@@ -66,11 +69,13 @@ def is_in_default_graph(pattern: Pattern, query: Query) -> bool:
 
 
 class _Translation:
-    def __init__(self, pattern: Pattern, knowledge: KnowledgeBase, schema: SchemaRelations) -> None:
-        self.pattern, self.knowledge, self.schema = pattern, knowledge, schema
-        self.naming = knowledge.normaliser.naming()
+    def __init__(self, pattern: Pattern, schema: SchemaRelations, present: Presence) -> None:
+        self.pattern, self.knowledge, self.schema, self.present = pattern, schema.knowledge, schema, present
+        self.naming = self.knowledge.normaliser.naming()
         self.statements: list[Statement] = []
         self.concepts: dict[Term, Concept] = {}
+        self.restrictions: dict[Term, tuple[Term, Term]] = {}
+        """The property and the filler of each existential restriction that has a variable for one of them."""
         self.spelling: list[Atom] = []
         """The triples that spell out the `concepts`."""
         self.uses: dict[Atom, list[Atom]] = defaultdict(list)
@@ -107,7 +112,7 @@ class _Translation:
     def _may_be_stored(self) -> bool:
         """Are there class expressions, and triples with each property that spells them out?"""
         needed = {Predicate(atom.terms[1], 2) for atom in self.spelling if atom.terms[1] != RDF.type}
-        return bool(self.spelling) and needed.issubset(self.schema.present(needed))
+        return bool(self.spelling) and needed.issubset(self.present(needed))
 
     def _as_stored(self, body: list[Atom]) -> list[Atom]:
         return list(dict.fromkeys([*(each for atom in body for each in self.uses.get(atom, [atom])), *self.spelling]))
@@ -117,7 +122,7 @@ class _Translation:
 
     def _certain(self, visible: tuple[Variable, ...], atoms: list[Atom]) -> MediatedQuery:
         hidden = set(variables_of(atoms)).difference(visible) if self.knowledge.options.existential else set()
-        hidden -= {term for atom in atoms if atom.predicate.name in SCHEMA_RELATIONS for term in atom.terms}
+        hidden -= {term for atom in atoms if is_about_schema(atom) for term in atom.terms}
         aliases = hidden.difference(*map(_beyond_individuals, atoms))
         while alias := next((a for a in atoms if a.predicate == _IDENTICAL and aliases.intersection(a.terms)), None):
             kept, dropped = sorted(alias.terms, key=aliases.__contains__)
@@ -134,16 +139,21 @@ class _Translation:
         simple = [(s, verb, o) for s, verb, o in triples if isinstance(verb, Iri | Variable)]
         signature = self.knowledge.ontology.signature
         read = {node: found for node in nodes if (found := concept_from_triples(node, simple, signature))}
+        open_ended = {node: some for node in nodes if (some := _restriction(node, simple, signature))}
+        spellings = {node: spelling for node, (_, spelling) in (*read.items(), *open_ended.items())}
         while True:
-            used: set[object] = {triple for _, spelling in read.values() for triple in spelling}
+            used: set[object] = {triple for spelling in spellings.values() for triple in spelling}
             rest = [triple for triple in triples if triple not in used]
             # An expression of which the pattern asks more, such as its label, can only be a stored one.
-            asked = {term for triple in rest for term in triple if term not in read or term not in _classes_in(triple)}
-            whole = {node: found for node, found in read.items() if asked.isdisjoint(s for s, _, _ in found[1])}
-            if len(whole) == len(read):
+            asked = {
+                term for triple in rest for term in triple if term not in spellings or term not in _classes_in(triple)
+            }
+            whole = {node: found for node, found in spellings.items() if asked.isdisjoint(s for s, _, _ in found)}
+            if len(whole) == len(spellings):
                 break
-            read = whole
-        self.concepts = {node: concept for node, (concept, _) in read.items()}
+            spellings = whole
+        self.concepts = {node: concept for node, (concept, _) in read.items() if node in spellings}
+        self.restrictions = {node: parts for node, (parts, _) in open_ended.items() if node in spellings}
         self.spelling = [self._stored(*triple) for triple in simple if triple in used]
         return rest
 
@@ -168,7 +178,7 @@ class _Translation:
                 return [TRIPLE(self._term(subject), verb, self._term(value))]
             case Iri():
                 atom = self._atom(subject, verb, value)
-                if subject in self.concepts or value in self.concepts:
+                if subject in self.concepts or value in self.concepts or value in self.restrictions:
                     self.uses[atom].append(self._stored(subject, verb, value))
                 return [atom]
             case paths.Inverse(inner):
@@ -191,7 +201,7 @@ class _Translation:
         if verb in SCHEMA_RELATIONS:
             ends = [self.concepts.get(term, self._term(term)) for term in (subject, value)]
             self._report_structure(subject, value)
-            return self._schema_atom(verb, ends, terms)
+            return self._schema_atom(verb, ends[0], ends[1], self.restrictions.get(value))
         self._define(verb)
         return (_IDENTICAL if verb == OWL.sameAs else Predicate(verb, 2))(*terms)
 
@@ -209,21 +219,18 @@ class _Translation:
         self.schema.report_if_only_stated(concept)
         return STORED(subject, RDF.type, concept) if is_reserved(concept) else Predicate(concept, 1)(subject)
 
-    def _schema_atom(self, verb: Iri, ends: list[End], terms: tuple[Term, Term]) -> Atom:
+    def _schema_atom(self, verb: Iri, subject: End, value: End, restriction: tuple[Term, Term] | None) -> Atom:
         self.plain = False
-        pairs = self.schema.pairs(verb, *ends)
-        if any(not isinstance(end, Term) for end in ends):
-            kept = [i for i, end in enumerate(ends) if isinstance(end, Term)]
-            relation = Predicate(f"schema {next(self._numbers)}", len(kept))
-            rows = ([end for i, end in enumerate(pair) if i in kept and isinstance(end, Iri)] for pair in pairs)
-            self.statements += [DatalogRule(relation(*row), ()) for row in rows]
-            return relation(*(terms[i] for i in kept))
-        self._add_pairs(verb, pairs)
-        return Predicate(verb, 2)(*terms)
+        if restriction:
+            return self.schema.restrictions(subject, *restriction)(as_term(subject), *restriction)
+        if isinstance(subject, Term) and isinstance(value, Term):
+            self._add_pairs(verb, subject, value)
+            return Predicate(verb, 2)(subject, value)
+        return self.schema.table(verb, subject, value)(as_term(subject), verb, as_term(value))
 
-    def _add_pairs(self, verb: Iri, pairs: Sequence[tuple[Concept, Concept]]) -> None:
-        named = ((a, b) for a, b in pairs if isinstance(a, Iri) and isinstance(b, Iri))
-        self.statements += [DatalogRule(Predicate(verb, 2)(a, b), ()) for a, b in named]
+    def _add_pairs(self, verb: Iri, subject: Term, value: Term) -> None:
+        listed = self.schema.table(verb, subject, value)
+        self.statements.append(DatalogRule(Predicate(verb, 2)(X, Y), (listed(X, verb, Y),)))
 
     def _report_structure(self, *nodes: Term) -> None:
         """Reports a blank node that spells a class expression which was not read, as in `[ owl:onProperty ?p ]`."""
@@ -257,7 +264,7 @@ class _Translation:
     def _step(self, verb: Iri) -> DirectedRole:
         if verb in SCHEMA_RELATIONS:
             self.plain = False
-            self._add_pairs(verb, self.schema.pairs(verb, X, Y))
+            self._add_pairs(verb, X, Y)
         self._define(verb)
         return DirectedRole(_IDENTICAL if verb == OWL.sameAs else Predicate(verb, 2))
 
@@ -286,6 +293,25 @@ class _Translation:
         conditions = tuple(different(verb, excluded) for excluded in step.excluded)
         self.statements.append(DatalogRule(other(X, Y), (STORED(X, verb, Y),), conditions))
         return other
+
+
+def is_about_schema(atom: Atom) -> bool:
+    """Does the atom relate classes or properties?"""
+    return atom.predicate.name in SCHEMA_RELATIONS or isinstance(atom.predicate, Listed)
+
+
+def _restriction(
+    node: Blank, triples: Sequence[tuple[Term, Term, Term]], signature: Signature
+) -> tuple[tuple[Term, Term], set[Triple]] | None:
+    """The property and filler of a superclass `[ owl:onProperty ?p ; owl:someValuesFrom ?c ]`, and its triples."""
+    spelling = [t for t in triples if t[0] == node and t[1:] != (RDF.type, OWL.Restriction)]
+    parts = {verb: value for _, verb, value in spelling}
+    if len(spelling) != 2 or parts.keys() != {OWL.onProperty, OWL.someValuesFrom}:
+        return None
+    role, filler = parts[OWL.onProperty], parts[OWL.someValuesFrom]
+    is_open = {type(role), type(filler)} in ({Variable}, {Variable, Iri}) and role not in signature.data_properties
+    is_superclass = all(verb == RDFS.subClassOf for _, verb, value in triples if value == node)
+    return ((role, filler), {t for t in triples if t[0] == node}) if is_open and is_superclass else None
 
 
 def _classes_in(triple: TriplePattern) -> tuple[Term, ...]:

@@ -22,8 +22,7 @@ def entailed(session: Session, subjects: Collection[str] | None, verb: str | Non
     is_class = verb == RDF.type and value is not None and value[0] == "<"
     triple = (_S, _P if verb is None else Iri(verb[1:-1]), read_term(value) if is_class and value else _O)
     columns = tuple(term for term in triple if isinstance(term, Variable))
-    abox = session.abox()
-    compiled = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False), abox)
+    compiled, abox = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False))
     report(*session.knowledge.ontology.gaps)
     given = [] if subjects is None else [Values((_S,), tuple((subject,) for subject in subjects))]
     if value is not None and not is_class:

@@ -52,6 +52,24 @@ STEPS_PER_COMPUTED_ROW = 4
 CHARACTERS_PER_STEP = 16
 """Each row of a round costs a step more for every so many characters of the round's longest value."""
 
+# The canonical model
+
+DEEPEST_CHAIN_NESTING = 24
+MOST_AUTOMATON_ITEMS = 20_000
+"""Roles that a walk may still owe, and ways to go on from one state. Regular chains seldom come near either."""
+MOST_BACKTRACKS = 60
+"""Choices that the search for one context's completion takes back. After that, the tableau is the better tool."""
+AXIOMS_PER_BUDGET = 2_000
+FACTS_PER_BUDGET = 20_000
+"""Each piece of work gets the budget once for every so many axioms, and for every so many facts or classes asked.
+A small ontology with few facts gets little: if it needs more, the tableau is the better tool."""
+MOST_MODELS = 6
+"""Models that are built to rule out the rows that the first one leaves for a query."""
+MOST_VARIANTS = 64
+"""Ways for the cycles and forks of one query to lie among unnamed individuals."""
+MOST_RULE_ROUNDS = 50
+"""How often SWRL rules and the axioms may hand each other new facts in one structure."""
+
 # The tableau
 
 TABLEAU_STEPS_PER_FACT = 25

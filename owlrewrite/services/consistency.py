@@ -9,7 +9,7 @@ from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.clashes import IN_NOTHING, TWO_NAMES, TWO_VALUES, clash_query, data_ranges, find_clashes
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.run_tableau import relevant_facts
-from owlrewrite.answering.schema_relations import Pairs, SchemaRelations
+from owlrewrite.answering.schema_relations import Pairs
 from owlrewrite.answering.session import Session
 from owlrewrite.logic.concepts import NOTHING
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
@@ -78,7 +78,7 @@ class Consistency:
     @cached_property
     def _empty(self) -> tuple[Pairs, tuple[Gap, ...]]:
         session = self._session
-        schema = SchemaRelations(session.knowledge, Abox(session.knowledge, session.execution).present)
+        schema = Abox(session.knowledge, session.execution).schema
         classes = [predicate.iri for predicate in named_among(session.knowledge.names, 1)]
         return session.request(lambda: schema.subsumptions(classes, [NOTHING]))
 

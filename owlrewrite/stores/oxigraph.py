@@ -92,6 +92,10 @@ class OxigraphStore(Store):
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes.get((predicate, object), partial(self._count, predicate, object)) if predicate else None
 
+    def triple_count(self) -> int | None:
+        count = self._sizes.get(None, partial(len, self.native) if self.frozen else partial(self._count, "?p", None))
+        return count if self.frozen or count < MOST_COUNTED else None
+
     def graph_names(self) -> Sequence[str]:
         with _store_errors():
             return [str(name) for name in self.native.named_graphs()]

@@ -9,6 +9,7 @@ from typing import Any
 import pyoxigraph
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
+from rdflib.plugins.stores.memory import Memory, SimpleMemory
 
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.logic.rules import Predicate
@@ -78,6 +79,9 @@ class RdflibStore(Store):
 
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes.get((predicate, object), partial(self._count, predicate, object)) if predicate else None
+
+    def triple_count(self) -> int | None:
+        return len(self.graph) if isinstance(self.graph.store, Memory | SimpleMemory) else None
 
     def version(self) -> object | None:
         return version_of(self.graph) if self._names is None else None

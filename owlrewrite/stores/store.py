@@ -85,6 +85,10 @@ class Store(TripleSource):
         """A value that is new whenever the default graph has changed, or `None` if the store cannot tell."""
         return None
 
+    def triple_count(self) -> int | None:
+        """About how many triples it holds, if that is cheap to tell."""
+        return self.size(None)
+
     @abstractmethod
     def graph_names(self) -> Sequence[str]:
         """The named graphs."""

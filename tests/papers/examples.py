@@ -22,6 +22,7 @@ PIECE_UNIFIERS = "existential_rules/piece_unifiers"
 ROLL_UP = "rewriting/roll_up"
 SATURATION = "rewriting/saturation/saturate"
 TABLEAU = "verification/"
+CASES = "canonical_model/cases"
 UCQ = "plan/ucq/"
 
 PACKAGE = Path(owlrewrite.__file__).parent
@@ -72,7 +73,7 @@ class Example:
             rewriting = self.reasoner.rewrite(query)
         assert rewriting.complete, list(map(str, rewriting.gaps))
         assert self._on_bare_store(rewriting) == rows
-        assert TABLEAU not in ran
+        assert TABLEAU not in ran and CASES not in ran
         return ran
 
     def needs_the_data(self, query, rows, *, rewritten):

@@ -6,7 +6,7 @@ The examples have the paper's shapes, with dishes and their ingredients.
 
 import pytest
 
-from tests.papers.examples import ALN_FLE_RULES, ROLL_UP, TABLEAU
+from tests.papers.examples import ALN_FLE_RULES, CASES, ROLL_UP
 
 MENU = """
     EquivalentClasses(:Snack ObjectIntersectionOf(:Dish ObjectMaxCardinality(1 :contains)))
@@ -58,7 +58,7 @@ def test_example_0_3_needs_case_analysis(example):
         EquivalentClasses(:Plain ObjectMaxCardinality(1 :contains))"""
     rules = ":Light(X) :- :Dish(X), :Plain(X).  :Light(X) :- :Dish(X), :contains(X, Y), :Plant(Y)."
     menu = example(axioms, ":slaw a :Salad . :pie a :Dish . :egg a :Dish , :Plain .", rules)
-    assert TABLEAU in menu.needs_the_data("SELECT ?x { ?x a :Light }", ["egg", "slaw"], rewritten=["egg"])
+    assert CASES in menu.needs_the_data("SELECT ?x { ?x a :Light }", ["egg", "slaw"], rewritten=["egg"])
 
 
 def test_two_successors_in_a_query_may_be_one_individual(example):

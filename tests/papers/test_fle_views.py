@@ -5,7 +5,7 @@ We reach its result another way: the views are `sources`, and their consequences
 the paper's shapes, with bands and their gigs.
 """
 
-from tests.papers.examples import ALN_FLE_RULES, FOLDING, SATURATION, TABLEAU
+from tests.papers.examples import ALN_FLE_RULES, CASES, FOLDING, SATURATION, TABLEAU
 
 VIEWS = """
     Declaration(ObjectProperty(:label))
@@ -99,4 +99,4 @@ def test_section_4_alne_has_no_finite_rewriting(example):
     data = "".join(f":u{i} a :FollowsLoner ; :follows :u{i + 1} . " for i in range(4))
     fans = example(axioms, data + ":u4 a :Keen . :other a :FollowsLoner .")
     rows = [f"u{i}" for i in range(5)]
-    assert TABLEAU in fans.needs_the_data("SELECT ?x { ?x a :Social }", rows, rewritten=["u4"])
+    assert CASES in fans.needs_the_data("SELECT ?x { ?x a :Social }", rows, rewritten=["u4"])

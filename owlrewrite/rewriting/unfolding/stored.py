@@ -1,15 +1,16 @@
 """What is stored under a predicate, as a plan. Besides classes and properties, a few helpers read triples directly."""
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import count, groupby
 from operator import itemgetter
+from typing import Self
 
 from owlrewrite.logic.expressions import Expression, call, different, not_literal
 from owlrewrite.logic.paths import NegatedSet, Path
 from owlrewrite.logic.rules import TOP, Predicate
-from owlrewrite.logic.terms import Iri, Literal, Term, Variable
+from owlrewrite.logic.terms import Iri, Literal, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, RESERVED_NAMESPACES, is_reserved
-from owlrewrite.plan.algebra import UNIT, Members, Plan, Scan, Walk, empty, project, union, where
+from owlrewrite.plan.algebra import UNIT, Members, Plan, Scan, Values, Walk, empty, project, union, where
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.normal_form.helpers import Helper
 
@@ -25,6 +26,7 @@ ANYONE = Iri("urn:owlrewrite:anyone")
 """A model has at least one individual, even if the data names none."""
 
 _A, _B = Variable("any property"), Variable("any node")
+_NUMBERS = count()
 
 
 class OtherThan(Helper[NegatedSet]):
@@ -33,9 +35,20 @@ class OtherThan(Helper[NegatedSet]):
     mark, places = "", 2
 
 
+class Listed(Predicate):
+    """Triples that the compiler is given, as one table."""
+
+    triples: Collection[Triple]
+
+    def __new__(cls, triples: Collection[Triple]) -> Self:
+        listed = tuple.__new__(cls, (f"listed {next(_NUMBERS)}", 3))
+        listed.triples = triples
+        return listed
+
+
 def reads_triples(predicate: Predicate) -> bool:
-    """Is it one of the helpers that any stored triple may give a fact?"""
-    return predicate in (TOP, NODE, STORED) or isinstance(predicate, OtherThan)
+    """Is it one of the helpers that have facts, whichever classes and properties are stored?"""
+    return predicate in (TOP, NODE, STORED) or isinstance(predicate, OtherThan | Listed)
 
 
 def step_of(predicate: Predicate) -> Iri | NegatedSet:
@@ -64,6 +77,8 @@ def stored(predicate: Predicate, terms: Sequence[Term], options: CompileOptions)
     """The plan for the stored facts of a predicate."""
     if predicate == STORED:
         return _scan(Scan(*terms), options)
+    if isinstance(predicate, Listed):
+        return _matching(predicate.triples, terms)
     if predicate.arity == 2:
         if isinstance(terms[0], Literal):
             return empty(term for term in terms if isinstance(term, Variable))
@@ -76,6 +91,17 @@ def stored(predicate: Predicate, terms: Sequence[Term], options: CompileOptions)
     if predicate == NODE:
         return union([_scan(Scan(term, _A, _B), options), _scan(Scan(_B, _A, term), options)], [term])
     return _individuals(term, options)
+
+
+def _matching(triples: Iterable[Triple], terms: Sequence[Term]) -> Values:
+    columns = tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
+    for place, term in enumerate(terms):
+        if not isinstance(term, Variable):
+            triples = [triple for triple in triples if triple[place] == term]
+        elif (first := terms.index(term)) < place:
+            triples = [triple for triple in triples if triple[place] == triple[first]]
+    cells = [map(itemgetter(terms.index(column)), triples) for column in columns]
+    return Values(columns, tuple(zip(*cells, strict=True)) if columns else ((),) * any(triples))
 
 
 def _scan(scan: Scan, options: CompileOptions) -> Plan:

@@ -1,0 +1,130 @@
+"""Narrows the rows between the two bounds: by refuting the opposite of a class, and by models that deny it."""
+
+from collections.abc import Iterator, Sequence, Set
+from dataclasses import dataclass, replace
+
+from owlrewrite.answering.bounds.data_models import DataModels
+from owlrewrite.answering.bounds.hidden_variables import InTree
+from owlrewrite.answering.bounds.interpretation import Interpretation
+from owlrewrite.canonical_model.cases import Completions
+from owlrewrite.canonical_model.individuals import SOMEONE
+from owlrewrite.canonical_model.matching import Tree, denial_of
+from owlrewrite.canonical_model.models import Model, is_certain
+from owlrewrite.logic.gaps import collecting_gaps
+from owlrewrite.logic.limits import MOST_MODELS
+from owlrewrite.logic.rules import variables_of
+from owlrewrite.logic.terms import Row
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE
+
+Suspect = tuple[str, Tree]
+"""An individual, and a tree that it matches in a model but not in the lower bound."""
+
+
+@dataclass(frozen=True)
+class AnswerBounds:
+    """The answers that are `certain`, and the others that are `possible`. If that is `None`, any row may be."""
+
+    certain: Set[Row] = frozenset()
+    possible: Set[Row] | None = None
+
+
+def bounds(models: DataModels, query: MediatedQuery) -> AnswerBounds:
+    """Bounds the answers. If there is no upper bound, the gaps say why."""
+    named = [v for v in variables_of(query.atoms) if v not in query.answer and v not in query.existential]
+    whole, found = replace(query, answer=(*query.answer, *named)), AnswerBounds()
+    with collecting_gaps() as gaps:
+        lower, upper = models.lower(), models.upper()
+        with models.working():
+            if lower:
+                found = AnswerBounds(lower.rows(whole))
+                possible = found.certain if upper is lower or upper is None else upper.rows(whole)
+                if upper and not gaps:
+                    found = AnswerBounds(found.certain, possible - found.certain)
+                    for found in _narrowed(models, whole, found, lower, upper):  # noqa: B007, B020
+                        pass
+        if found.possible is not None:
+            gaps.take()  # a search that stopped has narrowed less, and that shows
+    certain = {row[: len(query.answer)] for row in found.certain} if named else found.certain
+    rest = None if found.possible is None else {row[: len(query.answer)] for row in found.possible} - certain
+    return AnswerBounds(certain, rest)
+
+
+def _narrowed(
+    models: DataModels, query: MediatedQuery, found: AnswerBounds, lower: Interpretation, upper: Interpretation
+) -> Iterator[AnswerBounds]:
+    """Ever closer bounds."""
+    if not (possible := found.possible):
+        return
+    suspects = list(_suspects(models, query, lower, upper))
+    if proven := [suspect for suspect in suspects if _prove(models, lower, *suspect)]:
+        certain = lower.rows(query)
+        found, suspects = (
+            AnswerBounds(certain, possible := possible - certain),
+            sorted({*suspects} - {*proven}, key=repr),
+        )
+        yield found
+    for attempt in range(MOST_MODELS):
+        if not possible:
+            return
+        doubted = {lower.structure.individuals.find(cell) for row in possible for cell in row}
+        suspects.sort(key=lambda suspect: suspect[0] not in doubted)
+        with collecting_gaps() as gaps:
+            other = _other_model(models, suspects, sorted(doubted), attempt)
+            rows = other.rows(query) if other else possible
+            if not gaps.take() and other:
+                yield (found := AnswerBounds(found.certain, possible := possible & rows))
+                find = other.structure.individuals.find
+                members = {tree: other.members(tree) for tree in {tree for _, tree in suspects}}
+                suspects = [(name, tree) for name, tree in suspects if find(name) in members[tree]]
+
+
+def _suspects(
+    models: DataModels, query: MediatedQuery, lower: Interpretation, upper: Interpretation
+) -> Iterator[Suspect]:
+    atoms = [atom for variant in upper.variants(query) for atom in variant.atoms]
+    terminology, low, high = models.terminology, lower.structure.individuals, upper.structure.individuals
+    classes = {
+        terminology.atom(a.predicate.iri) for a in atoms if a.predicate.arity == 1 and a.predicate in models.read
+    }
+    if any(atom.predicate in (TYPE, TRIPLE) for atom in atoms):
+        classes.update(terminology.table.classes)
+    for name, context in low.types.items() if classes else ():
+        if (chosen := high.types[high.find(name)]) is not context and name != SOMEONE:
+            more = (a for a in sorted(classes & chosen.atoms) if a not in context.atoms)
+            proven = lower.store.proven.get(name, ())
+            yield from ((name, Tree(frozenset([a]))) for a in more if terminology.table.classes[a] not in proven)
+    for tree in dict.fromkeys(a.predicate.meaning for a in atoms if isinstance(a.predicate, InTree)):
+        certain, possible = lower.members(tree), upper.members(tree)
+        yield from ((name, tree) for name in low.types if high.find(name) in possible and name not in certain)
+
+
+def _prove(models: DataModels, lower: Interpretation, name: str, tree: Tree) -> bool:
+    """Tries to refute the opposite. The lower bound keeps what is proved."""
+    terminology = models.terminology
+    completions = terminology.completions.over(lower.structure.individuals.contexts)
+    denial = denial_of(tree, terminology.table)
+    if denial is None or not is_certain(lower.structure, completions, name, denial):
+        return False
+    lower.proven[tree].add(name)
+    if not tree.branches and name != SOMEONE:
+        lower.store.proven[name].update(
+            terminology.table.classes[a] for a in tree.atoms if a in terminology.table.classes
+        )
+    return True
+
+
+def _other_model(
+    models: DataModels, suspects: Sequence[Suspect], doubted: Sequence[str], attempt: int
+) -> Interpretation | None:
+    """A model that denies as many suspects as it can. Every other attempt chooses the opposite way."""
+    table = models.terminology.table
+
+    def prepare(model: Model) -> Sequence[str]:
+        for name, tree in suspects:
+            if (denial := denial_of(tree, table)) is not None:
+                model.deny(name, denial)
+        return doubted[::-1] if attempt % 2 else doubted
+
+    avoided = frozenset(atom for _, tree in suspects for atom in tree.atoms)
+    return models.model(Completions(models.terminology.contexts, avoided, most=attempt % 4 > 1), prepare)

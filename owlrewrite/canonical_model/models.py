@@ -1,0 +1,222 @@
+"""The two bounds on what follows from some facts: all that is derived without a guess, and one model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Set
+from functools import partial
+from itertools import combinations
+
+from owlrewrite.canonical_model.atoms import VALUE, Bound
+from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, is_spare, merges
+from owlrewrite.canonical_model.contexts import Context, Contexts, Link
+from owlrewrite.canonical_model.individuals import Contradiction, Individuals, value_key
+from owlrewrite.canonical_model.roles import EdgeLabel
+from owlrewrite.logic.graphs import reachable
+
+Step = Callable[[], object]
+
+
+class Forest:
+    """The named individuals, with a tree of unnamed ones under each. As it stands, it is the lower bound."""
+
+    def __init__(self, individuals: Individuals) -> None:
+        self.individuals = individuals
+
+    def child(self, link: Link) -> Context:
+        return link.child
+
+    def unnamed(self) -> set[Context]:
+        """The contexts of the unnamed individuals and values. A child that is a constant is none of them."""
+
+        def children(context: Context) -> Iterator[Context]:
+            return (self.child(link) for link in context.links.values() if not link.child.constant)
+
+        return reachable((c for root in set(self.individuals.types.values()) for c in children(root)), children)
+
+    def entries(self) -> list[tuple[Context, Link]]:
+        """The edges from unnamed individuals to constants."""
+        table = self.individuals.table
+        parents = self.unnamed() if table.nominals or table.ranges else ()
+        return [(parent, link) for parent in parents for link in parent.links.values() if link.child.constant]
+
+    @property
+    def unnamed_labels(self) -> set[EdgeLabel]:
+        """The labels of the edges that lead to unnamed individuals, or from them to constants."""
+        links = (link for c in {*self.individuals.types.values(), *self.unnamed()} for link in c.links.values())
+        return {link.label for link in links if not link.child.constant} | {link.label for _, link in self.entries()}
+
+    def is_tree_for(self, roles: Set[int]) -> bool:
+        """Do these roles link an unnamed individual only to its parent and its unnamed children, and those differ?"""
+        contexts, parents = self.individuals.contexts, {*self.individuals.types.values(), *self.unnamed()}
+        links = (link for parent in parents for link in parent.links.values() if not roles.isdisjoint(link.label.roles))
+        return (
+            roles.isdisjoint(contexts.table.roles.composite)
+            and all(roles.isdisjoint(link.label.roles) for _, link in self.entries())
+            and all(roles.isdisjoint(context.loop.roles) for context in self.unnamed() if context.loop)
+            and all(link.child.constant or is_spare(self.child(link), contexts) for link in links)
+        )
+
+    def close(self) -> None:
+        """Propagates, until the contexts know of each nominal all that its individual has."""
+        self.individuals.propagate()
+        while self._update_nominals():
+            self.individuals.propagate()
+
+    def _update_nominals(self) -> bool:
+        individuals, entries = self.individuals, self.entries()
+        for _, link in entries:
+            individuals.add(str(link.child.constant), link.child.atoms - {VALUE})
+        before = dict(individuals.types) if entries else None
+        individuals.propagate()
+        if before is not None and before != individuals.types:
+            return True
+        types = {str(link.child.constant): link for _, link in entries if VALUE not in link.child.atoms}
+        known = {name: individuals.types[individuals.find(name)].atoms for name in types}
+        if all(
+            known[str(link.child.constant)] <= link.child.atoms for _, link in entries if VALUE not in link.child.atoms
+        ):
+            return False
+        individuals.rebase(Contexts(individuals.table, {**individuals.contexts.known, **known}))
+        return True
+
+
+class Model(Forest):
+    """A structure that chooses a case wherever none holds yet. If `complete` succeeds, it satisfies every axiom.
+
+    It never takes back a choice that had no contradiction when it was made, so it may fail where a model exists.
+    """
+
+    def __init__(self, lower: Forest, completions: Completions) -> None:
+        super().__init__(lower.individuals.fork())
+        self.completions = completions
+
+    def child(self, link: Link) -> Context:
+        return self.completions.child(link)
+
+    def deny(self, name: str, denial: int) -> bool:
+        """Gives an individual an atom that keeps something from it, if its cases can then be chosen."""
+        individuals = self.individuals
+
+        def denied() -> bool:
+            individuals.add(name, [denial])
+            individuals.propagate()
+            return self._settle(name)
+
+        return individuals.attempt(denied)
+
+    def complete(self, first: Iterable[str] = ()) -> str | None:
+        """Chooses all cases, for these individuals `first`. Returns an individual for which that failed, if any."""
+        individuals = self.individuals
+        try:
+            individuals.propagate()
+            individuals.changed.update({name: individuals.changed.pop(name, None) for name in first})
+            while True:
+                while individuals.changed:
+                    name = individuals.changed.popitem()[0]
+                    if not self._settle(name):
+                        return name
+                if not self._update_nominals() and not individuals.changed:
+                    return self._unchecked()
+                individuals.propagate()
+                self.completions = self.completions.over(individuals.contexts)
+        except Contradiction as contradiction:
+            return str(contradiction.args[0])
+
+    def _settle(self, name: str) -> bool:
+        """Chooses the cases of one individual, and keeps it within its bounds. Merging names is the last resort."""
+        individuals = self.individuals
+        while (name := individuals.find(name)) in individuals.types:
+            context = individuals.types[name]
+            if isinstance(completed := self.completions.of(context), Failure):
+                return False
+            if completed is not context:
+                options = [completed, *self.completions.options(context)]
+                steps: list[Step] = [partial(individuals.add, name, option.atoms) for option in options]
+                done = self._first(name, steps, strict=True) or self._first(name, steps[1:], strict=False)
+            elif bound := self._excess(name):
+                done = self._first(name, self._remedies(name, bound), strict=False)
+            else:
+                break
+            if not done:
+                return False
+        return True
+
+    def _first(self, name: str, steps: Iterable[Step], *, strict: bool) -> bool:
+        """Takes the first step that leaves every type a completion; if `strict`, with no merge and no excess."""
+        individuals = self.individuals
+
+        def taken(step: Step) -> bool:
+            earlier, individuals.changed, individuals.may_merge = individuals.changed, {}, not strict
+            try:
+                step()
+                individuals.propagate()
+                types = {individuals.types[individuals.find(each)] for each in individuals.changed}
+            finally:
+                earlier.update(individuals.changed)
+                individuals.changed, individuals.may_merge = earlier, True
+            hopeless = not types or any(isinstance(self.completions.of(context), Failure) for context in types)
+            return not hopeless and not (strict and self._excess(name))
+
+        individuals.table.budget.spend(5)
+        return any(individuals.attempt(partial(taken, step)) for step in steps)
+
+    def _neighbours(self, name: str) -> dict[object, tuple[EdgeLabel, Context]]:
+        """One for each individual or value, with all the roles that lead to it."""
+        individuals, neighbours = self.individuals, dict[object, tuple[EdgeLabel, Context]]()
+        for neighbour, label in individuals.edges[name].items():
+            context = individuals.types[neighbour]
+            if other := neighbours.get(key := value_key(neighbour)):
+                label = individuals.table.roles.joined(other[0], label)
+                context = individuals.contexts.extended(context, other[1].atoms)
+            neighbours[key] = label, context
+        return neighbours
+
+    def _excess(self, name: str) -> Bound | None:
+        individuals = self.individuals
+        if not individuals.ties[individuals.types[name]].bounds or name in individuals.bad_values:
+            return None
+        return excess(individuals.types[name], list(self._neighbours(name).values()), individuals.table)
+
+    def _remedies(self, name: str, bound: Bound) -> Iterator[Step]:
+        """The ways to have one filler fewer: two children are one, a child is a neighbour, two neighbours are one."""
+        individuals = self.individuals
+        context, counted = individuals.types[name], individuals.counted(name, bound)
+        for merged in merges(context, bound, individuals.contexts) if len(counted) < bound.count_ else ():
+            yield partial(individuals.add, name, merged.atoms)
+        for _, link in counted_links(context, bound) if len(counted) <= bound.count_ else ():
+            yield from (partial(individuals.identify, name, link.label, link.fillers, other) for other in counted)
+        for one, other in combinations([each for each in counted if each[0] != '"'], 2):
+            individuals.table.budget.spend()
+            if not individuals.differ(one, other):
+                yield partial(individuals.merge, one, other)
+
+    def _unchecked(self) -> str | None:
+        """An individual for which the search has not seen to every axiom."""
+        individuals = self.individuals
+        for parent, link in self.entries():
+            bounds = individuals.ties[individuals.types[name := individuals.find(str(link.child.constant))]].bounds
+            if any(bound.role in link.label.inverse.roles and bound.filler in parent.atoms for bound in bounds):
+                return name
+        for name in individuals.types if individuals.table.roles.disjoint_data else ():
+            if name[0] != '"' and any(label.clashes for label, _ in self._neighbours(name).values()):
+                return name
+        for literal, test in individuals.unknown_tests:
+            counts = any(bound.filler == test for bound in individuals.table.bounds.values())
+            moves = individuals.table.moves
+            if counts or any(moves[label][test] for label in individuals.edges.get(literal, {}).values()):
+                return literal
+        return None
+
+
+def is_certain(lower: Forest, completions: Completions, name: str, denial: int) -> bool:
+    """Does it contradict the facts that the individual has the denial? `False` means only that this is not shown."""
+    individuals = lower.individuals
+
+    def denied() -> bool:
+        individuals.changed = {}
+        individuals.add(name, [denial])
+        individuals.propagate()
+        types = {individuals.types[individuals.find(each)] for each in individuals.changed}
+        return all(completions.of(context) is not Failure.REFUTED for context in types)
+
+    return not individuals.bad_values and not individuals.attempt(denied, keep=False)
