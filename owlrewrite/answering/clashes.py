@@ -10,13 +10,13 @@ from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import DataRange
 from owlrewrite.logic.expressions import call, different
 from owlrewrite.logic.gaps import Gap, disregarding_gaps, report
-from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Atom, DatalogRule, Predicate, X, Y, as_triple
+from owlrewrite.logic.rules import BOTTOM, SAME, Atom, DatalogRule, Predicate, X, Y, as_triple
 from owlrewrite.logic.terms import Literal, Row, Variable, frozen, read_term
 from owlrewrite.logic.value_functions import RangeTest
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Positive, data_range_of
 from owlrewrite.rewriting.normal_form.statements import SAME_VALUE
-from owlrewrite.rewriting.unfolding.stored import ANYONE
+from owlrewrite.rewriting.someone import SOMEONE_EXISTS
 
 IN_NOTHING, TWO_NAMES, TWO_VALUES = Literal("nothing"), Literal("names"), Literal("values")
 _SUSPECT = Predicate("suspect", 3)
@@ -31,7 +31,7 @@ def data_ranges(knowledge: KnowledgeBase) -> dict[str, DataRange]:
 
 def clash_query(knowledge: KnowledgeBase) -> MediatedQuery:
     """The query for suspects, each a kind and two terms. SPARQL cannot compare all data values, so some are none."""
-    rules = [DatalogRule(TOP(ANYONE), ()), DatalogRule(_SUSPECT(IN_NOTHING, X, X), (BOTTOM(X),))]
+    rules = [DatalogRule(_SUSPECT(IN_NOTHING, X, X), (BOTTOM(X),))]
     rules.append(DatalogRule(_SUSPECT(TWO_VALUES, X, Y), (SAME_VALUE(X, Y),), (different(X, Y),)))
     if knowledge.options.unique_names:
         rules.append(DatalogRule(_SUSPECT(TWO_NAMES, X, Y), (SAME(X, Y),), (different(X, Y),)))
@@ -40,7 +40,7 @@ def clash_query(knowledge: KnowledgeBase) -> MediatedQuery:
     for kind, data_range in data_ranges(knowledge).items():
         doubtful = call(RangeTest(data_range, doubting=True), X)
         rules.append(DatalogRule(_SUSPECT(read_term(kind), X, X), (Positive(data_range)(X),), (doubtful,)))
-    return MediatedQuery((_KIND, X, Y), (_SUSPECT(_KIND, X, Y),), statements=tuple(rules))
+    return MediatedQuery((_KIND, X, Y), (_SUSPECT(_KIND, X, Y),), statements=(*SOMEONE_EXISTS, *rules))
 
 
 def find_clashes(abox: Abox) -> list[Row]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from owlrewrite.errors import InputError
-from owlrewrite.logic.axioms import Axiom, ClassAssertion, PropertyAssertion, SameIndividual
+from owlrewrite.logic.axioms import Axiom, ClassAssertion, HasKey, PropertyAssertion, SameIndividual
 from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.concepts import Filler
 from owlrewrite.logic.gaps import Budget, Gap, report
@@ -22,7 +22,7 @@ from owlrewrite.rewriting.extract_module import Theory
 from owlrewrite.rewriting.normal_form.deferred import DeferredAxioms
 from owlrewrite.rewriting.normal_form.normalise import BUILT_IN, Normaliser, asserted_fact, rule_statements
 from owlrewrite.rewriting.normal_form.rules_to_axioms import as_axioms
-from owlrewrite.rewriting.normal_form.statements import Statement
+from owlrewrite.rewriting.normal_form.statements import Clause, ExistentialAxiom, LeftUniversal, Statement, writes
 from owlrewrite.rewriting.normal_form.swrl import is_sqwrl_query
 from owlrewrite.syntax.sparql.parser import parse_query
 from owlrewrite.syntax.sparql.tree import Query
@@ -176,9 +176,19 @@ class KnowledgeBase:
         return [*self.axioms_beyond_facts, *(a for axioms in self.rules_as_axioms.values() for a in axioms or ())]
 
     def report_unread_rules(self) -> None:
-        """Reports the rules that `tableau_axioms` lack."""
+        """Reports what `tableau_axioms` do not say."""
         if None in self.rules_as_axioms.values():
             report(Gap("case analysis does not take in rules that OWL cannot express"))
+        for key in self.axioms_beyond_facts:
+            if isinstance(key, HasKey) and key.inverse_functional and self._on_unnamed(Predicate(key.roles[0].iri, 2)):
+                report(Gap("an inverse-functional data property merges named individuals only", key))
+
+    def _on_unnamed(self, role: Predicate) -> bool:
+        """Can an axiom give an unnamed individual a value of this data property?"""
+        theory = self.theory
+        required = (p for s in theory.statements if isinstance(s, Clause | ExistentialAxiom) for p in writes(s))
+        unnamed = any(isinstance(s, ExistentialAxiom | LeftUniversal) and not s.data for s in theory.statements)
+        return unnamed and any(role in theory.supers(predicate) for predicate in required)
 
     def may_be_stored(self, predicate: Predicate) -> bool:
         sources, name, annotations = self.options.sources, predicate.name, self.ontology.signature.annotation_properties

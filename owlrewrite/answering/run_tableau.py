@@ -9,19 +9,19 @@ from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import CompiledQuery
 from owlrewrite.answering.run_chase import chased
-from owlrewrite.logic.axioms import Axiom, EquivalentClasses
+from owlrewrite.logic.axioms import Axiom, EquivalentClasses, HasKey, SwrlRule
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Budget, Gap, disregarding_gaps, report
 from owlrewrite.logic.limits import TABLEAU_STEPS_PER_FACT
-from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery, Predicate, X, variables_of
+from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Atom, ConjunctiveQuery, DatalogRule, Predicate, X, variables_of
 from owlrewrite.logic.terms import Iri, Literal, Row, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import ANNOTATIONS, OWL, RDF, is_reserved
 from owlrewrite.plan.algebra import Values, join
 from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.compilation import MediatedQuery
-from owlrewrite.rewriting.extract_module import extract_module
+from owlrewrite.rewriting.extract_module import Module, extract_module
 from owlrewrite.rewriting.normal_form.helpers import Negative
-from owlrewrite.rewriting.normal_form.statements import CONSTRAINED, Clause, Disjunction, EdgeTo, Statement
+from owlrewrite.rewriting.normal_form.statements import CONSTRAINED, Clause, Disjunction, EdgeTo, Statement, reads
 from owlrewrite.rewriting.unfolding.stored import STORED, TYPE, stored
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 
@@ -95,20 +95,23 @@ def relevant_facts(
 ) -> list[Triple] | None:
     """The stored facts that can lead to the goals or to a contradiction; or `None`, with a gap, if they are too many.
 
-    All other individuals are alike, so one bystander stands for them; unless `everyone` is wanted, or an axiom names
-    individuals, and so may limit how many there are.
+    All other individuals are alike, so one bystander stands for them, if there is any; unless `everyone` is wanted, or
+    an axiom can tell how many there are.
     """
     knowledge, store = abox.knowledge, abox.execution.store
     module = extract_module(knowledge.theory.extended(statements), [*goals, *CONSTRAINED], anywhere=True)
     present = abox.present({*module.storable, SAME, DIFFERENT} - {TOP})
-    everyone = everyone or any(map(_names_individuals, module.statements))
+    everyone = everyone or _counts_bystanders(module)
     most = knowledge.options.budget // TABLEAU_STEPS_PER_FACT
     sizes = [store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in present]
     if sum(filter(None, sizes)) <= 2 * most and not (everyone and (store.size(RDF.type) or 0) > 4 * most):
         facts, names = list(islice(abox.facts(present), most + 1)), {str(_BYSTANDER)}
+        individuals = stored(TOP, [X], knowledge.compile_options)
         if everyone:
-            rows = abox.execution.solve(stored(TOP, [X], knowledge.compile_options), [X])
+            rows = abox.execution.solve(individuals, [X])
             names = {*(name for (name,) in rows), *knowledge.unclassified}.difference(s for s, _, _ in facts)
+        elif not (facts or knowledge.unclassified or abox.execution.solve(individuals, [])):
+            names = set()
         if len(facts) + len(names) <= most:
             return [*facts, *((name, RDF.type, OWL.Thing) for name in names)]
     report(_too_many_facts(knowledge))
@@ -118,6 +121,21 @@ def relevant_facts(
 def _too_many_facts(knowledge: KnowledgeBase) -> Gap:
     most = knowledge.options.budget // TABLEAU_STEPS_PER_FACT
     return Gap(f"case analysis takes at most {most:,} facts within its budget; raise `budget`")
+
+
+def _counts_bystanders(module: Module) -> bool:
+    """Can individuals with no relevant facts meet? They can at a nominal, or in a rule if anything holds of them."""
+    if any(map(_names_individuals, module.statements)):
+        return True
+    origins = (origin for rule in module.statements if isinstance(rule, DatalogRule) for origin in rule.origins)
+    return any(isinstance(origin, SwrlRule | HasKey) for origin in origins) and any(map(_is_general, module.statements))
+
+
+def _is_general(statement: Statement) -> bool:
+    """Can it apply to an individual of which nothing is known?"""
+    if isinstance(statement, DatalogRule):
+        return TOP in reads(statement)
+    return {TOP}.issuperset(reads(statement))
 
 
 def _names_individuals(statement: Statement) -> bool:

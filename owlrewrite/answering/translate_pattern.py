@@ -176,6 +176,9 @@ class _Translation:
         match verb:
             case Variable():
                 return [TRIPLE(self._term(subject), verb, self._term(value))]
+            case OWL.topObjectProperty:
+                self.plain = False
+                return [TOP(self._term(subject)), TOP(self._term(value))]
             case Iri():
                 atom = self._atom(subject, verb, value)
                 if subject in self.concepts or value in self.concepts or value in self.restrictions:

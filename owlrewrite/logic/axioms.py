@@ -1,6 +1,6 @@
 """The logical axioms of OWL 2's structural specification, and SWRL rules. Annotations are not part of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import TypeAlias
 
@@ -99,6 +99,8 @@ class DatatypeDefinition:
 class HasKey:
     concept: Concept
     roles: tuple[Role, ...]
+    inverse_functional: bool = field(default=False, kw_only=True, repr=False, compare=False)
+    """It stands for an inverse-functional data property, which unlike a key holds of unnamed individuals too."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "roles", ordered(self.roles))

@@ -88,7 +88,7 @@ class AxiomReader:
             return None
         if trait := mapping.TRAITS.get(kind):
             if trait is ax.Trait.INVERSE_FUNCTIONAL and self.kinds.is_data_property(node):
-                return ax.HasKey(c.THING, (read.role(node),))
+                return ax.HasKey(c.THING, (read.role(node),), inverse_functional=True)
             return ax.Characteristic(trait, read.role(node, None if trait is ax.Trait.FUNCTIONAL else False))
         if kind in mapping.AXIOM_TYPES:
             return self._reified(node, kind)

@@ -30,7 +30,7 @@ from owlrewrite.rewriting.normal_form.statements import LeftUniversal, UpperBoun
 from owlrewrite.rewriting.normal_form.to_rules import datalog, existential_rules
 from owlrewrite.rewriting.saturation.contexts import OnlyFiller, Parent
 from owlrewrite.rewriting.saturation.saturated import SaturatedModule
-from owlrewrite.rewriting.unfolding.stored import ANYONE
+from owlrewrite.rewriting.someone import ANYONE
 from owlrewrite.rewriting.unfolding.variable_predicates import one_by_one
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from owlrewrite.logic.expressions import Expression
 from owlrewrite.logic.limits import DEFAULT_BUDGET
-from owlrewrite.logic.rules import Atom, Predicate, variables_of
+from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Individual, Iri, Variable
 from owlrewrite.rewriting.normal_form.statements import Statement
 
@@ -27,11 +27,6 @@ class MediatedQuery:
     @property
     def goal(self) -> Atom:
         return Predicate("answer", len(self.answer))(*self.answer)
-
-    @property
-    def is_closed(self) -> bool:
-        """Does it only ask whether something exists? Then no answer can show an individual that we made up."""
-        return bool(self.existential) and self.existential.issuperset(variables_of(self.atoms))
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,12 @@ from typing import Any, TypeVar
 
 from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.graphs import applicable, reachable
-from owlrewrite.logic.rules import BOTTOM, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
+from owlrewrite.logic.rules import BOTTOM, SAME, TOP, DatalogRule, ExistentialRule, Predicate, variables_of
 from owlrewrite.logic.terms import Blank, Iri
 from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.normal_form.deferred import DeferredAxioms
 from owlrewrite.rewriting.normal_form.helpers import Many, Negative, data_range_of
+from owlrewrite.rewriting.someone import SOMEONE
 from owlrewrite.rewriting.unfolding.stored import reads_triples
 
 S = TypeVar("S", bound=nf.Statement)
@@ -215,6 +216,8 @@ class _Search:
     def run(self, goals: Iterable[Predicate], *, anywhere: bool) -> Module:
         self.anywhere = anywhere
         self.pending += [(goal, True) for goal in sorted(goals)]
+        if (TOP, True) in self.pending:
+            self.pending.append((SOMEONE, True))
         while self.pending or (self.anywhere and self.waiting):
             if self.pending:
                 self._reach(*self.pending.pop())
@@ -236,7 +239,7 @@ class _Search:
                 continue
             if isinstance(statement, nf.LeftUniversal):
                 if statement.concept == predicate:
-                    self.pending += [(statement.filler, True), (BOTTOM, True)]
+                    self.pending += [(p, True) for p in (statement.filler, SOMEONE, *nf.CONSTRAINED)]
                 elif not self.constrained(statement.concept):
                     self.spared.append(statement.concept)
                     continue
@@ -290,8 +293,9 @@ class _Search:
                     self._take(bound)
             case nf.LeftNegation():
                 self.pending.append((BOTTOM, True))
-            case nf.Clause(_, nf.EdgeTo()) | ExistentialRule():
-                self.anywhere = True
+        if isinstance(statement, nf.Disjunction | ExistentialRule) and {TOP}.issuperset(nf.reads(statement)):
+            self.pending.append((SOMEONE, True))
+        self.anywhere |= _acts_from_afar(statement)
 
     def _is_bounded(self, predicate: Predicate) -> bool:
         return predicate in self.bounded or bool(self.theory.bounds_near(predicate))
@@ -301,6 +305,21 @@ class _Search:
         if bounds:
             self.bounded[predicate] = True
         return bounds
+
+
+def _acts_from_afar(statement: nf.Statement) -> bool:
+    """Can it matter on an unnamed individual to which no relevant edge leads?
+
+    It can if it ties that individual to a constant, or leaves open which individuals are equal.
+    """
+    match statement:
+        case nf.Clause(_, nf.EdgeTo()) | ExistentialRule():
+            return True
+        case nf.UpperBound():
+            return statement.count > 1 and not statement.data
+        case nf.Disjunction():
+            return SAME in nf.writes(statement)
+    return False
 
 
 def live(statements: Sequence[S], given: Callable[[Predicate], bool]) -> tuple[S, ...]:

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from owlrewrite.logic.homomorphisms import components
-from owlrewrite.logic.rules import SAME, TOP, Atom, DatalogRule, Predicate, variables_of
+from owlrewrite.logic.rules import SAME, Atom, Predicate, variables_of
 from owlrewrite.logic.terms import Term, Variable
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.extract_module import Theory
 from owlrewrite.rewriting.normal_form.statements import NONE, DirectedRole, EdgeRule, Statement, reads
-from owlrewrite.rewriting.unfolding.stored import ANYONE, TRIPLE, TYPE
+from owlrewrite.rewriting.someone import SOMEONE_EXISTS
+from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 
 
@@ -30,7 +31,7 @@ class RolledUp:
     @property
     def statements(self) -> tuple[Statement, ...]:
         """All that the query adds to the ontology."""
-        someone = [DatalogRule(TOP(ANYONE), ())] if self.query.is_closed else []
+        someone = SOMEONE_EXISTS if self.query.existential else ()
         return (*self.query.statements, *self.rules, *someone)
 
     @property

@@ -15,7 +15,7 @@ from owlrewrite.logic.concepts import NOTHING
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
-from owlrewrite.rewriting.unfolding.stored import ANYONE
+from owlrewrite.rewriting.someone import ANYONE
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 from owlrewrite.services.justification import find_justification
 from owlrewrite.services.proofs import Proof, prove, stored_fact

@@ -140,6 +140,7 @@ HORN = {
     "self negation": {"inferred": 16, "rewritten": 14, "inconsistent": 2},
     "chains paths": {"inferred": 10, "rewritten": 10},
     "chains functional self paths negation": {"inferred": 14, "rewritten": 5, "inconsistent": 2},
+    "values same": {"inferred": 10},
     "nominals same": {"inferred": 10},
     "values nominals functional chains paths negation": {"inferred": 9, "rewritten": 2},
 }
@@ -211,6 +212,7 @@ BEYOND_HORN = {
     "cases chains cycles": {"inferred": 26, "rewritten": 20},
     "cases counting functional": {"inferred": 11, "rewritten": 3, "inconsistent": 1},
     "cases self same": {"inferred": 20},
+    "cases values nominals": {"inferred": 10},
     "cases nominals": {"inferred": 11, "rewritten": 2},
     "cases counting functional values nominals self chains negation": {"inferred": 13, "inconsistent": 3},
 }

@@ -76,6 +76,7 @@ class CompositeRoles:
         self.downward = reachable((source.role for source in sources), supers.__getitem__)
         if any(isinstance(statement, UpperBound) for statement in statements):  # a child may merge with a parent
             self.downward |= {role.inverted() for role in self.downward}
+            looping |= self.downward if looping else set()
         standing = (axiom.head for axiom in self._axioms if not axiom.roles)
         self.touched = reachable(map(predicate_of, (*self.downward, *shortcuts, *standing)), above.__getitem__)
         chained = (axiom.head.predicate for axiom in self._axioms if isinstance(axiom, RoleChain))

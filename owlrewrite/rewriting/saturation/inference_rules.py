@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from owlrewrite.logic.rules import BOTTOM, TOP, Predicate
+from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Predicate
 from owlrewrite.logic.terms import Constant
 from owlrewrite.rewriting.normal_form.statements import (
     NONE,
@@ -23,6 +23,8 @@ from owlrewrite.rewriting.saturation.assumptions import Why
 from owlrewrite.rewriting.saturation.contexts import Fact, Inference, OnlyFiller, Parent, Source
 
 Assumed = frozenset[UnaryAtom]
+IS_PARENT = DirectedRole(SAME)
+"""The fact `x = y`."""
 
 
 def initialisation(source: Source, counts: Iterable[int]) -> Iterator[Fact]:
@@ -77,6 +79,21 @@ def at_most_one(bound: UpperBound) -> Inference:
     """`K ⊑ ≤1 r.B`, `r(x, y)` and `B(y)` make y the only such filler if `K(x)`."""
     body = conjunction(bound.filler) | {bound.role}
     return Inference(conjunction(bound.concept), body, OnlyFiller(bound), bound.origins)
+
+
+def loop_and_parent(bound: UpperBound) -> Inference:
+    """`K ⊑ ≤1 r.B`, `K(y)`, `r(y, y)`, `B(y)` and `r(y, x)` give `x = y` if `B(x)`."""
+    body = conjunction(bound.concept, bound.filler, SelfLoop(bound.role.predicate)) | {bound.role.inverted()}
+    return Inference(conjunction(bound.filler), body, IS_PARENT, bound.origins)
+
+
+def merge_with_parent(axiom: ExistentialAxiom) -> Iterator[Parent]:
+    """`A ⊑ ≥n r.B` and `x = y` give `r(x, x)` and `B(x)`, and a contradiction unless n is 1."""
+    yield Parent(SelfLoop(axiom.role.predicate))
+    if axiom.filler != TOP:
+        yield Parent(axiom.filler)
+    if axiom.count > 1:
+        yield Parent(BOTTOM)
 
 
 def nominal(source: Source, constant: Constant) -> Iterator[Parent]:

@@ -49,6 +49,7 @@ class Saturation:
                 self._add(statement, tuple(statement.origins))
             elif isinstance(statement, nf.UpperBound) and statement.count == 1:
                 self._infer(rules.at_most_one(statement))
+                self._infer(rules.loop_and_parent(statement))
         counts = sorted(predicate.meaning for predicate in self._edge_rules if isinstance(predicate, Many))
         distinct: dict[object, Source] = {}
         for source in sources:
@@ -185,6 +186,9 @@ class Saturation:
                 self._add(conclusion, why)
         if isinstance(fact, nf.EdgeTo) and fact.predicate == SAME and isinstance(source, nf.ExistentialAxiom):
             for about_parent in rules.nominal(source, fact.constant):
+                self.derive(context, about_parent, assumed, why)
+        elif fact == rules.IS_PARENT and isinstance(source, nf.ExistentialAxiom):
+            for about_parent in rules.merge_with_parent(source):
                 self.derive(context, about_parent, assumed, why)
         elif isinstance(fact, nf.SelfLoop | nf.EdgeTo):
             self._add_shortcut(fact.predicate, fact.constant if isinstance(fact, nf.EdgeTo) else None)

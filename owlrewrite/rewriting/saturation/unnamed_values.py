@@ -7,8 +7,9 @@ from owlrewrite.logic import datatypes
 from owlrewrite.logic.concepts import DataRange
 from owlrewrite.logic.limits import MOST_COMBINED_RANGES, PLENTY_OF_VALUES
 from owlrewrite.logic.rules import BOTTOM, Predicate
+from owlrewrite.logic.terms import Literal
 from owlrewrite.rewriting.normal_form.helpers import Negative, Positive, data_range_of
-from owlrewrite.rewriting.normal_form.statements import EdgeRule, ExistentialAxiom, Statement
+from owlrewrite.rewriting.normal_form.statements import EdgeRule, ExistentialAxiom, Statement, UpperBound
 from owlrewrite.rewriting.saturation import assumptions
 from owlrewrite.rewriting.saturation.contexts import Context
 from owlrewrite.rewriting.saturation.inference_rules import nominal
@@ -21,16 +22,17 @@ class UnnamedValues:
     def __init__(self, saturation: Saturation) -> None:
         self.saturation = saturation
         self.undecided: dict[Context, None] = {}
-        """Values that must pass one test or another, though no one test for sure."""
+        """Values of which some must pass one test or another, though not all pass any one test for sure."""
         self.scarce: dict[Context, None] = {}
         """Values from a range so small that two of them may have to coincide."""
 
     def run(self, statements: Sequence[Statement]) -> None:
+        tested = [(rule.roles, rule.far) for rule in statements if isinstance(rule, EdgeRule)]
+        tested += [(frozenset([b.role]), frozenset([b.filler])) for b in statements if isinstance(b, UpperBound)]
         self._tests = [
-            (rule.roles, atom, data_range)
-            for rule in statements
-            if isinstance(rule, EdgeRule)
-            for atom in sorted(rule.far, key=repr)
+            (roles, atom, data_range)
+            for roles, atoms in tested
+            for atom in sorted(atoms, key=repr)
             if isinstance(atom, Predicate) and (data_range := data_range_of(atom, Negative))
         ]
         contexts = [context for context in self.saturation.contexts if context.source.data]
@@ -62,14 +64,21 @@ class UnnamedValues:
         count = context.source.count if isinstance(context.source, ExistentialAxiom) else 1
         possible = datatypes.has_values(inside, count=count)
         passed = [test for test, data_range in tests.items() if datatypes.has_values(inside, [data_range]) is False]
-        only = datatypes.only_value(inside) if inside and isinstance(context.source, ExistentialAxiom) else None
+        certain = _all_taken(inside, count) if possible and isinstance(context.source, ExistentialAxiom) else []
         for assumed, why in label.items():
             for fact in [BOTTOM] if possible is False else passed:
                 self.saturation.derive(context, fact, assumed, why)
-            for about_parent in nominal(context.source, only) if only else ():
+            for about_parent in (fact for value in certain for fact in nominal(context.source, value)):
                 self.saturation.derive(context, about_parent, assumed, why)
+        if possible is False or certain:
+            return
         avoided = [data_range for test, data_range in tests.items() if test not in passed]
-        if possible is not False and avoided and not datatypes.has_values(inside, avoided):
+        if not datatypes.has_values(inside, avoided, count):
             self.undecided[context] = None
-        elif possible is not False and not only and datatypes.has_values(inside, avoided, PLENTY_OF_VALUES) is False:
+        elif not datatypes.has_values(inside, avoided, count + PLENTY_OF_VALUES):
             self.scarce[context] = None
+
+
+def _all_taken(inside: list[DataRange], count: int) -> list[Literal]:
+    """The values in the ranges, if there are no more than the `count` that are required, and few enough to spell."""
+    return datatypes.all_values(inside, min(count, PLENTY_OF_VALUES)) or [] if inside else []

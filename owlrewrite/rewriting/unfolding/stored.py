@@ -22,9 +22,6 @@ TRIPLE = Predicate("triple", 3)
 TYPE = Predicate(RDF.type, 2)
 """A membership that is stored or follows: a pattern with a variable for its class."""
 
-ANYONE = Iri("urn:owlrewrite:anyone")
-"""A model has at least one individual, even if the data names none."""
-
 _A, _B = Variable("any property"), Variable("any node")
 _NUMBERS = count()
 

@@ -34,6 +34,10 @@ CASES = {
         f"{CHILD} SubObjectPropertyOf(:r :s) FunctionalObjectProperty(:s) {GOAL}",
         ":a a :A ; :s :b . :b a :C .",
     ),
+    "loop_and_parent and merge_with_parent": (
+        f"SubClassOf(:A {SOME}(:r :Goal)) SubClassOf(:Goal ObjectHasSelf(:r)) InverseFunctionalObjectProperty(:r)",
+        ":a a :A .",
+    ),
     "nominal for a value": (
         "SubClassOf(:A DataSomeValuesFrom(:u DataIntersectionOf(xsd:nonNegativeInteger xsd:nonPositiveInteger)))"
         " DLSafeRule(Body(DataPropertyAtom(:u Variable(:x) Variable(:v))) Head(ClassAtom(:Goal Variable(:x))))",
