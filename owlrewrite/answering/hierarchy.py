@@ -12,9 +12,9 @@ from owlrewrite.canonical_model.taxonomy import Placement, Taxonomy
 from owlrewrite.logic.cache import Cache
 from owlrewrite.logic.concepts import Concept, Role, Some, top
 from owlrewrite.logic.gaps import Budget, Gap, report
-from owlrewrite.logic.rules import BOTTOM
 from owlrewrite.logic.terms import Iri, Triple
 from owlrewrite.rewriting.extract_module import extract_module
+from owlrewrite.rewriting.normal_form.statements import CONSTRAINED
 from owlrewrite.rewriting.unfolding.stored import Listed
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Hierarchy:
         """Reports the rules that OWL cannot express, if they can lead to the supers or to a contradiction."""
         knowledge, naming = self._knowledge, self._knowledge.normaliser.naming()
         if unread := {rule for rule, axioms in knowledge.rules_as_axioms.items() if axioms is None}:
-            goals = [*map(naming.negative, supers), BOTTOM]
+            goals = [*map(naming.negative, supers), *CONSTRAINED]
             module = extract_module(knowledge.theory.extended(naming.statements), goals, anywhere=True)
             if any(not unread.isdisjoint(getattr(s, "origins", ()) or [s]) for s in module.statements):
                 report(Gap("the hierarchy does not take in rules that OWL cannot express"))
