@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Set
 from copy import copy
 from itertools import count
+from sys import intern
 from typing import Any, NamedTuple
 
-from owlrewrite.canonical_model.atoms import BOTTOM, LITERAL, VALUE, Bound, Memo
+from owlrewrite.canonical_model.atoms import ANYTHING, BOTTOM, LITERAL, VALUE, Bound, Memo
 from owlrewrite.canonical_model.cases import bounds_of, shifted
 from owlrewrite.canonical_model.contexts import Context, Contexts, Demand, Link
 from owlrewrite.canonical_model.roles import EdgeLabel
@@ -32,6 +33,8 @@ class _Ties(NamedTuple):
     bounds: list[Bound]
     names: list[str]
     constants: list[Link]
+    counting: frozenset[int]
+    """The roles by which a neighbour can lead here, and then be counted for its type."""
 
 
 class Individuals:
@@ -64,6 +67,7 @@ class Individuals:
     def _use(self, contexts: Contexts) -> None:
         self.contexts, self._plain, self._literal = contexts, contexts.of(()), contexts.of((), LITERAL)
         self._shifted: dict[Context, Context] = Memo(lambda context: shifted(context, contexts))
+        self._news: dict[tuple[Context, Context], bool] = Memo(lambda types: self._is_news(*types))
         self.ties: dict[Context, _Ties] = Memo(self._find_ties)
 
     def fork(self) -> Individuals:
@@ -71,7 +75,7 @@ class Individuals:
         fork = copy(self)
         fork.types, fork.edges, fork._shared = dict(self.types), dict(self.edges), self.edges
         fork.merged, fork.groups, fork.unknown_tests = dict(self.merged), dict(self.groups), list(self.unknown_tests)
-        fork.changed, fork.is_guessing = dict.fromkeys(self.types), True
+        fork.changed, fork.is_guessing = {} if self.is_guessing else dict.fromkeys(self.types), True
         fork._inbox, fork._touched, fork._to_count = {}, set(), {}
         return fork
 
@@ -127,9 +131,14 @@ class Individuals:
             self._touch(target)
 
     def link_all(self, pairs: Iterable[tuple[str, str]], label: EdgeLabel) -> None:
-        """Adds the stored edges of one property."""
+        """Like `link` for the stored edges of one property, before anything is propagated."""
+        edges, inverse = self.edges, label.inverse
         for source, target in pairs:
-            self.link(source, label, target)
+            source, target = self.node(intern(source)), self.node(intern(target))
+            if source == target or target in edges[source] or label.clashes:
+                self.link(source, label, target)
+            else:
+                edges[source][target], edges[target][source] = label, inverse
 
     def separate(self, names: Iterable[str]) -> None:
         """Makes the individuals different from one another."""
@@ -168,6 +177,7 @@ class Individuals:
         """Applies the Horn rules until nothing changes. Each round takes all that an individual was told at once."""
         while self._inbox or self._to_count:
             inbox, touched, self._inbox, self._touched = self._inbox, self._touched, {}, set()
+            grown: dict[str, tuple[Context, Context]] = {}
             for name, atoms in inbox.items():
                 before = self.types[name]
                 after = self._shifted[self.contexts.extended(before, atoms)]
@@ -175,10 +185,12 @@ class Individuals:
                     raise Contradiction(name)
                 if after is not before:
                     self._set(self.types, name, after)
-                    touched.add(name)
+                    grown[name] = before, after
             for name in inbox:
-                if name in touched and name in self.types:
+                if name in self.types and (name in touched or (name in grown and self._news[grown[name]])):
                     self._tell_neighbours(name)
+                if name in self.types and (name in touched or name in grown):
+                    self._follow_ties(name)
             while self._to_count and not self._inbox:
                 self._count(self.find(self._to_count.popitem()[0]))
 
@@ -200,6 +212,16 @@ class Individuals:
                 outer += trail
         return succeeded
 
+    def reset(self, name: str, atoms: Set[int]) -> None:
+        """Takes an individual's guesses back. It keeps these atoms, and is told again what its neighbours know."""
+        self.types[name] = self._plain
+        self.add(name, atoms)
+        self._touch(name)
+        for neighbour, label in self.edges[name].items():
+            self.add(name, self.contexts.message(self.types[neighbour], label.inverse))
+            if any(bound.role in label.inverse.roles for bound in self.ties[self.types[neighbour]].bounds):
+                self.changed[neighbour] = None
+
     def rebase(self, contexts: Contexts) -> None:
         """Gives every individual its type among other contexts, which know more of the nominals."""
         self._use(contexts)
@@ -216,11 +238,10 @@ class Individuals:
         ]
         if context.loop and bound.role in context.loop.roles and bound.filler in context.atoms:
             found.append(name)
-        return list({value_key(neighbour): neighbour for neighbour in found}.values()) if len(found) > 1 else found
+        return list({value_key(y): y for y in found}.values()) if len(found) > 1 and found[0][0] == '"' else found
 
     def _tell_neighbours(self, name: str) -> None:
         types, context, ties, message_of = self.types, self.types[name], self.ties, self.contexts.message
-        self.changed[name] = None
         met: list[tuple[str, Demand, str]] = []
         for neighbour, label in self.edges[name].items():
             other = types[neighbour]
@@ -229,13 +250,16 @@ class Individuals:
             if context.demands or other.demands:
                 met += [(name, d, neighbour) for d in context.demands if d.applies(label, other)]
                 met += [(neighbour, d, name) for d in other.demands if d.applies(label.inverse, context)]
-            if ties[other].bounds:
+            if ties[other].counting and not ties[other].counting.isdisjoint(label.roles):
                 self._to_count[neighbour] = None
         for source, demand, target in met:
             self.identify(source, demand.label, demand.atoms, target)
             if demand.is_self and target[0] != '"':
                 self.merge(source, target)
-        bounds, names, constants = ties[context]
+
+    def _follow_ties(self, name: str) -> None:
+        self.changed[name] = None
+        bounds, names, constants, _ = self.ties[self.types[name]]
         for label, child, _ in constants:
             self.identify(name, label, child.atoms, str(child.constant))
         for other_name in names:
@@ -280,8 +304,18 @@ class Individuals:
 
     def _find_ties(self, context: Context) -> _Ties:
         names = [self.table.nominals[atom] for atom in sorted(self.table.nominals.keys() & context.atoms)]
-        return _Ties(
-            bounds_of(context, self.table), names, [link for link in context.links.values() if link.child.constant]
+        bounds, constants = (
+            bounds_of(context, self.table),
+            [link for link in context.links.values() if link.child.constant],
+        )
+        return _Ties(bounds, names, constants, frozenset(b.role ^ 1 for b in bounds if b.filler != ANYTHING))
+
+    def _is_news(self, before: Context, after: Context) -> bool:
+        """Can it matter to a neighbour that a type has grown?"""
+        new, table = after.atoms - before.atoms, self.table
+        counted = any(bound.filler in new for bound in table.bounds.values())
+        return (
+            counted or before.demands != after.demands or bool(table.walks.keys() & new or table.nominals.keys() & new)
         )
 
     def _same_value(self, one: str, other: str) -> bool | None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import partial
 from itertools import combinations
 
-from owlrewrite.canonical_model.atoms import VALUE, Bound
+from owlrewrite.canonical_model.atoms import VALUE, Bound, Memo
 from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, is_spare, merges
 from owlrewrite.canonical_model.contexts import Context, Contexts, Link
 from owlrewrite.canonical_model.individuals import Contradiction, Individuals, value_key
@@ -14,6 +14,8 @@ from owlrewrite.canonical_model.roles import EdgeLabel
 from owlrewrite.logic.graphs import reachable
 
 Step = Callable[[], object]
+_Neighbours = tuple[tuple[EdgeLabel, Context], ...]
+_LEAST_GROUP = 8
 
 
 class Forest:
@@ -86,12 +88,24 @@ class Model(Forest):
     It never takes back a choice that had no contradiction when it was made, so it may fail where a model exists.
     """
 
-    def __init__(self, lower: Forest, completions: Completions) -> None:
-        super().__init__(lower.individuals.fork())
-        self.completions = completions
+    def __init__(self, start: Forest, completions: Completions) -> None:
+        super().__init__(start.individuals.fork())
+        self.completions = completions.over(self.individuals.contexts)
+        self._options: dict[Context, list[Context]] = Memo(self._find_options)
+        self._excesses: dict[tuple[Context, _Neighbours], Bound | None] = Memo(
+            lambda key: excess(*key, completions.table)
+        )
 
     def child(self, link: Link) -> Context:
         return self.completions.child(link)
+
+    def reopen(self, certain: Mapping[str, Set[int]]) -> None:
+        """Leaves some individuals of a finished model only their certain atoms, so that their cases are chosen anew."""
+        individuals = self.individuals
+        tied = {*map(individuals.find, (*individuals.merged, *individuals.table.nominal_of))}
+        for name in (name for name in certain if name in individuals.types and name not in tied and name[0] != '"'):
+            individuals.reset(name, certain[name])
+        individuals.propagate()
 
     def deny(self, name: str, denial: int) -> bool:
         """Gives an individual an atom that keeps something from it, if its cases can then be chosen."""
@@ -109,18 +123,50 @@ class Model(Forest):
         individuals = self.individuals
         try:
             individuals.propagate()
-            individuals.changed.update({name: individuals.changed.pop(name, None) for name in first})
+            if stuck := next((name for name in first if not self._settle(name)), None):
+                return stuck
             while True:
                 while individuals.changed:
-                    name = individuals.changed.popitem()[0]
-                    if not self._settle(name):
-                        return name
+                    names, individuals.changed = individuals.changed.keys() & individuals.types.keys(), {}
+                    if stuck := self._settle_all(sorted(names)):
+                        return stuck
                 if not self._update_nominals() and not individuals.changed:
                     return self._unchecked()
                 individuals.propagate()
                 self.completions = self.completions.over(individuals.contexts)
         except Contradiction as contradiction:
             return str(contradiction.args[0])
+
+    def _settle_all(self, names: list[str]) -> str | None:
+        """Takes the most promising step for all at once, and halves the group if that fails."""
+        individuals, steps, hard = self.individuals, list[tuple[str, Context]](), []
+        for name in names:
+            context = individuals.types[name]
+            if self.completions.of(context) is context:
+                if self._excess(name, context):
+                    hard.append(name)
+            elif option := next((option for option in self._options[context] if not self._excess(name, option)), None):
+                steps.append((name, option))
+            else:
+                hard.append(name)
+        groups = [steps]
+        while groups:
+            if len(group := groups.pop()) < _LEAST_GROUP:
+                hard += (name for name, _ in group)
+            elif not self._first(None, [partial(self._add_all, group)], strict=True):
+                groups += group[len(group) // 2 :], group[: len(group) // 2]
+        return next((name for name in hard if not self._settle(name)), None)
+
+    def _add_all(self, steps: Iterable[tuple[str, Context]]) -> None:
+        for name, option in steps:
+            self.individuals.add(name, option.atoms)
+
+    def _find_options(self, context: Context) -> list[Context]:
+        """The completion of a context, and then those of the other cases of its first choice."""
+        if isinstance(completed := self.completions.of(context), Failure):
+            return []
+        others = map(self.completions.of, self.completions.options(context))
+        return list(dict.fromkeys([completed, *(other for other in others if isinstance(other, Context))]))
 
     def _settle(self, name: str) -> bool:
         """Chooses the cases of one individual, and keeps it within its bounds. Merging names is the last resort."""
@@ -133,7 +179,7 @@ class Model(Forest):
                 options = [completed, *self.completions.options(context)]
                 steps: list[Step] = [partial(individuals.add, name, option.atoms) for option in options]
                 done = self._first(name, steps, strict=True) or self._first(name, steps[1:], strict=False)
-            elif bound := self._excess(name):
+            elif bound := self._excess(name, context):
                 done = self._first(name, self._remedies(name, bound), strict=False)
             else:
                 break
@@ -141,7 +187,7 @@ class Model(Forest):
                 return False
         return True
 
-    def _first(self, name: str, steps: Iterable[Step], *, strict: bool) -> bool:
+    def _first(self, name: str | None, steps: Iterable[Step], *, strict: bool) -> bool:
         """Takes the first step that leaves every type a completion; if `strict`, with no merge and no excess."""
         individuals = self.individuals
 
@@ -155,27 +201,30 @@ class Model(Forest):
                 earlier.update(individuals.changed)
                 individuals.changed, individuals.may_merge = earlier, True
             hopeless = not types or any(isinstance(self.completions.of(context), Failure) for context in types)
-            return not hopeless and not (strict and self._excess(name))
+            return not hopeless and not (strict and name and self._excess(name, individuals.types[name]))
 
         individuals.table.budget.spend(5)
         return any(individuals.attempt(partial(taken, step)) for step in steps)
 
-    def _neighbours(self, name: str) -> dict[object, tuple[EdgeLabel, Context]]:
+    def _neighbours(self, edges: Iterable[tuple[str, EdgeLabel]]) -> _Neighbours:
         """One for each individual or value, with all the roles that lead to it."""
         individuals, neighbours = self.individuals, dict[object, tuple[EdgeLabel, Context]]()
-        for neighbour, label in individuals.edges[name].items():
+        for neighbour, label in edges:
             context = individuals.types[neighbour]
-            if other := neighbours.get(key := value_key(neighbour)):
+            if other := neighbours.get(key := value_key(neighbour) if neighbour[0] == '"' else neighbour):
                 label = individuals.table.roles.joined(other[0], label)
                 context = individuals.contexts.extended(context, other[1].atoms)
             neighbours[key] = label, context
-        return neighbours
+        return tuple(neighbours.values())
 
-    def _excess(self, name: str) -> Bound | None:
+    def _excess(self, name: str, context: Context) -> Bound | None:
+        """A bound that the individual would exceed, if it had this type."""
         individuals = self.individuals
-        if not individuals.ties[individuals.types[name]].bounds or name in individuals.bad_values:
+        if not (bounds := individuals.ties[context].bounds) or name in individuals.bad_values:
             return None
-        return excess(individuals.types[name], list(self._neighbours(name).values()), individuals.table)
+        roles = {bound.role for bound in bounds}
+        edges = [edge for edge in individuals.edges[name].items() if not roles.isdisjoint(edge[1].roles)]
+        return self._excesses[context, self._neighbours(edges)]
 
     def _remedies(self, name: str, bound: Bound) -> Iterator[Step]:
         """The ways to have one filler fewer: two children are one, a child is a neighbour, two neighbours are one."""
@@ -198,7 +247,7 @@ class Model(Forest):
             if any(bound.role in link.label.inverse.roles and bound.filler in parent.atoms for bound in bounds):
                 return name
         for name in individuals.types if individuals.table.roles.disjoint_data else ():
-            if name[0] != '"' and any(label.clashes for label, _ in self._neighbours(name).values()):
+            if name[0] != '"' and any(label.clashes for label, _ in self._neighbours(individuals.edges[name].items())):
                 return name
         for literal, test in individuals.unknown_tests:
             counts = any(bound.filler == test for bound in individuals.table.bounds.values())

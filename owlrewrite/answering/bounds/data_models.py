@@ -8,7 +8,6 @@ from owlrewrite.answering.bounds.interpretation import Interpretation
 from owlrewrite.answering.bounds.rules import SafeRules
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.canonical_model.atoms import ANYTHING, THING
-from owlrewrite.canonical_model.cases import Completions
 from owlrewrite.canonical_model.expressions import is_plain
 from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction, Individuals
 from owlrewrite.canonical_model.models import Forest, Model
@@ -48,12 +47,8 @@ class DataModels:
         """A model that guesses little; or `None`, with a gap, if the search found none."""
         return self._upper.use()
 
-    def model(self, completions: Completions, prepare: Callable[[Model], Sequence[str]]) -> Interpretation | None:
-        """Another model. `prepare` may deny it atoms, and returns the individuals whose cases to choose first."""
-        if (lower := self.lower()) is None:
-            return None
-        model = Model(lower.structure, completions.over(lower.structure.individuals.contexts))
-        first = prepare(model)
+    def completed(self, model: Model, first: Sequence[str] = ()) -> Interpretation | None:
+        """The model with all its cases chosen, for these individuals `first`; or `None`, with a gap."""
 
         def complete() -> None:
             if (name := model.complete(first)) is not None:
@@ -91,7 +86,7 @@ class DataModels:
             if not lower or (terminology.is_deterministic and not (self._rules or terminology.table.bounds)):
                 return lower
             with self.working():
-                return self.model(self.terminology.completions, lambda _: ())
+                return self.completed(Model(lower.structure, terminology.completions))
             return None
 
         return qualified(build)

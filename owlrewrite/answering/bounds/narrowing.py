@@ -56,27 +56,26 @@ def _narrowed(
     """Ever closer bounds."""
     if not (possible := found.possible):
         return
-    suspects = list(_suspects(models, query, lower, upper))
-    if proven := [suspect for suspect in suspects if _prove(models, lower, *suspect)]:
-        certain = lower.rows(query)
-        found, suspects = (
-            AnswerBounds(certain, possible := possible - certain),
-            sorted({*suspects} - {*proven}, key=repr),
-        )
-        yield found
+    suspects, tried = list(_suspects(models, query, lower, upper)), set[Suspect]()
     for attempt in range(MOST_MODELS):
-        if not possible:
-            return
         doubted = {lower.structure.individuals.find(cell) for row in possible for cell in row}
-        suspects.sort(key=lambda suspect: suspect[0] not in doubted)
+        chosen = [suspect for suspect in suspects if suspect[0] in doubted]
+        chosen += (suspect for suspect in suspects if attempt and suspect[0] not in doubted)
+        if proven := {suspect for suspect in chosen if suspect not in tried and _prove(models, lower, *suspect)}:
+            certain = lower.rows(query)
+            yield (found := AnswerBounds(certain, possible := possible - certain))
+            suspects, chosen = ([suspect for suspect in some if suspect not in proven] for some in (suspects, chosen))
+        tried.update(chosen)
         with collecting_gaps() as gaps:
-            other = _other_model(models, suspects, sorted(doubted), attempt)
+            other = _other_model(models, lower, upper, chosen, sorted(doubted), attempt) if possible else None
             rows = other.rows(query) if other else possible
             if not gaps.take() and other:
                 yield (found := AnswerBounds(found.certain, possible := possible & rows))
                 find = other.structure.individuals.find
-                members = {tree: other.members(tree) for tree in {tree for _, tree in suspects}}
-                suspects = [(name, tree) for name, tree in suspects if find(name) in members[tree]]
+                members = {tree: other.members(tree) for tree in {tree for _, tree in suspects}} if possible else {}
+                suspects = [(name, tree) for name, tree in suspects if find(name) in members.get(tree, ())]
+        if not possible:
+            return
 
 
 def _suspects(
@@ -115,16 +114,22 @@ def _prove(models: DataModels, lower: Interpretation, name: str, tree: Tree) -> 
 
 
 def _other_model(
-    models: DataModels, suspects: Sequence[Suspect], doubted: Sequence[str], attempt: int
+    models: DataModels,
+    lower: Interpretation,
+    upper: Interpretation,
+    suspects: Sequence[Suspect],
+    doubted: Sequence[str],
+    attempt: int,
 ) -> Interpretation | None:
-    """A model that denies as many suspects as it can. Every other attempt chooses the opposite way."""
-    table = models.terminology.table
-
-    def prepare(model: Model) -> Sequence[str]:
-        for name, tree in suspects:
-            if (denial := denial_of(tree, table)) is not None:
-                model.deny(name, denial)
-        return doubted[::-1] if attempt % 2 else doubted
-
-    avoided = frozenset(atom for _, tree in suspects for atom in tree.atoms)
-    return models.model(Completions(models.terminology.contexts, avoided, most=attempt % 4 > 1), prepare)
+    """A model that denies as many suspects as it can. The first only mends `upper`; later ones choose in other ways."""
+    table, known = models.terminology.table, lower.structure.individuals.types
+    if attempt or not isinstance(upper.structure, Model):
+        avoided = frozenset(atom for _, tree in suspects for atom in tree.atoms)
+        model = Model(lower.structure, Completions(models.terminology.contexts, avoided, most=attempt % 4 > 1))
+    else:
+        model = Model(upper.structure, upper.structure.completions)
+        model.reopen({name: known[name].atoms for name, _ in suspects})
+    for name, tree in suspects:
+        if (denial := denial_of(tree, table)) is not None:
+            model.deny(name, denial)
+    return models.completed(model, doubted if attempt % 2 else doubted[::-1])
