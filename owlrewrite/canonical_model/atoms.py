@@ -13,8 +13,9 @@ from owlrewrite.logic.terms import Iri
 K = TypeVar("K")
 V = TypeVar("V")
 
-BOTTOM, ANYTHING, THING, VALUE, LITERAL = range(5)
-"""An individual is a `THING`, an unnamed data value a `VALUE` and a stored one a `LITERAL`. Each is `ANYTHING`."""
+BOTTOM, ANYTHING, THING, VALUE, LITERAL, NAMED = range(6)
+"""An individual is a `THING`, an unnamed data value a `VALUE` and a stored one a `LITERAL`. Each is `ANYTHING`.
+An individual that is `NAMED` has neighbours besides its children."""
 
 
 class Existential(NamedTuple):
@@ -82,7 +83,7 @@ class AtomTable:
         self.moves: dict[EdgeLabel, dict[int, list[int]]] = Memo(lambda label: Memo(lambda a: self._moves(a, label)))
         """What an atom gives the other end of an edge."""
         self.atoms: dict[Hashable, int] = {}
-        self._numbers = count(LITERAL + 1)
+        self._numbers = count(NAMED + 1)
 
     def new(self, key: Hashable) -> int:
         """A new atom, which `atoms` keeps under the key."""

@@ -11,7 +11,7 @@ from enum import Enum
 from itertools import combinations, tee
 from typing import NamedTuple
 
-from owlrewrite.canonical_model.atoms import BOTTOM, VALUE, AtomTable, Bound, Memo, Witness
+from owlrewrite.canonical_model.atoms import BOTTOM, NAMED, VALUE, AtomTable, Bound, Memo, Witness
 from owlrewrite.canonical_model.contexts import Context, Contexts, Link
 from owlrewrite.canonical_model.roles import EdgeLabel
 from owlrewrite.logic import datatypes
@@ -167,11 +167,11 @@ class Completions:
         for atom, child in children.items():
             link, count = context.links[atom], table.existentials[atom].count_
             if child is not link.child and (seen := self._observed(context, link, child)):
-                first = min(seen)
+                first = min(seen - {NAMED})
                 choices = [seen, frozenset([table.denial(first)]), frozenset([first])]
                 options = [self.contexts.extended(context, {table.witness(Witness(atom, c))}) for c in choices]
                 return [Option(option, needed=count == 1 and n > 0) for n, option in enumerate(options)]
-        if exceeded := excess(context, (), table):
+        if NAMED not in context.atoms and (exceeded := excess(context, (), table)):  # `Model` counts for the named
             return map(Option, merges(context, exceeded, self.contexts))
         possible = table.unsupported.keys().isdisjoint(context.atoms) and all(
             self._fits(context, atom, child) for atom, child in children.items()

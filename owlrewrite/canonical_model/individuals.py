@@ -8,7 +8,7 @@ from itertools import count
 from sys import intern
 from typing import Any, NamedTuple
 
-from owlrewrite.canonical_model.atoms import ANYTHING, BOTTOM, LITERAL, VALUE, Bound, Memo
+from owlrewrite.canonical_model.atoms import ANYTHING, BOTTOM, LITERAL, NAMED, VALUE, Bound, Memo
 from owlrewrite.canonical_model.cases import bounds_of, shifted
 from owlrewrite.canonical_model.contexts import Context, Contexts, Demand, Link
 from owlrewrite.canonical_model.roles import EdgeLabel
@@ -65,7 +65,7 @@ class Individuals:
         self._use(contexts)
 
     def _use(self, contexts: Contexts) -> None:
-        self.contexts, self._plain, self._literal = contexts, contexts.of(()), contexts.of((), LITERAL)
+        self.contexts, self._plain, self._literal = contexts, contexts.of([NAMED]), contexts.of((), LITERAL)
         self._shifted: dict[Context, Context] = Memo(lambda context: shifted(context, contexts))
         self._news: dict[tuple[Context, Context], bool] = Memo(lambda types: self._is_news(*types))
         self.ties: dict[Context, _Ties] = Memo(self._find_ties)
