@@ -70,6 +70,8 @@ class AtomTable:
         self.bounds: dict[int, Bound] = {}
         self.cases: dict[int, tuple[int, ...]] = {}
         self.witnesses: dict[int, Witness] = {}
+        self.covers: dict[int, int] = {}
+        """Each says that named neighbours satisfy an existential restriction, which then needs no child."""
         self.loops: dict[int, int] = {}
         self.loop_tests: dict[int, int] = {}
         """By role, the atom of whatever has that role to itself."""
@@ -119,6 +121,11 @@ class AtomTable:
         """An atom of the values that pass a range's test, or of those that fail it."""
         if (key := ("side", test, passes)) not in self.atoms:
             self.ranges[self.new(key)] = self.range_tests[test] if passes else DataNot(self.range_tests[test])
+        return self.atoms[key]
+
+    def cover(self, existential: int) -> int:
+        if (key := ("cover", existential)) not in self.atoms:
+            self.covers[self.new(key)] = existential
         return self.atoms[key]
 
     def witness(self, witness: Witness) -> int:

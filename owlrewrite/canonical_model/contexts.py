@@ -192,6 +192,9 @@ class Contexts:
     def _add_children(self, context: Context) -> bool:
         """`A ⊑ ∃r.B` and `A(x)` give x a child that is a B. Each rule says whether it changed anything."""
         new = (self.table.existentials.keys() & context.atoms) - context.links.keys()
+        for covered in map(self.table.covers.__getitem__, self.table.covers.keys() & context.atoms):
+            new.discard(covered)
+            context.links.pop(covered, None)
         for atom in new:
             _, label, filler, sort = self.table.existentials[atom]
             fillers = self._fillers.get(atom) or self._fillers.setdefault(atom, frozenset([filler, sort, ANYTHING]))
@@ -213,7 +216,8 @@ class Contexts:
         """A child that is told more is of another kind. This comes last, so that few kinds are made on the way."""
         changed = False
         for witness in map(self.table.witnesses.__getitem__, self.table.witnesses.keys() & context.atoms):
-            changed |= self._strengthen(context, witness.existential, witness.label, witness.atoms)
+            if witness.existential in context.links:
+                changed |= self._strengthen(context, witness.existential, witness.label, witness.atoms)
         for atom, (label, child, fillers) in context.links.items():
             if not ((message := self.message(context, label)) <= child.atoms and fillers <= child.atoms):
                 plain = self._by_core.get((fillers, _NONE))

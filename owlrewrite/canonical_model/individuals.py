@@ -212,13 +212,19 @@ class Individuals:
                 outer += trail
         return succeeded
 
+    def retype(self, name: str, context: Context) -> None:
+        """Gives an individual a type that has nothing new for any other."""
+        self._set(self.types, name, context)
+
     def reset(self, name: str, atoms: Set[int]) -> None:
         """Takes an individual's guesses back. It keeps these atoms, and is told again what its neighbours know."""
-        self.types[name] = self._plain
+        before, self.types[name], table = self.types[name].atoms, self._plain, self.table
         self.add(name, atoms)
         self._touch(name)
         for neighbour, label in self.edges[name].items():
             self.add(name, self.contexts.message(self.types[neighbour], label.inverse))
+            covered = (table.covers[atom] for atom in table.covers.keys() & self.types[neighbour].atoms)
+            self.add(name, before.intersection(table.existentials[atom].filler for atom in covered))
             if any(bound.role in label.inverse.roles for bound in self.ties[self.types[neighbour]].bounds):
                 self.changed[neighbour] = None
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import partial
-from itertools import combinations
+from itertools import combinations, islice
 
-from owlrewrite.canonical_model.atoms import VALUE, Bound, Memo
-from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, is_spare, merges
+from owlrewrite.canonical_model.atoms import BOTTOM, VALUE, Bound, Memo
+from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, is_spare, merges, open_cases
 from owlrewrite.canonical_model.contexts import Context, Contexts, Link
 from owlrewrite.canonical_model.individuals import Contradiction, Individuals, value_key
 from owlrewrite.canonical_model.roles import EdgeLabel
@@ -58,6 +58,24 @@ class Forest:
             and all(link.child.constant or is_spare(self.child(link), contexts) for link in links)
         )
 
+    def has_same_pairs(self, smaller: Forest, role: int) -> bool:
+        """Is it plain that the role links no names here that it does not link in a structure that this one extends?"""
+        own, other, roles = self.individuals, smaller.individuals, self.individuals.table.roles
+        steps = {step ^ side for step in roles.steps(role) for side in (0, 1)}
+        if own.types.keys() != other.types.keys():
+            return False
+        if role in roles.composite and not all(steps.isdisjoint(label.roles) for label in self.unnamed_labels):
+            return False
+
+        def agree(one: EdgeLabel | None, before: EdgeLabel | None) -> bool:
+            return one is before or one is None or steps.isdisjoint(one.roles - (before.roles if before else set()))
+
+        changed = (name for name, edges in own.edges.items() if edges is not other.edges[name])
+        types = set(zip(own.types.values(), map(other.types.__getitem__, own.types), strict=True))
+        return all(agree(context.loop, before.loop) for context, before in types) and all(
+            agree(label, other.edges[name].get(end)) for name in changed for end, label in own.edges[name].items()
+        )
+
     def close(self) -> None:
         """Propagates, until the contexts know of each nominal all that its individual has."""
         self.individuals.propagate()
@@ -92,6 +110,7 @@ class Model(Forest):
         super().__init__(start.individuals.fork())
         self.completions = completions.over(self.individuals.contexts)
         self._options: dict[Context, list[Context]] = Memo(self._find_options)
+        self._coverable: dict[Context, list[int]] = Memo(self._find_coverable)
         self._excesses: dict[tuple[Context, _Neighbours], Bound | None] = Memo(
             lambda key: excess(*key, completions.table)
         )
@@ -139,10 +158,9 @@ class Model(Forest):
 
     def _settle_all(self, names: list[str]) -> str | None:
         """Takes the most promising step for all at once, and halves the group if that fails."""
-        individuals, steps, hard = self.individuals, list[tuple[str, Context]](), []
+        steps, hard = list[tuple[str, Context]](), []
         for name in names:
-            context = individuals.types[name]
-            if self.completions.of(context) is context:
+            if self.completions.of(context := self._covered(name)) is context:
                 if self._excess(name, context):
                     hard.append(name)
             elif option := next((option for option in self._options[context] if not self._excess(name, option)), None):
@@ -156,6 +174,32 @@ class Model(Forest):
             elif not self._first(None, [partial(self._add_all, group)], strict=True):
                 groups += group[len(group) // 2 :], group[: len(group) // 2]
         return next((name for name in hard if not self._settle(name)), None)
+
+    def _covered(self, name: str) -> Context:
+        """Spares an individual the children that need a guess, where its neighbours will do. Returns its type."""
+        individuals, table = self.individuals, self.individuals.table
+        context, covers = individuals.types[name], set()
+        for atom in self._coverable[context]:
+            count, wanted, filler, _ = table.existentials[atom]
+            edges = (y for y, label in individuals.edges[name].items() if wanted.roles <= label.roles)
+            fillers = (y for y in edges if filler in individuals.types[y].atoms)
+            chosen = (
+                list(islice(fillers, 1)) if count == 1 else list({value_key(y): y for y in fillers}.values())[:count]
+            )
+            if len(chosen) == count and all(individuals.differ(*pair) for pair in combinations(chosen, 2)):
+                covers.add(table.cover(atom))
+        if covers:
+            individuals.retype(name, individuals.contexts.extended(context, covers))
+        return individuals.types[name]
+
+    def _find_coverable(self, context: Context) -> list[int]:
+        """The existential restrictions, of a type or of its cases, whose children are not complete as they are."""
+        contexts = self.individuals.contexts
+        cases = (
+            contexts.extended(context, {case}) for choice in open_cases(context, contexts.table) for case in choice
+        )
+        links = [item for each in (context, *cases) if BOTTOM not in each.atoms for item in each.links.items()]
+        return sorted({atom for atom, link in links if self.completions.of(link.child) is not link.child})
 
     def _add_all(self, steps: Iterable[tuple[str, Context]]) -> None:
         for name, option in steps:
@@ -172,7 +216,7 @@ class Model(Forest):
         """Chooses the cases of one individual, and keeps it within its bounds. Merging names is the last resort."""
         individuals = self.individuals
         while (name := individuals.find(name)) in individuals.types:
-            context = individuals.types[name]
+            context = self._covered(name)
             if isinstance(completed := self.completions.of(context), Failure):
                 return False
             if completed is not context:
@@ -196,15 +240,19 @@ class Model(Forest):
             try:
                 step()
                 individuals.propagate()
-                types = {individuals.types[individuals.find(each)] for each in individuals.changed}
+                names = set(map(individuals.find, individuals.changed))
             finally:
                 earlier.update(individuals.changed)
                 individuals.changed, individuals.may_merge = earlier, True
-            hopeless = not types or any(isinstance(self.completions.of(context), Failure) for context in types)
+            hopeless = not names or any(map(self._is_hopeless, names))
             return not hopeless and not (strict and name and self._excess(name, individuals.types[name]))
 
         individuals.table.budget.spend(5)
         return any(individuals.attempt(partial(taken, step)) for step in steps)
+
+    def _is_hopeless(self, name: str) -> bool:
+        of = self.completions.of
+        return isinstance(of(self.individuals.types[name]), Failure) and isinstance(of(self._covered(name)), Failure)
 
     def _neighbours(self, edges: Iterable[tuple[str, EdgeLabel]]) -> _Neighbours:
         """One for each individual or value, with all the roles that lead to it."""

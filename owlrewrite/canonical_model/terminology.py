@@ -105,10 +105,12 @@ def compile_terminology(
         translation.positive(expression)
     members = [(name, translation.positive(concept)) for axiom in others for name, concept in _memberships(axiom)]
     _add_ranges([axiom for axiom in others if isinstance(axiom, ax.Domain | ax.Range)], translation)
+    different = [axiom.operands for axiom in others if isinstance(axiom, ax.DifferentIndividuals)]
+    for names in different:
+        for sub, sup in _disjoint([dl.OneOf((name,)) for name in names if name in translation.table.nominal_of]):
+            translation.include(sub, sup)
     translation.origin = None
-    return Terminology(
-        translation, members, [a.operands for a in others if isinstance(a, ax.DifferentIndividuals)], atoms
-    )
+    return Terminology(translation, members, [names * 2 if len(names) == 1 else names for names in different], atoms)
 
 
 def _read_role_axiom(axiom: ax.Axiom, translation: AtomTranslation) -> list[tuple[int, int]]:

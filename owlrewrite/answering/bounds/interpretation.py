@@ -15,10 +15,11 @@ from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.terminology import Terminology
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.execution.equality import Equalities
+from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.rules import Atom, DatalogRule, Predicate, X, Y
 from owlrewrite.logic.terms import Row, Variable
-from owlrewrite.logic.vocabulary import RDF
+from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.rewriting import pipeline
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.statements import RoleChain, Statement
@@ -63,6 +64,21 @@ class Interpretation:
     def holds_anywhere(self, predicate: Predicate) -> bool:
         terms = (X, Y)[: predicate.arity]
         return bool(self.solve(MediatedQuery((), (predicate(*terms),)), ()))
+
+    def agrees_with(self, smaller: "Interpretation", query: MediatedQuery) -> bool:
+        """Is it plain, without solving it, that the query has no more answers here than in a smaller structure?"""
+
+        def agrees(predicate: Predicate) -> bool:
+            if predicate not in self._read:
+                return predicate.storable and not is_reserved(predicate.name)
+            if predicate.arity == 1:
+                return self.store.size(RDF.type, predicate.name) == smaller.store.size(RDF.type, predicate.name)
+            return self.structure.has_same_pairs(
+                smaller.structure, self._terminology.table.roles.number(Role(predicate.iri))
+            )
+
+        same_names = self.structure.individuals.merged == smaller.structure.individuals.merged
+        return self is smaller or (same_names and not query.existential and all(agrees(p) for p, _ in query.atoms))
 
     def variants(self, query: MediatedQuery) -> list[Variant]:
         return Elimination(query, self._terminology, self.structure, self._read, self.matches).variants()

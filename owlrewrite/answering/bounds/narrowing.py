@@ -38,7 +38,7 @@ def bounds(models: DataModels, query: MediatedQuery) -> AnswerBounds:
         with models.working():
             if lower:
                 found = AnswerBounds(lower.rows(whole))
-                possible = found.certain if upper is lower or upper is None else upper.rows(whole)
+                possible = found.certain if upper is None or upper.agrees_with(lower, whole) else upper.rows(whole)
                 if upper and not gaps:
                     found = AnswerBounds(found.certain, possible - found.certain)
                     for found in _narrowed(models, whole, found, lower, upper):  # noqa: B007, B020
