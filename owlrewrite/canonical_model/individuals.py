@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from copy import copy
 from itertools import count
 from sys import intern
@@ -59,6 +59,7 @@ class Individuals:
         self.may_merge = True
         self._inbox: dict[str, set[int]] = {}
         self._touched: set[str] = set()
+        self._new_edges: list[tuple[str, str]] = []
         self._to_count: dict[str, None] = {}
         self._trail: list[_Change] | None = None
         self._shared: dict[str, dict[str, EdgeLabel]] = {}
@@ -76,7 +77,7 @@ class Individuals:
         fork.types, fork.edges, fork._shared = dict(self.types), dict(self.edges), self.edges
         fork.merged, fork.groups, fork.unknown_tests = dict(self.merged), dict(self.groups), list(self.unknown_tests)
         fork.changed, fork.is_guessing = {} if self.is_guessing else dict.fromkeys(self.types), True
-        fork._inbox, fork._touched, fork._to_count = {}, set(), {}
+        fork._clear_agenda()
         return fork
 
     def find(self, name: str) -> str:
@@ -127,8 +128,7 @@ class Individuals:
                 raise Contradiction(source)
             self._set(self._own_edges(source), target, label)
             self._set(self._own_edges(target), source, label.inverse)
-            self._touch(source)
-            self._touch(target)
+            self._new_edges.append((source, target))
 
     def link_all(self, pairs: Iterable[tuple[str, str]], label: EdgeLabel) -> None:
         """Like `link` for the stored edges of one property, before anything is propagated."""
@@ -169,13 +169,13 @@ class Individuals:
         for table in tables:
             self._set(table, dropped, _ABSENT)
         self.add(kept, atoms)
-        self._touch(kept)
+        self._to_count[kept] = None
         for neighbour, label in edges.items():
             self.link(kept, label, neighbour)
 
     def propagate(self) -> None:
         """Applies the Horn rules until nothing changes. Each round takes all that an individual was told at once."""
-        while self._inbox or self._to_count:
+        while self._inbox or self._new_edges or self._to_count:
             inbox, touched, self._inbox, self._touched = self._inbox, self._touched, {}, set()
             grown: dict[str, tuple[Context, Context]] = {}
             for name, atoms in inbox.items():
@@ -188,10 +188,11 @@ class Individuals:
                     grown[name] = before, after
             for name in inbox:
                 if name in self.types and (name in touched or (name in grown and self._news[grown[name]])):
-                    self._tell_neighbours(name)
+                    self._tell(name, self.edges[name])
                 if name in self.types and (name in touched or name in grown):
                     self._follow_ties(name)
-            while self._to_count and not self._inbox:
+            self._tell_over_new_edges()
+            while self._to_count and not (self._inbox or self._new_edges):
                 self._count(self.find(self._to_count.popitem()[0]))
 
     def attempt(self, change: Callable[[], object], *, keep: bool = True) -> bool:
@@ -246,10 +247,18 @@ class Individuals:
             found.append(name)
         return list({value_key(y): y for y in found}.values()) if len(found) > 1 and found[0][0] == '"' else found
 
-    def _tell_neighbours(self, name: str) -> None:
+    def _tell_over_new_edges(self) -> None:
+        edges, self._new_edges = self._new_edges, []
+        for ends in edges:
+            for one, other in (ends, ends[::-1]):
+                if label := self.edges.get(one, {}).get(other):
+                    self._to_count[one] = None
+                    self._tell(one, {other: label})
+
+    def _tell(self, name: str, edges: Mapping[str, EdgeLabel]) -> None:
         types, context, ties, message_of = self.types, self.types[name], self.ties, self.contexts.message
         met: list[tuple[str, Demand, str]] = []
-        for neighbour, label in self.edges[name].items():
+        for neighbour, label in edges.items():
             other = types[neighbour]
             if not (message := message_of(context, label)) <= other.atoms:
                 self.add(neighbour, message)
@@ -356,7 +365,10 @@ class Individuals:
                 del table[key]
             else:
                 table[key] = value
-        self._inbox, self._touched, self._to_count = {}, set(), {}
+        self._clear_agenda()
+
+    def _clear_agenda(self) -> None:
+        self._inbox, self._touched, self._new_edges, self._to_count = {}, set(), [], {}
 
 
 def _literal(spelling: str) -> Literal:

@@ -36,6 +36,8 @@ class Terminology:
     different: Sequence[Sequence[str]]
     asked: Mapping[dl.Filler, int]
     """For some expressions, an atom that all their members have."""
+    plain_data: frozenset[Iri]
+    """The data properties that have a domain or a range, and no other axiom."""
     _lock: RLock = field(default_factory=RLock)
 
     @property
@@ -104,13 +106,19 @@ def compile_terminology(
     for expression in given:
         translation.positive(expression)
     members = [(name, translation.positive(concept)) for axiom in others for name, concept in _memberships(axiom)]
-    _add_ranges([axiom for axiom in others if isinstance(axiom, ax.Domain | ax.Range)], translation)
+    ends = [axiom for axiom in others if isinstance(axiom, ax.Domain | ax.Range)]
+    for end in ends:
+        translation.origin = end
+        translation.positive(_end(end)[1])
+    plain = {axiom.role.iri for axiom in ends if axiom.role.data}.difference(roles.numbers)
+    _add_ranges(ends, translation)
     different = [axiom.operands for axiom in others if isinstance(axiom, ax.DifferentIndividuals)]
     for names in different:
         for sub, sup in _disjoint([dl.OneOf((name,)) for name in names if name in translation.table.nominal_of]):
             translation.include(sub, sup)
     translation.origin = None
-    return Terminology(translation, members, [names * 2 if len(names) == 1 else names for names in different], atoms)
+    different = [names * 2 if len(names) == 1 else names for names in different]
+    return Terminology(translation, members, different, atoms, frozenset(plain))
 
 
 def _read_role_axiom(axiom: ax.Axiom, translation: AtomTranslation) -> list[tuple[int, int]]:
@@ -192,14 +200,16 @@ def _memberships(axiom: ax.Axiom) -> list[tuple[str, dl.Concept]]:
     return []
 
 
+def _end(axiom: ax.Domain | ax.Range) -> tuple[dl.Role, dl.Filler]:
+    return (axiom.role, axiom.filler) if isinstance(axiom, ax.Range) else (axiom.role.inverted(), axiom.concept)
+
+
 def _add_ranges(axioms: Sequence[ax.Domain | ax.Range], translation: AtomTranslation) -> None:
     """Adds domains and ranges. One needs no automaton if the last role of every chain has it too, by induction."""
     roles, ranges, heads = translation.roles, [], defaultdict(list)
     for axiom in (axiom for axiom in axioms if axiom.role.iri != OWL.topObjectProperty):
         translation.origin = axiom
-        role, filler = (
-            (axiom.role, axiom.filler) if isinstance(axiom, ax.Range) else (axiom.role.inverted(), axiom.concept)
-        )
+        role, filler = _end(axiom)
         ranges.append((axiom, role, head := translation.positive(filler)))
         heads[roles.number(role)].append(head)
 

@@ -7,10 +7,10 @@ is repeated for it, so that a variable which stands in both kinds of position fi
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
-from functools import cached_property, partial
-from itertools import product
+from functools import cached_property
+from itertools import filterfalse, product
 
 from owlrewrite.execution.puns import links_names
 from owlrewrite.logic import paths
@@ -78,13 +78,19 @@ class Equalities:
 
     def expanded(self, rows: Iterable[Row]) -> Collection[Row]:
         """The rows with every name of each individual."""
-        names = self.names.get
-        return {each for row in rows for each in product(*[names(cell, (cell,)) for cell in row])}
+        return _replaced(rows, self.names)
 
     def applied(self, plan: Plan) -> Plan:
         """The plan with stand-ins for the individuals that it names. A pun in it stays as it is."""
-        rename = partial(with_own_constants, change=lambda constant: self._seen_as(constant)[0])
-        return transformed(plan, (lambda part: self._for_puns(rename(part))) if self.puns else rename)
+
+        def renamed(part: Plan) -> Plan:
+            if isinstance(part, Values):
+                seen = {name: names for name, names in self.stand_ins.items() if name not in self.puns}
+                return Values(part.columns, tuple(_replaced(part.rows, seen)))
+            part = with_own_constants(part, lambda constant: self._seen_as(constant)[0])
+            return self._for_puns(part) if self.puns else part
+
+        return transformed(plan, renamed)
 
     def _seen_as(self, constant: str) -> tuple[str, ...]:
         return (constant,) if constant in self.puns else self.stand_ins.get(constant, (constant,))
@@ -92,8 +98,6 @@ class Equalities:
     def _for_puns(self, plan: Plan) -> Plan:
         """Repeats for the puns the rows that an operator does not take from stored triples."""
         match plan:
-            case Values(columns, rows):
-                return Values(columns, tuple({each: 0 for row in rows for each in product(*map(self._seen_as, row))}))
             case Bind(part, variable, Variable() as other):
                 return union([plan, join([part, self._identical(variable, other)])], plan.variables)
             case Bind(part, variable, str() as constant) if len(names := self._seen_as(constant)) > 1:
@@ -109,6 +113,15 @@ class Equalities:
         fitting = (p for p in pairs if all(isinstance(e, Variable) or e == c for e, c in zip(ends, p, strict=True)))
         rows = {tuple(c for e, c in zip(ends, pair, strict=True) if isinstance(e, Variable)) for pair in fitting}
         return Values(tuple(end for end in ends if isinstance(end, Variable)), tuple(sorted(rows)))
+
+
+def _replaced(rows: Iterable[Row], names: Mapping[str, Sequence[str]]) -> set[Row]:
+    """The rows with each of the names that a cell has. Most rows have none, and stay as they are."""
+    found = set(rows)
+    changed = list(filterfalse(set(names).isdisjoint, found))
+    found.difference_update(changed)
+    found.update(each for row in changed for each in product(*[names.get(cell, (cell,)) for cell in row]))
+    return found
 
 
 def unequal_pairs(equality: Plan) -> Plan:

@@ -7,17 +7,16 @@ from functools import cached_property
 from owlrewrite.answering.bounds.interpretation import Interpretation
 from owlrewrite.answering.bounds.rules import SafeRules
 from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.canonical_model.atoms import ANYTHING, THING
-from owlrewrite.canonical_model.expressions import is_plain
+from owlrewrite.canonical_model.atoms import ANYTHING, LITERAL, THING
 from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction, Individuals
 from owlrewrite.canonical_model.models import Forest, Model
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.logic.concepts import NOTHING, Concept, Role
 from owlrewrite.logic.gaps import Gap, Qualified, qualified, report, within_budget
 from owlrewrite.logic.limits import MOST_RULE_ROUNDS
-from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Predicate, X
-from owlrewrite.logic.terms import Iri
+from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Predicate, X, Y
 from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.plan.algebra import Scan
 from owlrewrite.rewriting.unfolding.stored import stored
 
 
@@ -26,8 +25,7 @@ class DataModels:
 
     def __init__(self, knowledge: KnowledgeBase, data: ActiveGraph, asked: Iterable[Concept] = ()) -> None:
         self._knowledge, self._data, self._rules = knowledge, data, SafeRules(knowledge)
-        tested = [concept for concept in (*asked, *self._rules.tested) if not is_plain(concept)]
-        self.terminology = knowledge.terminology(tested, self._rules.asserted)
+        self.terminology = knowledge.terminology([*asked, *self._rules.tested], self._rules.asserted)
         self._size = 0
         self.contradiction: str | None = None
         """An individual at which the lower bound has shown the facts to be inconsistent."""
@@ -94,11 +92,12 @@ class DataModels:
     @cached_property
     def read(self) -> Collection[Predicate]:
         """The predicates whose facts can bear on others, or that unnamed individuals can have."""
-        signature, numbered = self._knowledge.ontology.signature, self.terminology.table.roles.numbers
-        inert = (signature.data_properties | signature.annotation_properties).difference(numbered)
-        names = self._knowledge.names.union(Predicate(Iri(name[1:-1]), 2) for name in numbered)
-        own = (p for p in names if not is_reserved(p.name) or (p.arity == 2 and p.name in numbered))
-        return frozenset(p for p in own if p.arity == 1 or p.name not in inert.difference(signature.object_properties))
+        signature, terminology = self._knowledge.ontology.signature, self.terminology
+        mentioned = {Predicate(name, 2) for name in terminology.table.roles.names if name not in terminology.plain_data}
+        mentioned.update(Predicate(name, 1) for name in terminology.table.classes.values())
+        valued = (signature.data_properties | signature.annotation_properties) - signature.object_properties
+        named = (p for p in self._knowledge.names if p.arity == 1 or p.name not in valued)
+        return frozenset([*(p for p in (*named, *self._rules.concluded) if not is_reserved(p.name)), *mentioned])
 
     def _individuals(self) -> Individuals:
         terminology, data, roles = self.terminology, self._data, self.terminology.table.roles
@@ -121,6 +120,11 @@ class DataModels:
                     individuals.merge(*pair) if predicate == SAME else individuals.separate(pair)
             else:
                 individuals.link_all(pairs, roles.label(frozenset([roles.number(Role(predicate.iri))])))
+        for predicate in data.present([Predicate(name, 2) for name in terminology.plain_data]).difference(self.read):
+            label = roles.label(frozenset([roles.number(Role(predicate.iri, inverse=True))]))
+            domains = terminology.contexts.message(terminology.contexts.of((), LITERAL), label)
+            for (name,) in data.solve(Scan(X, predicate.iri, Y), [X]) if domains else ():
+                individuals.add(name, domains)
         self._size += len(individuals.types)
         return individuals
 

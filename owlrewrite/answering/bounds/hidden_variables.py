@@ -4,23 +4,23 @@ A hidden variable with one neighbour becomes a tree that hangs from it. Any othe
 unnamed one of a match, and then all its neighbours are its parent: so the query is a union of variants.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from owlrewrite.canonical_model.atoms import THING
-from owlrewrite.canonical_model.expressions import UNIVERSAL, is_plain
-from owlrewrite.canonical_model.matching import Matches, Subtree, Tree, tree_of
+from owlrewrite.canonical_model.expressions import UNIVERSAL, conjuncts, is_plain
+from owlrewrite.canonical_model.matching import Matches, Subtree, Tree
 from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.terminology import Terminology
-from owlrewrite.logic.concepts import Concept, Role
+from owlrewrite.logic.concepts import Concept, Filler, Role, Some, top
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.limits import MOST_VARIANTS
 from owlrewrite.logic.rules import TOP, Atom, Predicate, variables_of
-from owlrewrite.logic.terms import Term, Variable
+from owlrewrite.logic.terms import Iri, Term, Variable
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Helper, Negative
-from owlrewrite.rewriting.normal_form.statements import RoleChain
+from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, edge
 from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE, Listed, OtherThan
 
 _NO_TREE = Gap("the query can match unnamed individuals in a way that the canonical model is not searched for")
@@ -49,13 +49,28 @@ def expression_of(predicate: Predicate) -> Concept | None:
     return predicate.meaning if isinstance(predicate, Negative) and isinstance(predicate.meaning, Concept) else None
 
 
-def with_trees(atoms: Sequence[Atom], terminology: Terminology) -> tuple[Atom, ...]:
-    """The atoms with a tree for each class expression."""
+def with_trees(atoms: Iterable[Atom], terminology: Terminology) -> tuple[Atom, ...]:
+    """The atoms with a tree for each class expression, which the terminology must have been asked."""
+    tests = ((atom, terminology.asked[c] if (c := expression_of(atom.predicate)) else None) for atom in atoms)
+    return tuple(atom if test is None else InTree(Tree(frozenset([test])))(*atom.terms) for atom, test in tests)
 
-    def tree(concept: Concept) -> Tree:
-        return tree_of(concept, terminology) if is_plain(concept) else Tree(frozenset([terminology.asked[concept]]))
 
-    return tuple(InTree(tree(c))(*a.terms) if (c := expression_of(a.predicate)) else a for a in atoms)
+def spelled_out(query: MediatedQuery) -> MediatedQuery:
+    """The query with atoms and hidden variables for each plain class expression."""
+    hidden: list[Variable] = []
+
+    def atoms(concept: Filler, term: Term) -> Iterator[Atom]:
+        for part in conjuncts(concept):
+            if isinstance(part, Iri):
+                yield Predicate(part, 1)(term)
+            elif isinstance(part, Some):
+                hidden.append(filler := Variable(f"filler {len(hidden)}"))
+                yield edge(DirectedRole.of(part.role), term, filler)
+                yield from atoms(part.filler, filler) if part.filler != top(part.role) else ()
+
+    plain = {atom: c for atom in query.atoms if (c := expression_of(atom.predicate)) and is_plain(c)}
+    parts = tuple(each for a in query.atoms for each in (atoms(plain[a], a.terms[0]) if a in plain else [a]))
+    return replace(query, atoms=parts, existential=query.existential.union(hidden))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 
 from owlrewrite.answering.bounds.data_models import DataModels
-from owlrewrite.answering.bounds.hidden_variables import InTree
+from owlrewrite.answering.bounds.hidden_variables import InTree, spelled_out
 from owlrewrite.answering.bounds.interpretation import Interpretation
 from owlrewrite.canonical_model.cases import Completions
 from owlrewrite.canonical_model.individuals import SOMEONE
@@ -32,7 +32,7 @@ class AnswerBounds:
 def bounds(models: DataModels, query: MediatedQuery) -> AnswerBounds:
     """Bounds the answers. If there is no upper bound, the gaps say why."""
     named = [v for v in variables_of(query.atoms) if v not in query.answer and v not in query.existential]
-    whole, found = replace(query, answer=(*query.answer, *named)), AnswerBounds()
+    whole, found = spelled_out(replace(query, answer=(*query.answer, *named))), AnswerBounds()
     with collecting_gaps() as gaps:
         lower, upper = models.lower(), models.upper()
         with models.working():
@@ -40,7 +40,9 @@ def bounds(models: DataModels, query: MediatedQuery) -> AnswerBounds:
                 found = AnswerBounds(lower.rows(whole))
                 possible = found.certain if upper is None or upper.agrees_with(lower, whole) else upper.rows(whole)
                 if upper and not gaps:
-                    found = AnswerBounds(found.certain, possible - found.certain)
+                    found = AnswerBounds(
+                        found.certain, set() if possible is found.certain else possible - found.certain
+                    )
                     for found in _narrowed(models, whole, found, lower, upper):  # noqa: B007, B020
                         pass
         if found.possible is not None:

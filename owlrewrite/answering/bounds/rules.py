@@ -42,6 +42,11 @@ class SafeRules:
         """The expressions in their heads."""
         return [rule.head.predicate.meaning for rule in self._rules if isinstance(rule.head.predicate, Positive)]
 
+    @cached_property
+    def concluded(self) -> list[Predicate]:
+        """The classes and properties in their heads."""
+        return [rule.head.predicate for rule in self._rules if rule.head.predicate.storable]
+
     def conclusions(self, seen: Interpretation, terminology: Terminology) -> list[Callable[[], object]]:
         """What the rules add to a structure, each as a step to take."""
         individuals = seen.structure.individuals
