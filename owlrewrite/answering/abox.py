@@ -56,7 +56,7 @@ class Abox:
     def worth_of_rewriting(self) -> int:
         """The steps after which a rewriting costs more than the canonical model of these facts would."""
         size = self.execution.store.triple_count()
-        if size is None or not self._has_models:
+        if size is None or not self.has_models:
             return self.steps
         absorbed = 0 if self.execution.facts else len(self.knowledge.ontology.triples)
         return BRIEF_REWRITING + max(0, size - absorbed)
@@ -74,10 +74,11 @@ class Abox:
         from owlrewrite.answering.bounds.narrowing import AnswerBounds, bounds
 
         asked = filter(None, (expression_of(atom.predicate) for atom in query.atoms))
-        return bounds(self.models(asked), query) if self._has_models else AnswerBounds()
+        return bounds(self.models(asked), query) if self.has_models else AnswerBounds()
 
     @property
-    def _has_models(self) -> bool:
+    def has_models(self) -> bool:
+        """With `sources`, the store has facts that do not count, and a model would show them."""
         return self.knowledge.options.sources is None
 
     @cached_property

@@ -77,7 +77,7 @@ class Session:
 
         def compile_anew() -> tuple[CompiledPattern, Abox]:
             if default:
-                return in_default_graph(pattern, Aboxes(self._plain(), self._brief, self.abox))
+                return in_default_graph(pattern, Aboxes(self._plain(), self.brief_abox, self.abox))
             return in_named_graphs(pattern, self.abox()), self.abox()
 
         return self._kept((pattern.triples, pattern.visible, pattern.counted, default), compile_anew)
@@ -96,7 +96,8 @@ class Session:
     def _plain(self) -> Abox:
         return self._kept("plain", lambda: Abox(self.knowledge, self.execution))
 
-    def _brief(self) -> Abox:
+    def brief_abox(self) -> Abox:
+        """The data under the equalities that a rewriting finds before the canonical model would be cheaper."""
         plain = self._plain()
         steps = self._kept("steps", plain.worth_of_rewriting)
         if steps >= plain.steps:

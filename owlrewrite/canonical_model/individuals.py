@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from copy import copy
 from itertools import count
 from sys import intern
@@ -80,6 +80,13 @@ class Individuals:
         fork._clear_agenda()
         return fork
 
+    @property
+    def has_sound_values(self) -> bool:
+        """Is every literal known to be allowed, and is nothing but a literal said to be in a data range?"""
+        types = {context for name, context in self.types.items() if name[0] != '"'}
+        mistaken = any(not self.table.ranges.keys().isdisjoint(context.atoms) for context in types)
+        return not (self.bad_values or self.unchecked_values or mistaken)
+
     def find(self, name: str) -> str:
         """The name that stands for an individual."""
         while name in self.merged:
@@ -130,7 +137,7 @@ class Individuals:
             self._set(self._own_edges(target), source, label.inverse)
             self._new_edges.append((source, target))
 
-    def link_all(self, pairs: Iterable[tuple[str, str]], label: EdgeLabel) -> None:
+    def link_all(self, pairs: Iterable[Sequence[str]], label: EdgeLabel) -> None:
         """Like `link` for the stored edges of one property, before anything is propagated."""
         edges, inverse = self.edges, label.inverse
         for source, target in pairs:

@@ -12,7 +12,7 @@ from owlrewrite.answering.run_tableau import relevant_facts
 from owlrewrite.answering.schema_relations import Pairs
 from owlrewrite.answering.session import Session
 from owlrewrite.logic.concepts import NOTHING
-from owlrewrite.logic.gaps import Gap, collecting_gaps, report
+from owlrewrite.logic.gaps import Gap, collecting_gaps, disregarding_gaps, report
 from owlrewrite.logic.rules import Origin
 from owlrewrite.logic.terms import Iri, Row, Triple, read_term
 from owlrewrite.rewriting.someone import ANYONE
@@ -22,6 +22,7 @@ from owlrewrite.services.proofs import Proof, prove, stored_fact
 
 MOST_VIOLATIONS = 50
 """How many are explained. `Consistency.count` tells how many were found."""
+_NEARBY_FACTS = (20, 200, 2_000, 20_000)
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,21 +126,41 @@ def _check_graph(session: Session) -> Consistency:
 
 
 def _contradictions(session: Session) -> tuple[list[Row], tuple[Violation, ...]]:
+    """Asks a brief rewriting, then the canonical model, and then a full rewriting and the tableau."""
     report(*session.knowledge.ontology.gaps)
-    abox = session.abox()
     with collecting_gaps() as gaps:
-        if (clashes := find_clashes(abox)) or not gaps:
+        if (clashes := find_clashes(abox := session.brief_abox())) or not gaps:
+            return clashes, ()
+        gaps.take()  # each later step does the same work by other means
+    models = abox.models() if abox.has_models else None
+    if models and models.proves_consistency():
+        return [], ()
+    with collecting_gaps() as gaps:
+        if (clashes := find_clashes(abox := session.abox())) or not gaps:
             return clashes, ()
         with gaps.closing():
-            return [], _by_tableau(abox)
+            if models and models.contradiction:
+                return [], (_near(models.contradiction, abox),)
+            facts = relevant_facts(abox, [])
+            return [], () if facts is None else _by_tableau(facts, abox.knowledge)
 
 
-def _by_tableau(abox: Abox) -> tuple[Violation, ...]:
+def _near(name: str, abox: Abox) -> Violation:
+    """The violation that the lower bound has met at an individual. The tableau looks for its cause around that one."""
+    knowledge, reader = abox.knowledge, abox.models().reader
+    with disregarding_gaps(because="the contradiction is proved already"):
+        for most in _NEARBY_FACTS:
+            for violation in _by_tableau(reader.near(name, most), knowledge):
+                return violation
+    facts = tuple(reader.near(name, _NEARBY_FACTS[0]))
+    conclusion = f"{_conclusion((IN_NOTHING, name, name), knowledge)}; the cause lies further off than these facts"
+    return Violation(facts, (), Proof(conclusion, (), tuple(stored_fact(fact, knowledge) for fact in facts)))
+
+
+def _by_tableau(facts: Sequence[Triple], knowledge: KnowledgeBase) -> tuple[Violation, ...]:
     from owlrewrite.verification import check_consistency
 
-    knowledge, options = abox.knowledge, abox.knowledge.options
-    if (facts := relevant_facts(abox, [])) is None:
-        return ()
+    options = knowledge.options
     verdict = check_consistency(
         knowledge.tableau_axioms, facts, unique_names=options.unique_names, budget=options.budget
     )

@@ -1,23 +1,19 @@
 """The lower bound of one body of data, and models of it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
 from owlrewrite.answering.bounds.interpretation import Interpretation
+from owlrewrite.answering.bounds.reading import FactReader
 from owlrewrite.answering.bounds.rules import SafeRules
 from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.canonical_model.atoms import ANYTHING, LITERAL, THING
-from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction, Individuals
+from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction
 from owlrewrite.canonical_model.models import Forest, Model
 from owlrewrite.execution.active_graph import ActiveGraph
-from owlrewrite.logic.concepts import NOTHING, Concept, Role
-from owlrewrite.logic.gaps import Gap, Qualified, qualified, report, within_budget
+from owlrewrite.logic.concepts import Concept
+from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, qualified, report, within_budget
 from owlrewrite.logic.limits import MOST_RULE_ROUNDS
-from owlrewrite.logic.rules import DIFFERENT, SAME, TOP, Predicate, X, Y
-from owlrewrite.logic.vocabulary import RDF, is_reserved
-from owlrewrite.plan.algebra import Scan
-from owlrewrite.rewriting.unfolding.stored import stored
 
 
 class DataModels:
@@ -26,14 +22,15 @@ class DataModels:
     def __init__(self, knowledge: KnowledgeBase, data: ActiveGraph, asked: Iterable[Concept] = ()) -> None:
         self._knowledge, self._data, self._rules = knowledge, data, SafeRules(knowledge)
         self.terminology = knowledge.terminology([*asked, *self._rules.tested], self._rules.asserted)
-        self._size = 0
+        self.reader = FactReader(knowledge, self.terminology, data, self._rules.concluded)
+        self.read = self.reader.predicates
         self.contradiction: str | None = None
         """An individual at which the lower bound has shown the facts to be inconsistent."""
 
     @contextmanager
     def working(self) -> Iterator[None]:
         """For one piece of work. The more facts there are, the larger is its budget."""
-        budget = self._knowledge.model_budget(self._size, "the search for a model")
+        budget = self._knowledge.model_budget(self.reader.count, "the search for a model")
         with self.terminology.working(budget), within_budget():
             yield
 
@@ -60,12 +57,21 @@ class DataModels:
         self._rules.report_unusable(found.holds_anywhere)
         return found
 
+    def proves_consistency(self) -> bool:
+        """Is there a model, in which every stored value certainly lies in its ranges too?"""
+        with collecting_gaps() as gaps:
+            if (upper := self.upper()) and not gaps:
+                with self.working():
+                    return upper.structure.individuals.has_sound_values and self.reader.values().has_sound_values
+            gaps.take()  # without a proof, the caller has to find out by other means
+        return False
+
     @cached_property
     def _lower(self) -> Qualified[Interpretation | None]:
         def build() -> Interpretation | None:
             try:
                 with self.working():
-                    structure = Forest(self._individuals())
+                    structure = Forest(self.reader.individuals(everyone=bool(self._rules)))
                     with self.working():
                         return self._closed(structure, structure.close)
             except Contradiction as contradiction:
@@ -88,53 +94,6 @@ class DataModels:
             return None
 
         return qualified(build)
-
-    @cached_property
-    def read(self) -> Collection[Predicate]:
-        """The predicates whose facts can bear on others, or that unnamed individuals can have."""
-        signature, terminology = self._knowledge.ontology.signature, self.terminology
-        mentioned = {Predicate(name, 2) for name in terminology.table.roles.names if name not in terminology.plain_data}
-        mentioned.update(Predicate(name, 1) for name in terminology.table.classes.values())
-        valued = (signature.data_properties | signature.annotation_properties) - signature.object_properties
-        named = (p for p in self._knowledge.names if p.arity == 1 or p.name not in valued)
-        return frozenset([*(p for p in (*named, *self._rules.concluded) if not is_reserved(p.name)), *mentioned])
-
-    def _individuals(self) -> Individuals:
-        terminology, data, roles = self.terminology, self._data, self.terminology.table.roles
-        individuals = Individuals(terminology.contexts, unique_names=self._knowledge.options.unique_names)
-        for name in (SOMEONE, *self._others(), *terminology.table.nominal_of):
-            individuals.node(name)
-        for name, atom in terminology.members:
-            individuals.add(name, [atom])
-        for names in terminology.different:
-            individuals.separate(names)
-        present = sorted(data.present([*self.read, SAME, DIFFERENT, Predicate(NOTHING, 1)]))
-        atoms = {p.name: terminology.atom(p.iri) for p in present if p.arity == 1}
-        for name, _, concept in data.match(None, RDF.type, list(atoms)) if atoms else ():
-            individuals.add(name, [atoms[concept]])
-        for predicate in (p for p in present if p.arity == 2):
-            pairs = [(s, o) for s, _, o in data.match(None, predicate.name, None)]
-            self._size += len(pairs)
-            if predicate in (SAME, DIFFERENT):
-                for pair in (pair for pair in pairs if pair[1][0] != '"'):
-                    individuals.merge(*pair) if predicate == SAME else individuals.separate(pair)
-            else:
-                individuals.link_all(pairs, roles.label(frozenset([roles.number(Role(predicate.iri))])))
-        for predicate in data.present([Predicate(name, 2) for name in terminology.plain_data]).difference(self.read):
-            label = roles.label(frozenset([roles.number(Role(predicate.iri, inverse=True))]))
-            domains = terminology.contexts.message(terminology.contexts.of((), LITERAL), label)
-            for (name,) in data.solve(Scan(X, predicate.iri, Y), [X]) if domains else ():
-                individuals.add(name, domains)
-        self._size += len(individuals.types)
-        return individuals
-
-    def _others(self) -> list[str]:
-        """The individuals, if the axioms say anything of one that no fact is known of."""
-        plain, knowledge = self.terminology.contexts.of(()), self._knowledge
-        if plain.atoms <= {THING, ANYTHING} and not self._rules:
-            return []
-        rows = self._data.solve(stored(TOP, [X], knowledge.compile_options), [X])
-        return [*knowledge.unclassified, *(name for (name,) in rows)]
 
     def _closed(self, structure: Forest, close: Callable[[], None]) -> Interpretation:
         """Closes the structure under the axioms and under the rules, in turns."""

@@ -1,0 +1,112 @@
+"""Reads the stored facts that axioms and rules can act on."""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+
+from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.canonical_model.atoms import ANYTHING, LITERAL, THING
+from owlrewrite.canonical_model.contexts import Atoms
+from owlrewrite.canonical_model.individuals import SOMEONE, Individuals
+from owlrewrite.canonical_model.roles import EdgeLabel
+from owlrewrite.canonical_model.terminology import Terminology
+from owlrewrite.execution.active_graph import ActiveGraph
+from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Predicate, X, Y
+from owlrewrite.logic.terms import Iri, Triple
+from owlrewrite.logic.vocabulary import RDF, is_reserved
+from owlrewrite.plan.algebra import Scan
+from owlrewrite.rewriting.unfolding.stored import stored
+
+
+class FactReader:
+    """For one terminology and one graph. `concluded` has the predicates that rules give facts."""
+
+    def __init__(
+        self, knowledge: KnowledgeBase, terminology: Terminology, data: ActiveGraph, concluded: Iterable[Predicate]
+    ) -> None:
+        self._knowledge, self._terminology, self._data = knowledge, terminology, data
+        signature, table = knowledge.ontology.signature, terminology.table
+        valued = (signature.data_properties | signature.annotation_properties) - signature.object_properties
+        named = (predicate for predicate in knowledge.names if predicate.arity == 1 or predicate.name not in valued)
+        self.predicates: Collection[Predicate] = frozenset(
+            [
+                *(predicate for predicate in (*named, *concluded) if not is_reserved(predicate.name)),
+                *(Predicate(name, 1) for name in table.classes.values()),
+                *(Predicate(name, 2) for name in table.roles.names if name not in terminology.plain_data),
+            ]
+        )
+        """Those whose facts can bear on others, or that an unnamed individual can have."""
+        self.count = 0
+        """The facts that it has read."""
+
+    def individuals(self, *, everyone: bool) -> Individuals:
+        """The facts, not yet propagated. An individual that has none is left out if nothing would follow for it."""
+        terminology = self._terminology
+        individuals = Individuals(terminology.contexts, unique_names=self._knowledge.options.unique_names)
+        everyone = everyone or not terminology.contexts.of(()).atoms <= {THING, ANYTHING}
+        for name in (SOMEONE, *terminology.table.nominal_of, *(self._everyone() if everyone else ())):
+            individuals.node(name)
+        for name, atom in terminology.members:
+            individuals.add(name, [atom])
+        for names in terminology.different:
+            individuals.separate(names)
+        present = sorted(self._data.present([*self.predicates, BOTTOM, SAME, DIFFERENT]))
+        atoms = {predicate.name: [terminology.atom(predicate.iri)] for predicate in present if predicate.arity == 1}
+        for name, _, concept in self._data.match(None, RDF.type, list(atoms)) if atoms else ():
+            individuals.add(name, atoms[concept])
+        for predicate in (predicate for predicate in present if predicate.arity == 2):
+            self._add_pairs(predicate, individuals)
+        for verb, domains in self._plain_data(LITERAL):
+            for (name,) in self._data.solve(Scan(X, verb, Y), [X]):
+                individuals.add(name, domains)
+        self.count += len(individuals.types)
+        return individuals
+
+    def values(self) -> Individuals:
+        """The values of the data properties that are not read, under their ranges."""
+        values = Individuals(self._terminology.contexts, unique_names=False)
+        for verb, ranges in self._plain_data(THING):
+            for (value,) in self._data.solve(Scan(X, verb, Y), [Y]):
+                values.add(value, ranges)
+        values.propagate()
+        return values
+
+    def near(self, name: str, most: int) -> list[Triple]:
+        """At most so many facts: those that are nearest to an individual."""
+        verbs = {SAME.name, DIFFERENT.name, *self._terminology.plain_data, *(p.name for p in self.predicates)}
+        facts, seen, nearest = dict[Triple, None](), {name}, [name]
+        while nearest and len(facts) < most:
+            about = list(chain(self._data.match(nearest, None, None), self._data.match(None, None, nearest)))
+            links = sorted(fact for fact in about if fact[1] in verbs)
+            facts.update(dict.fromkeys([*sorted(f for f in about if f[1] == RDF.type and f[2] in verbs), *links]))
+            nearest = sorted({end for fact in links for end in fact[::2] if end[0] != '"'} - seen)
+            seen.update(nearest)
+        return list(facts)[:most]
+
+    def _add_pairs(self, predicate: Predicate, individuals: Individuals) -> None:
+        pairs = self._data.solve(Scan(X, predicate.iri, Y), [X, Y])
+        self.count += len(pairs)
+        if predicate not in (SAME, DIFFERENT):
+            individuals.link_all(pairs, self._label(predicate.iri))
+            return
+        for pair in (pair for pair in pairs if pair[1][0] != '"'):
+            if predicate == SAME:
+                individuals.merge(*pair)
+            else:
+                individuals.separate(pair)
+
+    def _plain_data(self, sort: int) -> Iterator[tuple[Iri, Atoms]]:
+        """The data properties that are not read, with what a subject or a literal tells the other end, if anything."""
+        contexts, unread = self._terminology.contexts, [Predicate(name, 2) for name in self._terminology.plain_data]
+        for predicate in sorted(self._data.present(unread).difference(self.predicates)):
+            label = self._label(predicate.iri)
+            if message := contexts.message(contexts.of((), sort), label if sort == THING else label.inverse):
+                yield predicate.iri, message
+
+    def _label(self, name: Iri) -> EdgeLabel:
+        roles = self._terminology.table.roles
+        return roles.label(frozenset([roles.number(Role(name))]))
+
+    def _everyone(self) -> list[str]:
+        rows = self._data.solve(stored(TOP, [X], self._knowledge.compile_options), [X])
+        return [*self._knowledge.unclassified, *(name for (name,) in rows)]
