@@ -153,13 +153,9 @@ class Completions:
         """None, if some value in the context's ranges fails all the tests that the context lacks."""
         ranges, tests = self.contexts.ranges(context), self.table.range_tests
         lacking = [atom for atom in tests if atom not in context.atoms]
-        if self._has_values(context, 1):
+        if has_many(context, self.contexts, 1):
             return []
         return [atom for atom in lacking if datatypes.has_values([*ranges, tests[atom]]) is not False]
-
-    def _has_values(self, context: Context, count: int) -> bool:
-        failed = [test for atom, test in self.table.range_tests.items() if atom not in context.atoms]
-        return bool(datatypes.has_values(self.contexts.ranges(context), failed, count))
 
     def _remedies(self, context: Context, children: dict[int, Context]) -> Iterable[Option] | None:
         """What to try for a context that has no open case, or `None` if it is complete."""
@@ -176,7 +172,7 @@ class Completions:
         possible = table.unsupported.keys().isdisjoint(context.atoms) and all(
             self._fits(context, atom, child) for atom, child in children.items()
         )
-        return None if possible and (VALUE not in context.atoms or self._has_values(context, 1)) else ()
+        return None if possible and (VALUE not in context.atoms or has_many(context, self.contexts, 1)) else ()
 
     def _observed(self, parent: Context, link: Link, completed: Context) -> frozenset[int]:
         """The atoms that a child chose and that bear on its parent. The parent has to take them into account."""
@@ -195,7 +191,7 @@ class Completions:
         if VALUE not in child.atoms:
             return child.constant is not None or not excess(child, [(label.inverse, parent)], self.table)
         may_collide = any(role in label.roles for pair in self.table.roles.disjoint for role in pair)
-        return self._has_values(child, count + PLENTY_OF_VALUES if may_collide else count)
+        return has_many(child, self.contexts, count + PLENTY_OF_VALUES if may_collide else count)
 
 
 def open_cases(context: Context, table: AtomTable) -> Iterator[tuple[int, ...]]:
@@ -235,12 +231,12 @@ def is_impossible(context: Context, contexts: Contexts) -> bool:
     return False
 
 
-def is_spare(context: Context, contexts: Contexts) -> bool:
-    """Can what has this context differ from all else? A constant cannot, nor a value of a small range."""
+def has_many(context: Context, contexts: Contexts, count: int = PLENTY_OF_VALUES) -> bool:
+    """Can so many different things have this context? There is one of a constant, and few values in a small range."""
     if VALUE not in context.atoms:
         return context.constant is None
     failed = [test for atom, test in contexts.table.range_tests.items() if atom not in context.atoms]
-    return bool(datatypes.has_values(contexts.ranges(context), failed, PLENTY_OF_VALUES))
+    return bool(datatypes.has_values(contexts.ranges(context), failed, count))
 
 
 def bounds_of(context: Context, table: AtomTable) -> list[Bound]:

@@ -7,11 +7,12 @@ from functools import partial
 from itertools import combinations, islice
 
 from owlrewrite.canonical_model.atoms import BOTTOM, VALUE, Bound, Memo
-from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, is_spare, merges, open_cases
+from owlrewrite.canonical_model.cases import Completions, Failure, counted_links, excess, has_many, merges, open_cases
 from owlrewrite.canonical_model.contexts import Context, Contexts, Link
 from owlrewrite.canonical_model.individuals import Contradiction, Individuals, value_key
 from owlrewrite.canonical_model.roles import EdgeLabel
 from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.limits import PLENTY_OF_VALUES
 
 Step = Callable[[], object]
 _Neighbours = tuple[tuple[EdgeLabel, Context], ...]
@@ -48,15 +49,22 @@ class Forest:
         return {link.label for link in links if not link.child.constant} | {link.label for _, link in self.entries()}
 
     def is_tree_for(self, roles: Set[int]) -> bool:
-        """Do these roles link an unnamed individual only to its parent and its unnamed children, and those differ?"""
-        contexts, parents = self.individuals.contexts, {*self.individuals.types.values(), *self.unnamed()}
-        links = (link for parent in parents for link in parent.links.values() if not roles.isdisjoint(link.label.roles))
+        """Do these roles link an unnamed individual only to its parent and to its unnamed children?"""
         return (
-            roles.isdisjoint(contexts.table.roles.composite)
+            roles.isdisjoint(self.individuals.table.roles.composite)
             and all(roles.isdisjoint(link.label.roles) for _, link in self.entries())
             and all(roles.isdisjoint(context.loop.roles) for context in self.unnamed() if context.loop)
-            and all(link.child.constant or is_spare(self.child(link), contexts) for link in links)
         )
+
+    def scarce_roles(self, spare: int = PLENTY_OF_VALUES) -> set[int]:
+        """The roles that lead to unnamed values whose range lacks so many to spare. Those may have to be other ones."""
+        contexts, table = self.individuals.contexts, self.individuals.table
+        parents = {*self.individuals.types.values(), *self.unnamed()} if table.ranges or table.range_tests else ()
+        links = {(table.existentials[a].count_, link) for parent in parents for a, link in parent.links.items()}
+        values = ((n, link) for n, link in links if VALUE in link.child.atoms and not link.child.constant)
+        return {
+            r for n, link in values if not has_many(self.child(link), contexts, n + spare) for r in link.label.roles
+        }
 
     def has_same_pairs(self, smaller: Forest, role: int) -> bool:
         """Is it plain that the role links no names here that it does not link in a structure that this one extends?"""

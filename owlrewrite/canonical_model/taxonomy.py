@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from owlrewrite.canonical_model.atoms import BOTTOM, THING, AtomTable, Memo
-from owlrewrite.canonical_model.cases import Failure, is_spare
+from owlrewrite.canonical_model.cases import Failure, has_many
 from owlrewrite.canonical_model.contexts import Atoms, Context, Link
 from owlrewrite.canonical_model.matching import Subtree, Tree, TreeMatcher, denial_of, tree_of
 from owlrewrite.canonical_model.terminology import Terminology
@@ -103,7 +103,7 @@ class Taxonomy:
 
             def above(context: Context) -> set[Role]:
                 links = [link for link in context.links.values() if marker in link.fillers]
-                self._exact &= all(is_spare(child(link), self.contexts) for link in links)
+                self._exact &= all(has_many(child(link), self.contexts) for link in links)
                 labels = [link.label for link in links] + [context.loop] * (marker in context.atoms)
                 found = {numbers[n] for label in labels if label for n in numbers.keys() & label.roles}
                 return found | by_chains(context)

@@ -165,6 +165,8 @@ class AtomTranslation:
 
     def _simple(self, role: Role) -> int:
         number = self.roles.number(role)
+        if role.data and role.inverse:
+            self.doubts.append(Gap("OWL 2 allows it for object properties only", self.origin))
         if number in self.roles.composite or role.iri in UNIVERSAL:
             self.doubts.append(Gap("OWL 2 allows it for simple properties only", self.origin))
         return number

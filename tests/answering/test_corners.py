@@ -159,13 +159,8 @@ ANSWERS = {
 }
 
 
-UNSOLVED = {"a value from a small range is one that is stored": "the canonical model takes the value for a fresh one"}
-
-
 @pytest.mark.parametrize("name", ANSWERS)
-def test_the_rows_are_complete_and_a_rewriting_that_lacks_one_has_a_gap(world, name, request):
-    if name in UNSOLVED:
-        request.applymarker(pytest.mark.xfail(reason=UNSOLVED[name], strict=True))
+def test_the_rows_are_complete_and_a_rewriting_that_lacks_one_has_a_gap(world, name):
     axioms, data, query, expected, *options = ANSWERS[name]
     reasoner, store = world.reasoner(axioms, **dict(*options)), pyoxigraph.Store()
     assert complete(reasoner.over(world.data(data)).query(query)) == expected

@@ -54,7 +54,7 @@ class DataModels:
         except Contradiction as stuck:
             report(Gap(f"no model was found that settles the cases of {_shown(stuck)}"))
             return None
-        self._rules.report_unusable(found.holds_anywhere)
+        self._rules.report_doubts(found)
         return found
 
     def proves_consistency(self) -> bool:

@@ -4,6 +4,7 @@ A hidden variable with one neighbour becomes a tree that hangs from it. Any othe
 unnamed one of a match, and then all its neighbours are its parent: so the query is a union of variants.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -86,7 +87,7 @@ class Elimination:
     def variants(self) -> list[Variant]:
         """Their answers together are those of the query, unless a gap is reported."""
         query, found = self.query, dict[Variant, None]()
-        if any(map(self._has_detour, self._paths)):
+        if any(map(self._has_detour, self._paths)) or self._meets_scarce_values():
             report(_NO_TREE)
         whole = Variant(query.answer, with_trees(query.atoms, self.terminology))
         pending: list[tuple[Variant, Set[Term]]] = [(whole, query.existential)]
@@ -196,6 +197,35 @@ class Elimination:
                     steps = set(range(0, 2 * len(box.names), 2))
                 found[head] |= {role ^ step.inverse for role in steps}
         return found
+
+    def _meets_scarce_values(self) -> bool:
+        """May the query depend on which values of a small range the unnamed ones are?
+
+        Not if it asks only that there is one. Nor if it asks for one literal, which all of them can avoid.
+        """
+        if not (scarce := self.structure.scarce_roles()):
+            return False
+        uses = Counter(term for atom in self.query.atoms for term in atom.terms)
+        free = {variable for variable in self.query.existential if uses[variable] == 1}
+        atoms = [
+            a
+            for a in self.query.atoms
+            if (a.terms[-1] not in free or a.predicate in self._paths) and not scarce.isdisjoint(self._roles_of(a))
+        ]
+        if (
+            len(atoms) == 1
+            and atoms[0].terms[-1] not in self.query.existential
+            and atoms[0].predicate not in self._paths
+        ):
+            return not self.structure.scarce_roles(spare=1).isdisjoint(self._roles_of(atoms[0]))
+        return bool(atoms)
+
+    def _roles_of(self, atom: Atom) -> Collection[int]:
+        if atom.predicate in self._paths:
+            return {role & ~1 for role in self._paths[atom.predicate]}
+        if atom.predicate == TRIPLE:
+            return range(2 * len(self.terminology.table.roles.names))
+        return [self._number(atom.predicate)] if atom.predicate.arity == 2 and atom.predicate in self.read else ()
 
     def _has_steps(self, path: Predicate, *, both_ways: bool) -> bool:
         steps, test = self._paths[path], all if both_ways else any

@@ -62,10 +62,16 @@ class SafeRules:
                 steps += [step for terms in names for step in _steps(head, terms, individuals, terminology)]
         return steps
 
-    def report_unusable(self, is_present: Callable[[Predicate], bool]) -> None:
+    def report_doubts(self, model: Interpretation) -> None:
+        """Reports the rules that may not hold in a structure to which they add nothing."""
         for rule in self._unusable:
-            if all(is_present(p) for p in rule.trigger if isinstance(p, Predicate) and p.storable and p != BOTTOM):
+            tested = (p for p in rule.trigger if isinstance(p, Predicate) and p.storable and p != BOTTOM)
+            if all(map(model.holds_anywhere, tested)):
                 blame(rule.reason, rule.origins)
+        names = model.structure.individuals.table.roles.names
+        scarce = {names[role >> 1] for role in model.structure.scarce_roles()} if self else set()
+        for each in (each for each in self._rules if any(atom.predicate.name in scarce for atom in each.body)):
+            blame("it may apply to an unnamed value, which is one of few", each.origins)
 
 
 def _steps(
