@@ -105,16 +105,22 @@ class Reasoner:
         return instances_query(expression, self._knowledge)
 
     def rewrite(
-        self, query: str | Query, *, form: str = "compact", to: str = "sparql", dialect: str = "duckdb"
+        self,
+        query: str | Query,
+        *,
+        form: str = "compact",
+        to: str = "sparql",
+        dialect: str = "duckdb",
+        bound: str = "lower",
     ) -> Rewriting:
         """A query that gives the certain answers on a store that holds only the data.
 
         `form` is "compact" or "ucq", the minimal union of conjunctive queries. `to` is "sparql", "dlgp", or "sql" in
-        this `dialect`.
+        this `dialect`. With `bound="upper"` the query gives every row that may follow, and perhaps some that do not.
         """
         parsed = self.parse(query)
         warn_of_unknown_names(parsed, self._knowledge, None)
-        return self._rewriter.rewrite(parsed, form, to, dialect)
+        return self._rewriter.rewrite(parsed, form, to, dialect, bound)
 
     def explain(self, query: str | Query, *, limit: int = 100) -> Branches:
         """The axioms behind each of the first `limit` branches of the query's rewriting as a minimal union."""

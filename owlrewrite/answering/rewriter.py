@@ -8,6 +8,12 @@ from typing import TYPE_CHECKING
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY, CompiledPattern, CompiledQuery, Planner, cautioning
 from owlrewrite.answering.translate_pattern import is_in_default_graph, translate_pattern
+from owlrewrite.answering.upper_bound import (
+    ProvingPlanner,
+    UpperPlanner,
+    affords_strengthening,
+    report_upper_equalities,
+)
 from owlrewrite.errors import InputError
 from owlrewrite.logic.gaps import Gap, blame, collecting_gaps, qualified, report
 from owlrewrite.logic.rules import SAME, Predicate
@@ -27,19 +33,28 @@ if TYPE_CHECKING:
 
 FORMS = ("compact", "ucq")
 LANGUAGES = ("sparql", "sql", "dlgp")
+BOUNDS = ("lower", "upper")
 _MOST_BLAMED = 10
 _ONE_QUERY = "which one query cannot follow; `graph.query` does"
+_NOT_MONOTONE = (
+    "this query has no upper bound: the pattern may lack answers, and stands under negation, OPTIONAL, an aggregate"
+    " or a limit, where more answers can take rows away; ask for the upper bound of the pattern alone"
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Rewriting:
-    """A query that needs no reasoner. Its answers are always right; if it is `complete`, they are all there are."""
+    """A query that needs no reasoner. If it is `complete`, it misses no answer.
+
+    The rows of the lower `bound` are always right. The upper bound may have further rows, which do not follow.
+    """
 
     text: str
     size: int
     """The number of conjunctive queries in the form "ucq", and of distinct stored patterns in the compact form."""
     gaps: tuple[Gap, ...]
     language: str = "sparql"
+    bound: str = "lower"
 
     @property
     def complete(self) -> bool:
@@ -73,25 +88,42 @@ class Rewriter:
         options = replace(self.knowledge.compile_options, fixpoints=fixpoints, chase=False, flat=flat)
         return Planner(self.knowledge, self.present, options)
 
-    def rewrite(self, query: Query, form: str, language: str = "sparql", dialect: str = "duckdb") -> Rewriting:
-        for name, value, known in (("form", form, FORMS), ("language", language, LANGUAGES)):
+    def rewrite(
+        self, query: Query, form: str, language: str = "sparql", dialect: str = "duckdb", bound: str = "lower"
+    ) -> Rewriting:
+        for name, value, known in (("form", form, FORMS), ("language", language, LANGUAGES), ("bound", bound, BOUNDS)):
             if value not in known:
                 raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
         query = _conjunctive(query) if language == "dlgp" else query
-        planner = self.planner(fixpoints=language != "sparql" and form == "compact", flat=form == "ucq")
+        plain = self.planner(fixpoints=language != "sparql" and form == "compact", flat=form == "ucq")
+        merging, doubts = self._equalities(bound) if query.patterns else ((), ())
+        lower = ProvingPlanner(self.knowledge, self.present, plain.options, doubts)
+        upper = UpperPlanner(self.knowledge, self.present, plain.options, doubts)
         compiled, scans, size = {}, set[Plan](), 0
         with collecting_gaps() as gaps:
             with cautioning(query.patterns):
-                report(*(*self.knowledge.ontology.gaps, *self.equality_gaps) if query.patterns else ())
+                report(*self.knowledge.ontology.gaps if query.patterns else ())
+                report(*merging)
             for pattern in query.patterns:
-                with cautioning([pattern]):
-                    each, queries = self._pattern(pattern, planner)
+                with cautioning([pattern]), collecting_gaps() as own:
+                    each, queries = self._pattern(pattern, upper if bound == "upper" and pattern.positive else lower)
                     compiled[pattern] = self._with_facts(each) if is_in_default_graph(pattern, query) else each
+                    if own and bound == "upper" and not pattern.positive:
+                        raise InputError(_NOT_MONOTONE, query.layout.source, pattern.line)
                 size += queries
                 parts = () if queries else (part for plan in each.bag.parts for part in subplans(plan))
                 scans.update(part for part in parts if isinstance(part, Scan | Members | Walk))
             text = self._text(query, compiled, form, language, dialect)
-            return Rewriting(text, size + len(scans), self.knowledge.worded(gaps.take()), language)
+            found = map(_of_upper_bound, gaps.take()) if bound == "upper" else gaps.take()
+            return Rewriting(text, size + len(scans), self.knowledge.worded(found), language, bound)
+
+    def _equalities(self, bound: str) -> tuple[tuple[Gap, ...], tuple[Gap, ...]]:
+        """The gaps from equality: those of every query, and those that a query's upper bound can close."""
+        if not self.equality_gaps or (bound == "lower" and not affords_strengthening(self.knowledge)):
+            return self.equality_gaps, ()
+        if not self._upper_equality_gaps:
+            return (), self.equality_gaps
+        return self._upper_equality_gaps if bound == "upper" else self.equality_gaps, ()
 
     def _pattern(self, pattern: Pattern, planner: Planner) -> tuple[CompiledPattern, int]:
         """The compiled pattern and, if it is multiplied out, the size of the union for its certain answers."""
@@ -147,8 +179,17 @@ class Rewriter:
     @cached_property
     def equality_gaps(self) -> tuple[Gap, ...]:
         """Why two names may denote one individual. That can add answers to any query, and one query cannot merge."""
-        merging = () if self.knowledge.options.unique_names else qualified(self._report_merging).gaps[:_MOST_BLAMED]
-        return merging or qualified(partial(self.planner(fixpoints=True).compile, EQUALITY)).gaps
+        return self._merging_gaps or qualified(partial(self.planner(fixpoints=True).compile, EQUALITY)).gaps
+
+    @cached_property
+    def _upper_equality_gaps(self) -> tuple[Gap, ...]:
+        """The same under the strengthened axioms, which leave no doubt about unnamed fillers."""
+        planner = self.planner(fixpoints=True)
+        return self._merging_gaps or qualified(partial(report_upper_equalities, planner)).gaps[:_MOST_BLAMED]
+
+    @cached_property
+    def _merging_gaps(self) -> tuple[Gap, ...]:
+        return () if self.knowledge.options.unique_names else qualified(self._report_merging).gaps[:_MOST_BLAMED]
 
     def _report_merging(self) -> None:
         if any(self._facts.match(None, OWL.sameAs, None)):
@@ -159,6 +200,10 @@ class Rewriter:
             if SAME in writes(statement) and not isinstance(statement, Disjunction | UpperBound):
                 origins = getattr(statement, "origins", ())
                 blame(f"it {reason}" if origins else f"an enumeration of one {reason}", origins)
+
+
+def _of_upper_bound(gap: Gap) -> Gap:
+    return replace(gap, reason=f"the upper bound may miss answers: {gap.reason}")
 
 
 def _skolemised(bag: Bag) -> Bag:

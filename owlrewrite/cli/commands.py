@@ -102,8 +102,15 @@ def _write(result: ReasonedResult, query: Query, output: str) -> None:
     help="The language to print.",
 )
 @click.option("--dialect", default="duckdb", show_default=True, metavar="NAME", help="The SQL dialect, for --to sql.")
+@click.option(
+    "--bound",
+    type=click.Choice(["lower", "upper"]),
+    default="lower",
+    show_default=True,
+    help="lower gives only rows that follow; upper gives all that may follow, and perhaps more.",
+)
 @shared.strict
-def rewrite(form: str, to: str, dialect: str, strict: bool, **options: Any) -> Status:
+def rewrite(form: str, to: str, dialect: str, bound: str, strict: bool, **options: Any) -> Status:
     """Print a query that gives the same answers with no reasoner.
 
     It runs on any store that holds just the data. QUERY is a file, the text itself, or - for standard input.
@@ -112,7 +119,7 @@ def rewrite(form: str, to: str, dialect: str, strict: bool, **options: Any) -> S
     owlrewrite rewrite -o uni.ttl 'SELECT ?x { ?x a :Student }' > student.rq
     """
     reasoner = shared.open_reasoner(options)
-    rewriting = reasoner.rewrite(shared.asked(reasoner, options), form=form, to=to, dialect=dialect)
+    rewriting = reasoner.rewrite(shared.asked(reasoner, options), form=form, to=to, dialect=dialect, bound=bound)
     print((printable(rewriting.text) if sys.stdout.isatty() else rewriting.text).rstrip("\n"))
     return of_gaps(rewriting.gaps, strict=strict)
 

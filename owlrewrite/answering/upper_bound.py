@@ -1,0 +1,89 @@
+"""Planners that know an upper bound with no data: one prints it, and one proves the lower bound complete by it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.planner import EQUALITY, CompiledQuery, Planner
+from owlrewrite.logic.gaps import Budget, Gap, blame, collecting_gaps, qualified, report
+from owlrewrite.logic.rules import SAME, Origin
+from owlrewrite.plan.inclusion import is_included
+from owlrewrite.rewriting import pipeline
+from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.extract_module import prune
+from owlrewrite.rewriting.normal_form.statements import reads
+from owlrewrite.rewriting.strengthening import Strengthening
+from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE
+
+_STEPS_PER_AXIOM = 50
+"""What it costs to strengthen an ontology, which has to be normalised as a whole."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Strengthened:
+    """A query's plan under the strengthened axioms, and the axioms whose cases add nothing to it."""
+
+    compiled: CompiledQuery
+    unused: frozenset[Origin]
+
+
+class ProvingPlanner(Planner):
+    """Compiles the lower bound. It has no gap if the upper bound has no further row."""
+
+    def compile(self, query: MediatedQuery) -> CompiledQuery:
+        with collecting_gaps() as gaps:
+            lower = super().compile(query)
+            if gaps and affords_strengthening(self.knowledge):
+                report(*self._remaining(query, lower, gaps.take()))
+        return lower
+
+    def _remaining(self, query: MediatedQuery, lower: CompiledQuery, gaps: tuple[Gap, ...]) -> tuple[Gap, ...]:
+        with collecting_gaps() as unbounded:
+            upper = _strengthened(self, query)
+            doubts = unbounded.take()
+        budget = Budget(self.options.budget, "comparing the bounds")
+        if not doubts and is_included(upper.compiled.plan, lower.plan, budget):
+            return ()
+        unused = upper.unused.difference(gap.axiom for gap in doubts)
+        return tuple(gap for gap in gaps if gap.axiom not in unused) or gaps
+
+
+class UpperPlanner(ProvingPlanner):
+    """Compiles the upper bound, which is the lower bound wherever that is complete."""
+
+    def compile(self, query: MediatedQuery) -> CompiledQuery:
+        lower = qualified(partial(super().compile, query))
+        return _strengthened(self, query).compiled if lower.gaps else lower.use()
+
+
+def affords_strengthening(knowledge: KnowledgeBase) -> bool:
+    """Does the budget allow for an upper bound that the user did not ask for?"""
+    return len(knowledge.axioms_beyond_facts) * _STEPS_PER_AXIOM <= knowledge.options.budget
+
+
+def report_upper_equalities(planner: Planner) -> None:
+    """Reports whatever may make two individuals one, if not as a filler that an upper bound counts."""
+    derivation = _strengthened(planner, EQUALITY).compiled.derivation
+    for rule in () if planner.options.unique_names else derivation.rules:
+        if rule.head.predicate == SAME:
+            blame("it can make two names denote one individual, which one query cannot follow", rule.origins[:1])
+
+
+def _strengthened(planner: Planner, query: MediatedQuery) -> _Strengthened:
+    key = _Strengthened, query, planner.options.key
+    found: _Strengthened = planner.knowledge.compiled.get(key, partial(_compile, planner, query))
+    return found
+
+
+def _compile(planner: Planner, query: MediatedQuery) -> _Strengthened:
+    cache, given, options = planner.knowledge.compiled, planner.knowledge.theory, planner.options
+    paths = tuple(s for s in query.statements if not {TYPE, TRIPLE}.isdisjoint(reads(s)))  # they set the goals
+    own = tuple(s for s in query.statements if s not in paths)
+    strengthening: Strengthening = cache.get((Strengthening, own), lambda: Strengthening([*given.statements, *own]))
+    relevant = cache.get(query, partial(pipeline.prepare, query, given))[1].predicates
+    theory = strengthening.theory(relevant)
+    rolled, module = pipeline.prepare(replace(query, statements=paths), theory)
+    stored = frozenset(planner.present(module.storable))
+    derivation = pipeline.derive(rolled, module, stored, options)
+    compiled = CompiledQuery(pipeline.plan(derivation, options), replace(derivation, query=query))
+    return _Strengthened(compiled, frozenset(strengthening.unused(relevant, set(prune(module, stored).statements))))
