@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.loading_gaps import report_loading_gaps
 from owlrewrite.answering.planner import EQUALITY, CompiledPattern, CompiledQuery, Planner, cautioning
 from owlrewrite.answering.translate_pattern import is_in_default_graph, translate_pattern
 from owlrewrite.answering.upper_bound import (
@@ -102,7 +103,7 @@ class Rewriter:
         compiled, scans, size = {}, set[Plan](), 0
         with collecting_gaps() as gaps:
             with cautioning(query.patterns):
-                report(*self.knowledge.ontology.gaps if query.patterns else ())
+                report_loading_gaps(self.knowledge, query.patterns, self.present)
                 report(*merging)
             for pattern in query.patterns:
                 with cautioning([pattern]), collecting_gaps() as own:

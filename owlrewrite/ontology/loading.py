@@ -93,7 +93,7 @@ def assemble(
         prefixes=prefixes | _default_prefix(prefixes, signature),
         labels=PreferredLabels(triples),
         annotation_axioms=tuple(annotation_axioms | reader.annotation_axioms),
-        gaps=report.gaps(),
+        gaps=report.gaps(structure),
         warnings=report.warnings(),
         files=tuple(os.path.realpath(document.path) for document in documents if document.path),
     )

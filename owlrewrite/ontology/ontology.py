@@ -40,7 +40,7 @@ class Ontology:
     annotation_axioms: tuple[Axiom, ...] = ()
     """Sub-properties, domains and ranges of annotation properties, which have no meaning in the direct semantics."""
     gaps: tuple[Gap, ...] = ()
-    """What could not be read, such as an unresolved import. It may affect any query."""
+    """What could not be read, such as an unresolved import. It may affect any query, unless it is `UnreadAxioms`."""
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     """The real paths of the files that were read, imports included."""

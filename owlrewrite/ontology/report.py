@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.ontology.mapping import Statement
-from owlrewrite.ontology.rdf_structure import short
+from owlrewrite.ontology.rdf_structure import Structure, short
+from owlrewrite.ontology.unread import unread_gap
 from owlrewrite.syntax.manchester import Manchester, Shown
 
 MAX_MESSAGES = 20
@@ -22,7 +23,8 @@ class Report:
         warnings: Iterable[str],
     ) -> None:
         self._printer, self._place_of = Manchester(prefixes), place_of
-        self._gaps, self._warnings = list(gaps), list(warnings)
+        self._missing, self._warnings = list(gaps), list(warnings)
+        self._unread: dict[str, list[Statement]] = {}
         self.unread_triples: list[Statement] = []
         self._strays = 0
 
@@ -33,7 +35,7 @@ class Report:
         """A triple that may be an axiom, or part of one."""
         self.unread_triples.append(triple)
         if len(self.unread_triples) <= MAX_MESSAGES:
-            self._gaps.append(self._about(triple, "could not be read as an axiom", cause))
+            self._unread.setdefault(self._about(triple, "could not be read as an axiom", cause), []).append(triple)
 
     def stray(self, triple: Statement, cause: str) -> None:
         """A triple that forms no axiom, and that no answer can depend on."""
@@ -41,15 +43,18 @@ class Report:
         if self._strays <= MAX_MESSAGES:
             self._warnings.append(self._about(triple, "is only kept as a triple", cause))
 
-    def gaps(self) -> tuple[Gap, ...]:
-        return tuple(map(Gap, self._gap_messages()))
+    def gaps(self, structure: Structure) -> tuple[Gap, ...]:
+        unread = (unread_gap(message, triples, structure) for message, triples in self._unread_by_message().items())
+        return (*map(Gap, dict.fromkeys(self._missing)), *unread)
 
     def warnings(self) -> tuple[str, ...]:
-        messages = [*self._gap_messages(), *self._warnings, *_beyond_the_limit(self._strays, "form no axiom")]
+        messages = [*self._missing, *self._unread_by_message(), *self._warnings]
+        messages += _beyond_the_limit(self._strays, "form no axiom")
         return tuple(dict.fromkeys(messages))
 
-    def _gap_messages(self) -> list[str]:
-        return [*dict.fromkeys(self._gaps), *_beyond_the_limit(len(self.unread_triples), "could not be read as axioms")]
+    def _unread_by_message(self) -> dict[str, list[Statement]]:
+        counted = _beyond_the_limit(len(self.unread_triples), "could not be read as axioms")
+        return self._unread | dict.fromkeys(counted, self.unread_triples[MAX_MESSAGES:])
 
     def _about(self, triple: Statement, verdict: str, cause: str) -> str:
         place, shown = self._place_of(triple), " ".join(short(term, self._printer) for term in triple)

@@ -1,0 +1,62 @@
+"""What an axiom that could not be read can be about."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from owlrewrite.logic.concepts import NOTHING, THING
+from owlrewrite.logic.gaps import Gap
+from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.terms import Blank, Constant, Iri
+from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
+from owlrewrite.ontology.mapping import Statement
+from owlrewrite.ontology.rdf_structure import Structure
+
+_OF_INDIVIDUALS = frozenset([OWL.sameAs, OWL.differentFrom, OWL.oneOf, OWL.hasValue])
+
+
+@dataclass(frozen=True, slots=True)
+class UnreadAxioms(Gap):
+    """A gap that can affect only some queries. Any other gap of an ontology can affect all."""
+
+    names: frozenset[Iri] = frozenset()
+    """The axioms may say anything about these."""
+    aliases: frozenset[Iri] = frozenset()
+    """These stand below a term of OWL's own, so a fact of theirs may say anything at all."""
+
+
+def unread_gap(reason: str, triples: Iterable[Statement], structure: Structure) -> Gap:
+    """The gap for triples that each start an axiom, with the names in those axioms if they tell its reach."""
+    names, aliases = set[Iri](), set[Iri]()
+    for triple in triples:
+        subject, verb, value = triple
+        if verb in (RDFS.subPropertyOf, RDFS.subClassOf) and _is_users(subject) and _is_vocabulary(value):
+            aliases.add(Iri(subject[1:-1]))
+        elif (mentioned := _names_in(triple, structure)) is not None:
+            names |= mentioned
+        else:
+            return Gap(reason)
+    return UnreadAxioms(reason, names=frozenset(names), aliases=frozenset(aliases))
+
+
+def _names_in(triple: Statement, structure: Structure) -> set[Iri] | None:
+    """The user's names in the axiom, or `None` if it speaks of individuals or of OWL's own vocabulary."""
+
+    def parts(node: Constant) -> list[tuple[Constant, Constant]]:
+        inverse = [(OWL.inverseOf, structure.inverses[node])] if node in structure.inverses else []
+        return [*structure.parts.get(node, ()), *inverse]
+
+    subject, verb, value = triple
+    starts = [subject] if verb == RDF.type and _is_vocabulary(value) else [subject, value]
+    nodes = reachable(starts, lambda node: (each for _, each in parts(node)))
+    verbs = {verb, *(part for node in nodes for part, _ in parts(node))}
+    if verbs & _OF_INDIVIDUALS or any(_is_vocabulary(n) or (isinstance(n, Blank) and not parts(n)) for n in nodes):
+        return None
+    return {name for name in nodes | verbs if isinstance(name, Iri) and not is_reserved(name)}
+
+
+def _is_users(term: Constant) -> bool:
+    return isinstance(term, Iri) and not is_reserved(term)
+
+
+def _is_vocabulary(term: Constant) -> bool:
+    return isinstance(term, Iri) and is_reserved(term) and term not in (THING, NOTHING, RDF.nil)
