@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.find_equalities import equality_in_graphs, with_equalities
 from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.answering.loading_gaps import report_loading_gaps
 from owlrewrite.answering.planner import CompiledPattern, cautioning
 from owlrewrite.answering.run_chase import chased
 from owlrewrite.answering.run_tableau import verified
@@ -14,7 +15,7 @@ from owlrewrite.answering.solve_pattern import Aboxes, in_default_graph, in_name
 from owlrewrite.answering.translate_pattern import is_in_default_graph
 from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.cache import Cache
-from owlrewrite.logic.gaps import Gap, collecting_gaps, report
+from owlrewrite.logic.gaps import Gap, collecting_gaps
 from owlrewrite.logic.terms import Triple, Variable
 from owlrewrite.plan.algebra import Values, join
 from owlrewrite.plan.transform import combined
@@ -54,7 +55,7 @@ class Session:
     def answer(self, query: Query) -> Answer:
         """The result of a query of any form but DESCRIBE."""
         with cautioning(query.patterns):
-            report(*self.knowledge.ontology.gaps if query.patterns else ())
+            self.report_loading_gaps(query.patterns)
         compiled, aboxes = {}, [self._plain()]
         for pattern in query.patterns:
             with cautioning([pattern]):
@@ -71,6 +72,10 @@ class Session:
             return self.execution.answer(
                 query, bags, equality, self.knowledge.options.budget, unchanged, self.knowledge.iris
             )
+
+    def report_loading_gaps(self, patterns: Sequence[Pattern]) -> None:
+        """Reports what could not be read of the ontology, if it can affect the patterns on this data."""
+        report_loading_gaps(self.knowledge, patterns, self._plain().present)
 
     def pattern(self, pattern: Pattern, *, default: bool = True) -> tuple[CompiledPattern, Abox]:
         """A pattern's plans, and the data under the equalities that they need."""

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from owlrewrite.answering.session import Session
-from owlrewrite.logic.gaps import report
 from owlrewrite.logic.terms import Iri, Triple, Variable, read_term
 from owlrewrite.logic.vocabulary import RDF
 from owlrewrite.plan.algebra import Values, join
@@ -22,8 +21,9 @@ def entailed(session: Session, subjects: Collection[str] | None, verb: str | Non
     is_class = verb == RDF.type and value is not None and value[0] == "<"
     triple = (_S, _P if verb is None else Iri(verb[1:-1]), read_term(value) if is_class and value else _O)
     columns = tuple(term for term in triple if isinstance(term, Variable))
-    compiled, abox = session.pattern(Pattern((triple,), visible=frozenset(columns), counted=False))
-    report(*session.knowledge.ontology.gaps)
+    pattern = Pattern((triple,), visible=frozenset(columns), counted=False)
+    compiled, abox = session.pattern(pattern)
+    session.report_loading_gaps([pattern])
     given = [] if subjects is None else [Values((_S,), tuple((subject,) for subject in subjects))]
     if value is not None and not is_class:
         value = session.execution.store.canonical(value)

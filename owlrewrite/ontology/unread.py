@@ -8,7 +8,7 @@ from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.terms import Blank, Constant, Iri
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
-from owlrewrite.ontology.mapping import Statement
+from owlrewrite.ontology.mapping import AXIOM_TYPES, TRAITS, Statement
 from owlrewrite.ontology.rdf_structure import Structure
 
 _OF_INDIVIDUALS = frozenset([OWL.sameAs, OWL.differentFrom, OWL.oneOf, OWL.hasValue])
@@ -28,14 +28,21 @@ def unread_gap(reason: str, triples: Iterable[Statement], structure: Structure) 
     """The gap for triples that each start an axiom, with the names in those axioms if they tell its reach."""
     names, aliases = set[Iri](), set[Iri]()
     for triple in triples:
-        subject, verb, value = triple
-        if verb in (RDFS.subPropertyOf, RDFS.subClassOf) and _is_users(subject) and _is_vocabulary(value):
-            aliases.add(Iri(subject[1:-1]))
+        if alias := _alias_in(*triple):
+            aliases.add(alias)
         elif (mentioned := _names_in(triple, structure)) is not None:
             names |= mentioned
         else:
             return Gap(reason)
     return UnreadAxioms(reason, names=frozenset(names), aliases=frozenset(aliases))
+
+
+def _alias_in(subject: Constant, verb: Constant, value: Constant) -> Iri | None:
+    """The user's class or property that the triple puts below one of OWL's own."""
+    extends = value in TRAITS or value in AXIOM_TYPES if verb == RDFS.subClassOf else verb == RDFS.subPropertyOf
+    if extends and _is_vocabulary(value) and isinstance(subject, Iri) and not is_reserved(subject):
+        return subject
+    return None
 
 
 def _names_in(triple: Statement, structure: Structure) -> set[Iri] | None:
@@ -52,10 +59,6 @@ def _names_in(triple: Statement, structure: Structure) -> set[Iri] | None:
     if verbs & _OF_INDIVIDUALS or any(_is_vocabulary(n) or (isinstance(n, Blank) and not parts(n)) for n in nodes):
         return None
     return {name for name in nodes | verbs if isinstance(name, Iri) and not is_reserved(name)}
-
-
-def _is_users(term: Constant) -> bool:
-    return isinstance(term, Iri) and not is_reserved(term)
 
 
 def _is_vocabulary(term: Constant) -> bool:

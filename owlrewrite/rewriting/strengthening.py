@@ -62,8 +62,8 @@ class Strengthening:
 
     def _clashes_of(self, case: Predicate) -> _Bodies:
         """What else an individual must be in, before putting it in this class can make a constraint apply."""
-        certain = reachable([case], lambda p: (s.head for s in self._class_clauses(p) if s.sub))
-        possible = reachable([case], lambda p: (s.head for s in self._class_clauses(p)))
+        certain = reachable([case], lambda p: self._superclasses(p, alone=True))
+        possible = reachable([case], lambda p: self._superclasses(p, alone=False))
         bodies = []
         for statement in (statement for p in sorted(possible) for statement in self._constraining.get(p, ())):
             if isinstance(statement, nf.Disjunction) and not certain.isdisjoint(statement.cases):
@@ -74,10 +74,13 @@ class Strengthening:
                 bodies.append(statement.body - certain)
         return _ALWAYS if case == BOTTOM or nf.NONE in bodies else tuple(dict.fromkeys(bodies))
 
-    def _class_clauses(self, concept: nf.UnaryAtom) -> Iterator[nf.Clause]:
-        for statement in self._constraining.get(nf.predicate_of(concept), ()):
-            if isinstance(statement, nf.Clause) and isinstance(statement.head, Predicate) and statement.head != BOTTOM:
-                yield statement
+    def _superclasses(self, concept: Predicate, *, alone: bool) -> Iterator[Predicate]:
+        """The constrained classes that the class gives its members: by itself `alone`, or else with others too."""
+        for clause in self._constraining.get(concept, ()):
+            if not isinstance(clause, nf.Clause) or (alone and not clause.sub):
+                continue
+            if isinstance(clause.head, Predicate) and clause.head != BOTTOM:
+                yield clause.head
 
 
 def _with_cases(statement: nf.Statement) -> Iterator[nf.Statement]:

@@ -4,13 +4,11 @@ import random
 
 import pytest
 
-from owlrewrite import Reasoner
-from owlrewrite.errors import InputError
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.rules import X, Y
 from owlrewrite.logic.vocabulary import RDF
-from tests.answering.test_against_oracles import LARGER_SIZES, Case, assert_floors
+from tests.answering.test_against_oracles import LARGER_SIZES, Case
 from tests.oracles import ontologies as g
 from tests.oracles.finite_models import Undecided, certain_rows
 from tests.oracles.public_api import reasoner_of
@@ -22,39 +20,48 @@ class CaseSplits(g.Generator):
     """Ontologies in which an axiom has cases, and others exclude a case or draw the same from several."""
 
     def split(self):
-        one, other, role = self.named(), self.right(1), self.role(simple=True)
-        cases = self.pick(
-            lambda: c.Or((self.named(), self.named())),
-            lambda: c.Or((self.named(), self.named(), other)),
-            lambda: c.Some(role, c.Or((self.named(), self.named()))),
-            ("counting", lambda: c.And((c.AtMost(2, role, self.left(0)), c.Some(role, self.named())))),
-            ("nominals", lambda: c.Some(role, c.OneOf(tuple(self.random.sample(g.NAMES, 2))))),
+        whole, one, other, rest = self.random.sample(g.CLASSES, 4)
+        role = self.role(simple=True)
+        union = self.pick(
+            lambda: c.Or((one, other)),
+            lambda: c.Or((one, c.Some(role, other))),
+            lambda: c.Or((one, other, self.right(1))),
+            lambda: c.Only(role, c.Or((one, other))),
+            lambda: c.Some(role, c.Or((one, other))),
+            ("counting", lambda: c.And((c.AtMost(2, role, c.THING), c.Some(role, one)))),
+            ("nominals", lambda: c.Some(role, c.And((one, c.OneOf(tuple(self.random.sample(g.NAMES, 2))))))),
         )
         test = self.pick(
-            lambda: c.Not(self.left()),
-            lambda: c.Only(role, self.left(0)),
+            lambda: c.Not(one),
+            lambda: c.Not(c.Some(role, one)),
+            lambda: c.Only(role, one),
             ("counting", lambda: c.AtMost(1, role, self.left(0))),
             ("counting", lambda: c.AtLeast(2, role, self.left(0))),
         )
-        return self.pick(
-            lambda: ax.SubClassOf(one, cases),
-            lambda: ax.SubClassOf(one, cases),
-            lambda: ax.EquivalentClasses((one, cases)),
-            lambda: ax.SubClassOf(test, one),
-            lambda: ax.EquivalentClasses((one, c.And((self.named(), test)))),
+        split = self.pick(
+            lambda: ax.SubClassOf(self.random.choice([whole, c.THING, self.left()]), union),
+            lambda: ax.SubClassOf(self.random.choice([whole, c.Some(self.role(), c.THING)]), union),
+            lambda: ax.EquivalentClasses((whole, union)),
+            lambda: ax.SubClassOf(test, other),
+            lambda: ax.EquivalentClasses((other, c.And((whole, test)))),
         )
-
-    def follow_up(self):
-        return self.pick(
-            lambda: ax.SubClassOf(self.named(), c.Not(self.named())),
-            lambda: ax.SubClassOf(self.named(), c.Not(self.left())),
-            lambda: ax.SubClassOf(c.Some(self.role(), self.left(0)), self.named()),
-            self.axiom,
-        )
+        case = self.random.choice([one, other])
+        follow_ups = [
+            ax.SubClassOf(rest, c.Not(case)),
+            ax.SubClassOf(c.Some(self.role(), c.THING), c.Not(case)),
+            ax.SubClassOf(rest, c.Only(role, c.Not(case))),
+            ax.SubClassOf(c.And((case, whole)), rest),
+            ax.SubClassOf(c.Some(role, case), rest),
+        ]
+        return [split, *self.random.sample(follow_ups, self.random.randint(1, 2))]
 
     def axioms(self):
         count = self.random.randint
-        return [*(self.split() for _ in range(count(1, 2))), *(self.follow_up() for _ in range(count(1, 4)))]
+        splits = [axiom for _ in range(count(1, 2)) for axiom in self.split()]
+        return [*splits, *(self.axiom() for _ in range(count(0, 2)))]
+
+    def data(self):
+        return [*super().data(), *((self.random.choice(g.NAMES), g.PROPERTIES[0], name) for name in g.NAMES[:2])]
 
 
 def compare_bounds(seed, features):
