@@ -48,25 +48,25 @@ class CaseSplits(g.Generator):
         case = self.random.choice([one, other])
         follow_ups = [
             ax.SubClassOf(rest, c.Not(case)),
-            ax.SubClassOf(c.Some(self.role(), c.THING), c.Not(case)),
+            ax.SubClassOf(c.Some(role, c.THING), c.Not(case)),
             ax.SubClassOf(rest, c.Only(role, c.Not(case))),
             ax.SubClassOf(c.And((case, whole)), rest),
             ax.SubClassOf(c.Some(role, case), rest),
         ]
-        return [split, *self.random.sample(follow_ups, self.random.randint(1, 2))]
+        x, y = self.random.sample(g.NAMES, 2)
+        facts = [(x, RDF.type, whole), (x, RDF.type, rest), (y, role.iri, x) if role.inverse else (x, role.iri, y)]
+        return [split, *self.random.sample(follow_ups, 2)], [fact for fact in facts if self.random.random() < 0.9]
 
-    def axioms(self):
-        count = self.random.randint
-        splits = [axiom for _ in range(count(1, 2)) for axiom in self.split()]
-        return [*splits, *(self.axiom() for _ in range(count(0, 2)))]
-
-    def data(self):
-        return [*super().data(), *((self.random.choice(g.NAMES), g.PROPERTIES[0], name) for name in g.NAMES[:2])]
+    def case(self):
+        """The axioms and the data."""
+        axioms, triples = self.split()
+        axioms += self.pick(list, lambda: self.split()[0], lambda: [self.axiom()], lambda: [self.axiom(), self.axiom()])
+        return axioms, triples + self.data()[-len(g.NAMES) - 2 :]
 
 
 def compare_bounds(seed, features):
     generator, unique_names = CaseSplits(random.Random(seed), features), seed % 3 > 0
-    axioms, triples = generator.axioms(), generator.data()
+    axioms, triples = generator.case()
     reasoner = reasoner_of(axioms, unique_names=unique_names, budget=100_000)
     queries = [([X], [(X, RDF.type, name)]) for name in g.CLASSES]
     queries += [([X, Y], [(X, g.PROPERTIES[0], Y)]), generator.query()]
@@ -101,3 +101,132 @@ def compare_case(case, reasoner, unique_names):
         "needed": upper.complete and expected != least,
     }
     return [quality for quality, holds in found.items() if holds]
+
+
+FLOORS = {
+    "": {"bounded": 180, "closed": 25, "needed": 5},
+    "cases negation chains": {"bounded": 180, "closed": 25, "needed": 3},
+    "counting": {"bounded": 140, "closed": 20, "needed": 2},
+    "counting functional": {"bounded": 130, "closed": 14, "needed": 3},
+    "nominals values": {"bounded": 120, "closed": 10, "needed": 3},
+}
+
+
+@pytest.mark.parametrize("features", FLOORS)
+def test_the_certain_answers_lie_between_the_bounds(features):
+    assert_floors(lambda seed: compare_bounds(seed, features.split()), range(40), kept=180, **FLOORS[features])
+
+
+def reasoner_in(tmp_path, axioms, **options):
+    (tmp_path / "o.ofn").write_text(f"Prefix(:=<urn:>) Ontology({axioms})")
+    return Reasoner(tmp_path / "o.ofn", **options)
+
+
+def members(rewriting, facts):
+    """The names in the rows on facts such as `a A, a p b`."""
+    parts = [[f"<urn:{name}>" for name in fact.split()] for fact in facts.split(",")]
+    triples = [(fact[0], RDF.type, fact[1]) if len(fact) == 2 else fact for fact in parts]
+    return "".join(sorted({row[0][5:-1] for row in g.run_alone(rewriting.sparql, triples)}))
+
+
+QUERY = "SELECT ?x { ?x a :Q }"
+UNION = "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :C)"
+DATA = "Declaration(DataProperty(:v))"
+MISSED = {
+    "an excluded case": (UNION, "a A, a C, b A", "a"),
+    "a complement": ("SubClassOf(ObjectComplementOf(:A) :Q) SubClassOf(:A :Q)", "a C", "a"),
+    "a universal": (
+        "SubClassOf(ObjectAllValuesFrom(:p :A) :Q) SubClassOf(ObjectSomeValuesFrom(:p owl:Thing) :Q)",
+        "a C",
+        "a",
+    ),
+    "a universal on values": (
+        f"{DATA} SubClassOf(DataAllValuesFrom(:v xsd:integer) :B) DisjointClasses(:B :C)"
+        " SubClassOf(DataSomeValuesFrom(:v DataComplementOf(xsd:integer)) :Q)",
+        "a C",
+        "a",
+    ),
+    "too many fillers": (
+        "SubClassOf(ObjectMaxCardinality(1 :p) :B) DisjointClasses(:B :C) ObjectPropertyDomain(:p :Q)",
+        "a C, b B",
+        "a",
+    ),
+    "all fillers known": (
+        "SubClassOf(:A ObjectIntersectionOf(ObjectMaxCardinality(2 :p) ObjectSomeValuesFrom(:p :B)))"
+        " DisjointClasses(:B :C) SubClassOf(:B :Q)",
+        "a A, a p b, a p c, b C",
+        "bc",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", MISSED)
+def test_the_upper_bound_has_what_only_case_analysis_gives(tmp_path, case):
+    axioms, facts, expected = MISSED[case]
+    reasoner = reasoner_in(tmp_path, axioms, unique_names=True)
+    upper = reasoner.rewrite(QUERY, bound="upper")
+    assert (members(upper, facts), upper.gaps, upper.bound) == (expected, (), "upper")
+
+
+@pytest.mark.parametrize("to", ["sparql", "sql", "dlgp"])
+@pytest.mark.parametrize("form", ["compact", "ucq"])
+def test_every_target_prints_the_upper_bound(tmp_path, to, form):
+    upper = reasoner_in(tmp_path, UNION).rewrite(QUERY, form=form, to=to, bound="upper")
+    assert upper.complete
+    assert upper.size == (2 if form == "ucq" else 3)
+
+
+def test_a_case_that_only_the_query_excludes_is_no_gap(tmp_path):
+    reasoner = reasoner_in(tmp_path, "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :Q)")
+    assert reasoner.rewrite(QUERY).complete
+    assert reasoner.rewrite(QUERY, bound="upper").text == reasoner.rewrite(QUERY).text
+
+
+def test_an_axiom_whose_cases_add_nothing_is_not_blamed(tmp_path):
+    (gap,) = (
+        reasoner_in(tmp_path, f"{UNION} SubClassOf(:D ObjectUnionOf(:E :Q)) DisjointClasses(:E :Q)").rewrite(QUERY).gaps
+    )
+    assert gap.axiom.sub == "<urn:A>"
+
+
+@pytest.mark.parametrize(
+    "axioms",
+    [
+        "FunctionalObjectProperty(:p)",
+        "SubClassOf(:A ObjectMaxCardinality(2 :p))",
+        "SubClassOf(:A ObjectOneOf(:a :b))",
+        "SubClassOf(ObjectMinCardinality(2 :p) owl:Nothing)",
+        "SubClassOf(ObjectIntersectionOf(ObjectSomeValuesFrom(:p :Q) ObjectSomeValuesFrom(:q :Q)) :Q)",
+    ],
+)
+def test_equality_and_recursion_are_gaps_of_the_upper_bound(tmp_path, axioms):
+    gaps = reasoner_in(tmp_path, axioms).rewrite(QUERY, bound="upper").gaps
+    assert {gap.reason.partition(":")[0] for gap in gaps} == {"the upper bound may miss answers"}
+
+
+def test_a_value_that_a_constraint_forces_through_a_test_is_a_gap(tmp_path):
+    axioms = f"""{DATA} SubClassOf(:A DataSomeValuesFrom(:v DataOneOf("1" "2")))
+        SubClassOf(DataHasValue(:v "1") owl:Nothing) SubClassOf(DataHasValue(:v "2") :Q)"""
+    upper = reasoner_in(tmp_path, axioms).rewrite(QUERY, bound="upper")
+    assert not upper.complete or members(upper, "a A") == "a"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?x { ?x a :A FILTER NOT EXISTS { ?x a :%s } }",
+        "SELECT * { ?x a :Q OPTIONAL { ?y a :%s } }",
+        "SELECT (COUNT(*) AS ?n) { ?x a :%s }",
+        "SELECT ?x { ?x a :%s } LIMIT 1",
+    ],
+)
+def test_a_pattern_in_which_more_answers_can_take_rows_away_must_be_complete(tmp_path, query):
+    reasoner = reasoner_in(tmp_path, UNION)
+    assert reasoner.rewrite(query % "C", bound="upper").complete
+    with pytest.raises(InputError, match="has no upper bound"):
+        reasoner.rewrite(query % "Q", bound="upper")
+
+
+def test_an_unknown_bound_is_refused(tmp_path):
+    with pytest.raises(InputError, match="unknown bound 'top'; choose from lower, upper"):
+        reasoner_in(tmp_path, UNION).rewrite(QUERY, bound="top")
