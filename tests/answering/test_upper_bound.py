@@ -4,11 +4,13 @@ import random
 
 import pytest
 
+from owlrewrite import Reasoner
+from owlrewrite.errors import InputError
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.rules import X, Y
 from owlrewrite.logic.vocabulary import RDF
-from tests.answering.test_against_oracles import LARGER_SIZES, Case
+from tests.answering.test_against_oracles import LARGER_SIZES, Case, assert_floors
 from tests.oracles import ontologies as g
 from tests.oracles.finite_models import Undecided, certain_rows
 from tests.oracles.public_api import reasoner_of

@@ -146,3 +146,13 @@ def test_the_query_can_come_from_standard_input():
     command = [sys.executable, "-m", "owlrewrite", "query", *ONTOLOGY, *DATA, "-"]
     done = subprocess.run(command, input=b"ASK { :student2 a :Student }", capture_output=True, check=True)
     assert (done.stdout, done.stderr) == (b"true\n", b"")
+
+
+def test_the_upper_bound_has_the_case_that_the_lower_bound_leaves_as_a_gap(run, tmp_path):
+    axioms = "SubClassOf(:Pet ObjectUnionOf(:Cat :Dog)) DisjointClasses(:Dog :Climber)"
+    (tmp_path / "pets.ofn").write_text(f"Prefix(:=<urn:pets:>) Ontology({axioms})")
+    arguments = ["rewrite", "-o", tmp_path / "pets.ofn", "SELECT ?x { ?x a :Cat }", "--strict"]
+    status, out, _ = run(*arguments)
+    assert (status, "Climber" in out) == (4, False)
+    status, out, err = run(*arguments, "--bound", "upper")
+    assert (status, "Climber" in out, err) == (0, True, "")
