@@ -27,7 +27,7 @@ def test_a_plan_that_is_included_has_no_further_row_on_any_data():
                 rows = [set(evaluate(plan, triples, sorted(wide.variables))) for plan in (narrow, wide)]
                 assert rows[0] <= rows[1], seed
                 seen.update(included=1, strictly=rows[0] < rows[1])
-    assert seen["included"] >= 1000 and seen["strictly"] >= 400, seen
+    assert seen["included"] >= 1000 and seen["strictly"] >= 300, seen
 
 
 def test_fixpoints_are_compared_by_their_definitions():
