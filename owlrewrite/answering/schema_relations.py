@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.logic.axioms import DifferentIndividuals, Trait
+from owlrewrite.logic.collector import collector_paused
 from owlrewrite.logic.concepts import NOTHING, THING, And, Concept, Filler, Role, Some, top
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.limits import MOST_DISJOINT_PAIRS
@@ -53,6 +54,7 @@ class SchemaRelations:
     def table(self, relation: Iri, subject: End, value: End) -> Listed:
         """The `pairs`, as triples. `ANONYMOUS` stands in them for an end that is a class expression."""
 
+        @collector_paused()
         def triples() -> Listed:
             pairs = self.pairs(relation, subject, value)
             if isinstance(subject, Term) and isinstance(value, Term):
@@ -71,7 +73,7 @@ class SchemaRelations:
 
         subs, fillers = self._classes(subject), self._classes(filler)
         key = Some, *map(_unnamed, (subject, role, filler))
-        return self.hierarchy.tables.get(key, lambda: Listed(sorted(triples())))
+        return self.hierarchy.tables.get(key, collector_paused()(lambda: Listed(sorted(triples()))))
 
     def report_if_only_stated(self, name: Iri) -> None:
         """Reports a question that we do not reason about, if there is any axiom that could bear on it."""

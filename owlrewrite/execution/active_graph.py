@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence, 
 from typing import Self, cast
 
 from owlrewrite.errors import within_depth
+from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.execution.equality import Equalities, unequal_pairs
 from owlrewrite.execution.literals import for_store
@@ -13,7 +14,7 @@ from owlrewrite.logic.cache import Cache, T
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Triple, Variable
-from owlrewrite.plan.algebra import Plan, Values, is_empty, subplans
+from owlrewrite.plan.algebra import Plan, Project, Scan, Union, Values, is_empty, subplans
 from owlrewrite.plan.inline_facts import Facts, with_facts
 from owlrewrite.stores.request import request_cache
 from owlrewrite.stores.store import Store
@@ -69,6 +70,8 @@ class ActiveGraph:
             return equalities.expanded(rows) if expand else rows
         if is_empty(plan):
             return ()
+        if self.is_table(plan):
+            return evaluate(self._whole, plan, columns, budget)
         if self.store.has_query_engine and (inlined := self.inlined(plan)) is not None:
             return self.store.solve(inlined, columns, budget)
         return self._whole.solve(plan, columns, budget)
@@ -82,6 +85,11 @@ class ActiveGraph:
         # To hash a plan is to walk it. The entry holds the plan, so that no other gets its id.
         key = id(equality), budget
         return self._kept(self._equalities, key, lambda: (equality, self._find_equalities(equality, budget, names)))[1]
+
+    def is_table(self, plan: Plan) -> bool:
+        """Does the plan list many rows, and join nothing with them? Then a store would only hand them back."""
+        is_flat = all(isinstance(part, Values | Scan | Union | Project) for part in subplans(plan))
+        return is_flat and _listed_rows(plan) > self.store.largest_values
 
     def inlined(self, plan: Plan) -> Plan | None:
         """The plan for the store alone, if it is exact and the facts that it lists are few enough."""

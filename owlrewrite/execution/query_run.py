@@ -63,6 +63,8 @@ class QueryRun:
             # More triples only make more equalities: if the merge of the graphs has none, none of them has any.
             if self._equality is not None and self._equalities_of(self._merge(self._graphs(pattern))):
                 return None
+            if (self._query.simple or self._data.store.remote) and any(map(self._default.is_table, bag.parts)):
+                return None
             if pattern.graph is None and any(could_match(part, self._default.facts) for part in bag.parts):
                 parts = [inlined for part in bag.parts if (inlined := self._default.inlined(part)) is not None]
                 if len(parts) < len(bag.parts):

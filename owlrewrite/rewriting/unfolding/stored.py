@@ -5,6 +5,7 @@ from itertools import count, groupby
 from operator import itemgetter
 from typing import Self
 
+from owlrewrite.logic.collector import collector_paused
 from owlrewrite.logic.expressions import Expression, call, different, not_literal
 from owlrewrite.logic.paths import NegatedSet, Path
 from owlrewrite.logic.rules import TOP, Predicate
@@ -90,6 +91,7 @@ def stored(predicate: Predicate, terms: Sequence[Term], options: CompileOptions)
     return _individuals(term, options)
 
 
+@collector_paused()
 def _matching(triples: Iterable[Triple], terms: Sequence[Term]) -> Values:
     columns = tuple(dict.fromkeys(term for term in terms if isinstance(term, Variable)))
     for place, term in enumerate(terms):
