@@ -1,7 +1,7 @@
 """Atoms, which are numbers for what can hold of one individual, and the rules that each of them triggers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Set
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -54,6 +54,24 @@ class Memo(dict[K, V]):
         return value
 
 
+class ByAtom(dict[int, V]):
+    """A dictionary whose keys are a set too, since an intersection of sets takes only the time of the smaller."""
+
+    def __init__(self) -> None:
+        self.atoms: set[int] = set()
+
+    def __setitem__(self, atom: int, value: V) -> None:
+        super().__setitem__(atom, value)
+        self.atoms.add(atom)
+
+    def among(self, atoms: Set[int]) -> set[int]:
+        return self.atoms & atoms
+
+    def of(self, atoms: Set[int]) -> Iterable[V]:
+        """What it has for any of these atoms, in their order."""
+        return map(self.__getitem__, sorted(self.atoms & atoms))
+
+
 class AtomTable:
     """What each atom means. Once contexts exist, only new atoms get rules, so no context goes stale."""
 
@@ -62,28 +80,29 @@ class AtomTable:
         self.budget = Budget(0, "")
         """What all work with these atoms is charged to."""
         self.implies: dict[int, list[int]] = Memo(told)
-        self.joins: dict[int, dict[int, int]] = defaultdict(dict)
+        self.joins: dict[int, ByAtom[int]] = defaultdict(ByAtom)
         """For one atom of a pair: the other, and the atom of their conjunction."""
         self.walks: dict[int, list[tuple[State, int]]] = defaultdict(list)
         """An automaton's state, and the atom that the far end of each accepted walk gets."""
-        self.existentials: dict[int, Existential] = {}
-        self.bounds: dict[int, Bound] = {}
-        self.cases: dict[int, tuple[int, ...]] = {}
-        self.witnesses: dict[int, Witness] = {}
-        self.covers: dict[int, int] = {}
+        self.existentials = ByAtom[Existential]()
+        self.bounds = ByAtom[Bound]()
+        self.cases = ByAtom[tuple[int, ...]]()
+        self.witnesses = ByAtom[Witness]()
+        self.covers = ByAtom[int]()
         """Each says that named neighbours satisfy an existential restriction, which then needs no child."""
-        self.loops: dict[int, int] = {}
+        self.loops = ByAtom[int]()
         self.loop_tests: dict[int, int] = {}
         """By role, the atom of whatever has that role to itself."""
-        self.ranges: dict[int, DataRange] = {}
+        self.ranges = ByAtom[DataRange]()
         self.range_tests: dict[int, DataRange] = {}
-        self.classes: dict[int, Iri] = {}
-        self.nominals: dict[int, str] = {}
+        self.classes = ByAtom[Iri]()
+        self.nominals = ByAtom[str]()
         self.nominal_of: dict[str, int] = {}
-        self.unsupported: dict[int, Gap] = {}
+        self.unsupported = ByAtom[Gap]()
         """Atoms whose meaning the rules give only in part. Nothing that has one is part of a model."""
         self.moves: dict[EdgeLabel, dict[int, list[int]]] = Memo(lambda label: Memo(lambda a: self._moves(a, label)))
         """What an atom gives the other end of an edge."""
+        self._future: dict[State, State] = Memo(roles.future)
         self.atoms: dict[Hashable, int] = {}
         self._numbers = count(NAMED + 1)
 
@@ -145,6 +164,7 @@ class AtomTable:
 
     def walking(self, state: State, head: int) -> int:
         """The atom of an individual that a walk has reached in this state."""
+        state = self._future[state]
         if (state, head) not in self.atoms:
             self.walks[atom := self.new((state, head))].append((state, head))
             if not state.exact:

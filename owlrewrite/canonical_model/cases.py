@@ -40,7 +40,7 @@ class Completions:
     def __init__(self, contexts: Contexts, avoided: Set[int] = frozenset(), *, most: bool = False) -> None:
         self.contexts, self.table, self.avoided, self.most = contexts, contexts.table, avoided, most
         self._options: dict[Context, Iterator[Option]] = {}
-        self._preferred: dict[tuple[int, ...], int] = Memo(lambda cases: min(cases, key=self._cost_alone))
+        self._ordered: dict[Sequence[int], Sequence[int]] = Memo(lambda cases: sorted(cases, key=self._cost))
         self._impossible: dict[Context, bool] = Memo(lambda context: is_impossible(context, contexts))
         self._final: dict[Context, Context | Failure] = {}
         self._results: dict[Context, Context | Failure] = {}
@@ -127,9 +127,10 @@ class Completions:
             return [Option(self.contexts.extended(context, {side}), needed=True) for side in sides]
         return None
 
-    def _cases(self, context: Context, choices: list[tuple[int, ...]]) -> Iterator[Option]:
+    def _cases(self, context: Context, choices: Sequence[Sequence[int]]) -> Iterator[Option]:
         """First the preferred case of every choice at once, and then each case of the choice that spoils that."""
-        preferred, culprit = list(map(self._preferred.__getitem__, choices)), 0
+        choices = list(map(self._ordered.__getitem__, choices))
+        preferred, culprit = [cases[0] for cases in choices], 0
 
         def up_to(last: int) -> Context:
             return self.contexts.extended(context, set(preferred[: last + 1]))
@@ -138,14 +139,11 @@ class Completions:
             yield Option(up_to(len(choices)))
             if self._impossible[up_to(len(choices))]:
                 culprit = bisect_left(range(len(choices)), True, key=lambda last: self._impossible[up_to(last)])
-        options = (self.contexts.extended(context, {case}) for case in choices[culprit])
-        yield from (Option(option, needed=True) for option in sorted(options, key=self._cost))
+        yield from (Option(self.contexts.extended(context, {case}), needed=True) for case in choices[culprit])
 
-    def _cost_alone(self, case: int) -> tuple[int, ...]:
-        return self._cost(self.contexts.of([case]))
-
-    def _cost(self, context: Context) -> tuple[int, ...]:
-        size = len(self.table.classes.keys() & context.atoms), len(context.links), len(context.atoms)
+    def _cost(self, case: int) -> tuple[int, ...]:
+        context = self.contexts.of([case])
+        size = len(self.table.classes.among(context.atoms)), len(context.links), len(context.atoms)
         avoided = BOTTOM in context.atoms, len(self.avoided & context.atoms)
         return *avoided, *((-part for part in size) if self.most else size)
 
@@ -169,7 +167,7 @@ class Completions:
                 return [Option(option, needed=count == 1 and n > 0) for n, option in enumerate(options)]
         if NAMED not in context.atoms and (exceeded := excess(context, (), table)):  # `Model` counts for the named
             return map(Option, merges(context, exceeded, self.contexts))
-        possible = table.unsupported.keys().isdisjoint(context.atoms) and all(
+        possible = not table.unsupported.among(context.atoms) and all(
             self._fits(context, atom, child) for atom, child in children.items()
         )
         return None if possible and (VALUE not in context.atoms or has_many(context, self.contexts, 1)) else ()
@@ -196,7 +194,7 @@ class Completions:
 
 def open_cases(context: Context, table: AtomTable) -> Iterator[tuple[int, ...]]:
     """The choices that the context has, and none of whose cases it has."""
-    choices = map(table.cases.__getitem__, sorted(table.cases.keys() & context.atoms))
+    choices = table.cases.of(context.atoms)
     return (cases for cases in choices if context.atoms.isdisjoint(cases))
 
 
@@ -241,7 +239,7 @@ def has_many(context: Context, contexts: Contexts, count: int = PLENTY_OF_VALUES
 
 def bounds_of(context: Context, table: AtomTable) -> list[Bound]:
     """The upper bounds among the context's atoms."""
-    return [table.bounds[atom] for atom in sorted(table.bounds.keys() & context.atoms)]
+    return list(table.bounds.of(context.atoms))
 
 
 def _counts(bound: Bound, label: EdgeLabel, neighbour: Context) -> bool:

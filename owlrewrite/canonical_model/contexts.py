@@ -103,7 +103,7 @@ class Contexts:
         return self._interned.setdefault(message, message)
 
     def ranges(self, context: Context) -> list[DataRange]:
-        return [self.table.ranges[atom] for atom in sorted(context.atoms & self.table.ranges.keys())]
+        return [*self.table.ranges.of(context.atoms)]
 
     def _found(self, fillers: Atoms, message: Atoms, smaller: Context | None = None) -> Context:
         """The context of these atoms. A new one starts from a `smaller` one, all of whose atoms follow from them."""
@@ -168,16 +168,16 @@ class Contexts:
             atoms |= new
             added += new
             derived = set().union(*map(table.implies.__getitem__, new))
-            for partners in map(table.joins.__getitem__, table.joins.keys() & new):
-                derived.update(map(partners.__getitem__, partners.keys() & atoms))
-            for nominal in table.nominals.keys() & new:
+            for partners in filter(None, map(table.joins.get, new)):
+                derived.update(map(partners.__getitem__, partners.atoms & atoms))
+            for nominal in table.nominals.among(new):
                 derived |= self.known.get(table.nominals[nominal], _NONE)
             new = derived - atoms
         context.atoms = frozenset(atoms)
         context.messages = {label: self._longer(message, added, label) for label, message in context.messages.items()}
         if VALUE in atoms:
             context.pending.update(self._of_value(context))
-        elif nominals := table.nominals.keys() & atoms:
+        elif nominals := table.nominals.among(atoms):
             context.constant = table.nominals[min(nominals)]
 
     def _of_value(self, context: Context) -> Iterator[int]:
@@ -191,8 +191,8 @@ class Contexts:
 
     def _add_children(self, context: Context) -> bool:
         """`A ⊑ ∃r.B` and `A(x)` give x a child that is a B. Each rule says whether it changed anything."""
-        new = (self.table.existentials.keys() & context.atoms) - context.links.keys()
-        for covered in map(self.table.covers.__getitem__, self.table.covers.keys() & context.atoms):
+        new = (self.table.existentials.among(context.atoms)) - context.links.keys()
+        for covered in self.table.covers.of(context.atoms):
             new.discard(covered)
             context.links.pop(covered, None)
         for atom in new:
@@ -215,7 +215,7 @@ class Contexts:
     def _tell(self, context: Context) -> bool:
         """A child that is told more is of another kind. This comes last, so that few kinds are made on the way."""
         changed = False
-        for witness in map(self.table.witnesses.__getitem__, self.table.witnesses.keys() & context.atoms):
+        for witness in self.table.witnesses.of(context.atoms):
             if witness.existential in context.links:
                 changed |= self._strengthen(context, witness.existential, witness.label, witness.atoms)
         for atom, (label, child, fillers) in context.links.items():
@@ -237,7 +237,7 @@ class Contexts:
     def _loop(self, context: Context) -> bool:
         """`A ⊑ ∃r.Self` and `A(x)` give `r(x, x)`, so x tells itself what it tells its neighbours."""
         table, before = self.table, context.loop
-        if roles := [table.loops[atom] for atom in table.loops.keys() & context.atoms]:
+        if roles := list(table.loops.of(context.atoms)):
             self._add_loop(context, table.roles.label(frozenset(roles)))
         if context.loop:
             context.pending |= self.message(context, context.loop)
@@ -277,7 +277,7 @@ class Contexts:
 
     def _demands(self, context: Context) -> Iterator[Demand]:
         table = self.table
-        for count, role, test in map(table.bounds.__getitem__, sorted(table.bounds.keys() & context.atoms)):
+        for count, role, test in table.bounds.of(context.atoms):
             if count == 1:
                 for label, child, fillers in context.links.values():
                     if role in label.roles and test in child.atoms:
@@ -286,11 +286,11 @@ class Contexts:
                     yield Demand(role, test, context.loop, context.atoms, is_self=True)
         for label, child, fillers in context.links.values() if table.nominals else ():
             if child.constant:
-                yield from (Demand(None, n, label, fillers) for n in sorted(table.nominals.keys() & child.atoms))
+                yield from (Demand(None, n, label, fillers) for n in sorted(table.nominals.among(child.atoms)))
 
     def _is_too_many(self, context: Context, label: EdgeLabel, child: Context, count: int) -> bool:
         """`≥n r.B` is a contradiction if there cannot be n such children."""
-        bounds = map(self.table.bounds.__getitem__, self.table.bounds.keys() & context.atoms)
+        bounds = self.table.bounds.of(context.atoms)
         return (
             child.constant is not None
             or any(most < count and role in label.roles and test in child.atoms for most, role, test in bounds)

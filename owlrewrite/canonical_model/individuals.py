@@ -84,7 +84,7 @@ class Individuals:
     def has_sound_values(self) -> bool:
         """Is every literal known to be allowed, and is nothing but a literal said to be in a data range?"""
         types = {context for name, context in self.types.items() if name[0] != '"'}
-        mistaken = any(not self.table.ranges.keys().isdisjoint(context.atoms) for context in types)
+        mistaken = any(self.table.ranges.among(context.atoms) for context in types)
         return not (self.bad_values or self.unchecked_values or mistaken)
 
     def find(self, name: str) -> str:
@@ -231,7 +231,7 @@ class Individuals:
         self._touch(name)
         for neighbour, label in self.edges[name].items():
             self.add(name, self.contexts.message(self.types[neighbour], label.inverse))
-            covered = (table.covers[atom] for atom in table.covers.keys() & self.types[neighbour].atoms)
+            covered = (table.covers[atom] for atom in table.covers.among(self.types[neighbour].atoms))
             self.add(name, before.intersection(table.existentials[atom].filler for atom in covered))
             if any(bound.role in label.inverse.roles for bound in self.ties[self.types[neighbour]].bounds):
                 self.changed[neighbour] = None
@@ -325,7 +325,7 @@ class Individuals:
         return best
 
     def _find_ties(self, context: Context) -> _Ties:
-        names = [self.table.nominals[atom] for atom in sorted(self.table.nominals.keys() & context.atoms)]
+        names = [self.table.nominals[atom] for atom in sorted(self.table.nominals.among(context.atoms))]
         bounds, constants = (
             bounds_of(context, self.table),
             [link for link in context.links.values() if link.child.constant],
@@ -336,9 +336,7 @@ class Individuals:
         """Can it matter to a neighbour that a type has grown?"""
         new, table = after.atoms - before.atoms, self.table
         counted = any(bound.filler in new for bound in table.bounds.values())
-        return (
-            counted or before.demands != after.demands or bool(table.walks.keys() & new or table.nominals.keys() & new)
-        )
+        return counted or before.demands != after.demands or bool(table.walks.keys() & new or table.nominals.among(new))
 
     def _same_value(self, one: str, other: str) -> bool | None:
         return datatypes.same_value(_literal(one), _literal(other))

@@ -6,7 +6,7 @@ A role is a number, and `role ^ 1` is its inverse.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -53,6 +53,7 @@ class RoleBox:
         self._below: dict[int, list[int]] = defaultdict(list)
         self._labels: dict[frozenset[int], EdgeLabel] = {}
         self._states: dict[frozenset[Stack], State] = {}
+        self._futures: dict[Hashable, State] = {}
         self._productions: dict[int, tuple[list[Stack], list[Stack]]] = {}
 
     def number(self, role: Role) -> int:
@@ -107,6 +108,11 @@ class RoleBox:
             stacks = frozenset().union(*(state.waiting[role] for role in label.roles if role in state.waiting))
             state.moves[label] = self._state(stacks) if stacks else None
         return state.moves[label]
+
+    def future(self, state: State) -> State:
+        """One state for all that go on in the same way, however a walk came to them."""
+        key = state.exact, frozenset((role, frozenset(stacks)) for role, stacks in state.waiting.items())
+        return self._futures.setdefault(key, state)
 
     def _state(self, stacks: frozenset[Stack]) -> State:
         if stacks not in self._states:

@@ -166,7 +166,7 @@ class Taxonomy:
         if self.table.nominals:
             free, child = self._nominal_free, self.completions.child
             below = reachable([completed], lambda c: () if c in free else map(child, c.links.values()))
-            if any(not self.table.nominals.keys().isdisjoint(each.atoms) for each in below - free):
+            if any(self.table.nominals.among(each.atoms) for each in below - free):
                 return Failure.UNKNOWN
             free |= below
         return completed

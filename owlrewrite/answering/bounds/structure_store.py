@@ -71,7 +71,7 @@ class StructureStore(Store):
         return self._stored.match(subjects, predicate, objects)
 
     def _find_classes(self, context: Context) -> list[str]:
-        classes = map(self._table.classes.__getitem__, self._table.classes.keys() & context.atoms)
+        classes = self._table.classes.of(context.atoms)
         return [name for name in classes if Predicate(name, 1) in self._read]
 
     @cached_property
