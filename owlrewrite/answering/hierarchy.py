@@ -50,15 +50,18 @@ class Hierarchy:
             found = dict(zip(subs, taxonomy.restrictions(subs, role, classes), strict=True))
         return self._decided(found, supers)
 
-    def super_roles(self, roles: Collection[Role]) -> Mapping[Role, Collection[Role]]:
-        """For each role, those of the roles and of their inverses that are above it."""
-        supers = [*roles, *(role.inverted() for role in roles if not role.data)]
+    def super_roles(self, subs: Collection[Role], supers: Collection[Role]) -> set[tuple[Role, Role]]:
+        """The pairs of a sub and a super, of which the first is below the second."""
         taxonomy = Taxonomy(self._knowledge.terminology())
-        with taxonomy.terminology.working(self._budget(roles)):
-            found = dict(zip(roles, taxonomy.super_roles(roles, supers), strict=True))
-        self._report_rules(Some(role, top(role)) for role in roles)
+        with taxonomy.terminology.working(self._budget(subs)):
+            found = dict(zip(subs, taxonomy.super_roles(subs, supers), strict=True))
+        self._report_rules(Some(role, top(role)) for role in supers)
         known = {role: above.known for role, above in found.items()}
-        return known if all(above.decided for above in found.values()) else self._classifier.super_roles(roles, known)
+        if undecided := [role for role, above in found.items() if not above.decided]:
+            named = (role.inverted() if role.inverse else role for role in supers)
+            decided = self._classifier.super_roles(dict.fromkeys([*undecided, *named]), known)
+            known.update((role, decided[role].intersection(supers)) for role in undecided)
+        return {(sub, sup) for sub in subs for sup in known[sub]}
 
     def _decided(self, found: Mapping[Concept, Placement[Concept]], supers: Collection[Concept]) -> Above:
         self._report_rules(supers)

@@ -135,15 +135,18 @@ class SchemaRelations:
             least = [(subject, b.iri) for b in seconds if _EMPTY.get(subject) is b.data]
             greatest = [(a.iri, value) for a in firsts if _UNIVERSAL.get(value) is a.data]
             return [(a, b) for a, b in (*least, *greatest) if isinstance(a, Iri) and isinstance(b, Iri)]
-        above = self.hierarchy.super_roles(list(dict.fromkeys([*firsts, *seconds])))
-        below = {(sub, sup) for sub in above for sup in above[sub]}
-        if relation == RDFS.subPropertyOf:
-            found = [pair for pair in product(firsts, seconds) if pair in below]
-        elif relation == OWL.equivalentProperty:
-            found = [(a, b) for a, b in product(firsts, seconds) if {(a, b), (b, a)} <= below]
-        else:
-            found = [(a, b) for a, b in product(firsts, seconds) if {(a, b.inverted()), (b, a.inverted())} <= below]
-        return [(a.iri, b.iri) for a, b in found]
+
+        def below(subs: list[Role], supers: list[Role]) -> set[tuple[Role, Role]]:
+            if relation == OWL.inverseOf:
+                inverses = [role.inverted() for role in supers if not role.data]
+                return {(a, b.inverted()) for a, b in self.hierarchy.super_roles(subs, inverses)}
+            return self.hierarchy.super_roles(subs, supers)
+
+        found = below(firsts, seconds)
+        if relation != RDFS.subPropertyOf:
+            back = found if firsts == seconds else below(sorted({b for _, b in found}), firsts)
+            found = {(a, b) for a, b in found if (b, a) in back}
+        return [(a.iri, b.iri) for a, b in sorted(found)]
 
 
 def as_term(end: End | Filler) -> Term:

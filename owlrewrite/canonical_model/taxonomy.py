@@ -95,18 +95,25 @@ class Taxonomy:
         """The supers above each role: `r ⊑ s` if an r-filler in a class of its own is an s-filler too."""
         roles, marker = self.table.roles, self._atom(_MARKER)
         numbers, marked = {roles.number(role): role for role in supers}, Tree(frozenset([marker]))
-        chained = numbers.keys() & roles.composite
-        trees = {numbers[n]: Tree(branches=frozenset([Subtree(frozenset([n]), marked)])) for n in chained}
+        trees = {
+            n: Tree(branches=frozenset([Subtree(frozenset([n]), marked)])) for n in numbers.keys() & roles.composite
+        }
+        steps = {n: roles.steps(n) for n in trees}
 
         def test(child: Callable[[Link], Context]) -> _Test[Role]:
-            by_chains = self._matching(trees, child)
+            by_chains: dict[int, _Test[int]] = Memo(lambda n: self._matching({n: trees[n]}, child))
 
             def above(context: Context) -> set[Role]:
                 links = [link for link in context.links.values() if marker in link.fillers]
                 self._exact &= all(has_many(child(link), self.contexts) for link in links)
-                labels = [link.label for link in links] + [context.loop] * (marker in context.atoms)
-                found = {numbers[n] for label in labels if label for n in numbers.keys() & label.roles}
-                return found | by_chains(context)
+                labels = [link.label for link in links] + ([context.loop] if marker in context.atoms else [])
+                found = {n for label in labels if label for n in numbers.keys() & label.roles}
+                others = _roles_below(context, child, links)
+                marked_roles = (
+                    {r for link in links for r in link.label.roles} if marker not in context.atoms else others
+                )
+                chained = (n for n in trees.keys() - found if steps[n] & others and steps[n] & marked_roles)
+                return {numbers[n] for n in found.union(*(by_chains[n](context) for n in chained))}
 
             return above
 
@@ -190,6 +197,15 @@ class _Effects:
                 if current in table.classes and not (current in self._read or table.is_read(current)):
                     pending += [(current, True), *((above, False) for above in table.implies[current])]
         return effects[atom]
+
+
+def _roles_below(root: Context, child: Callable[[Link], Context], but: Collection[Link]) -> set[int]:
+    """The roles of all steps in a tree, `but` those down these links. A walk of several steps has one of them."""
+    below = reachable(map(child, root.links.values()), lambda context: map(child, context.links.values()))
+    links = [link for context in below for link in context.links.values()]
+    down = [link.label for link in (*links, *(link for link in root.links.values() if link not in but))]
+    up = [link.label.inverse for link in (*links, *root.links.values())]
+    return set().union(*(label.roles for label in (*down, *up, *(c.loop for c in (root, *below))) if label))
 
 
 def _horn_child(link: Link) -> Context:
