@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from copy import copy
 from itertools import count
-from sys import intern
 from typing import Any, NamedTuple
 
 from owlrewrite.canonical_model.atoms import ANYTHING, BOTTOM, LITERAL, NAMED, VALUE, Bound, Memo
@@ -57,6 +56,8 @@ class Individuals:
         self.is_guessing = False
         self.changed: dict[str, None] = {}
         self.may_merge = True
+        self._spellings: dict[str, str] = {}
+        """One string for each name, however often it was read."""
         self._inbox: dict[str, set[int]] = {}
         self._touched: set[str] = set()
         self._new_edges: list[tuple[str, str]] = []
@@ -139,9 +140,9 @@ class Individuals:
 
     def link_all(self, pairs: Iterable[Sequence[str]], label: EdgeLabel) -> None:
         """Like `link` for the stored edges of one property, before anything is propagated."""
-        edges, inverse = self.edges, label.inverse
+        edges, inverse, once = self.edges, label.inverse, self._spellings.setdefault
         for source, target in pairs:
-            source, target = self.node(intern(source)), self.node(intern(target))
+            source, target = self.node(once(source, source)), self.node(once(target, target))
             if source == target or target in edges[source] or label.clashes:
                 self.link(source, label, target)
             else:
