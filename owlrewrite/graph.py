@@ -13,13 +13,14 @@ from rdflib.plugins.stores.memory import SimpleMemory
 from owlrewrite.answering.data_axioms import CurrentSession
 from owlrewrite.answering.names import warn_of_unknown_names
 from owlrewrite.answering.rewriter import Rewriter
+from owlrewrite.answering.session import Outcome
 from owlrewrite.answering.triples import describe, entailed
 from owlrewrite.errors import InputError, OwlRewriteWarning
 from owlrewrite.logic.terms import Constant, Variable, read_term
 from owlrewrite.results import ReasonedResult
 from owlrewrite.serializers import ExactGraph
 from owlrewrite.stores.rdflib_terms import RdflibTerms
-from owlrewrite.stores.store import Answer, Store
+from owlrewrite.stores.store import Store
 from owlrewrite.syntax.sparql.splice import with_values
 from owlrewrite.syntax.sparql.tree import Query
 
@@ -62,11 +63,11 @@ class ReasoningGraph(ExactGraph):
         query = self._parsed(query_object, initNs, base, given)
         bound = with_values(query, given)
 
-        def answer() -> Answer:
+        def outcome() -> Outcome:
             warn_of_unknown_names(query, session.knowledge, session.execution)
-            return describe(session, bound) if query.form == "DESCRIBE" else session.answer(bound)
+            return Outcome(describe(session, bound), None) if query.form == "DESCRIBE" else session.outcome(bound)
 
-        return ReasonedResult(bound, *session.request(answer), terms)
+        return ReasonedResult(bound, *session.request(outcome), terms)
 
     def check(self) -> Consistency:
         """Whether the data and the ontology can both be true, and if not, which axioms and facts clash."""

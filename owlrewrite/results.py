@@ -1,11 +1,14 @@
 """rdflib's result, with the verdict on completeness."""
 
 from collections.abc import Iterator, Mapping, MutableSequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import rdflib
 from rdflib.query import Result, ResultRow
 
+from owlrewrite.answering.possible_rows import nothing_like, size
+from owlrewrite.answering.session import Outcome
 from owlrewrite.logic.gaps import Gap
 from owlrewrite.serializers import ExactGraph, row_format
 from owlrewrite.stores.rdflib_terms import RdflibTerms
@@ -13,15 +16,26 @@ from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql.tree import Query
 
 
+class Wording(NamedTuple):
+    """What the user calls the ways to learn more."""
+
+    possible: str = "result.possible"
+    gaps: str = "result.gaps"
+    budget: str = "budget="
+
+
 class ReasonedResult(Result):
-    """Every row is right. If the result is not `complete`, its `gaps` say why rows may be missing.
+    """Every row is right. If the result is not `complete`, more rows are `possible`, and its `gaps` say why.
 
     Rows become rdflib terms only when they are read.
     """
 
-    def __init__(self, query: Query, answer: Answer, gaps: tuple[Gap, ...], terms: RdflibTerms) -> None:
+    def __init__(self, query: Query, outcome: Outcome, gaps: tuple[Gap, ...], terms: RdflibTerms) -> None:
         super().__init__(query.form)
+        answer, self._query = outcome.answer, query
         self.gaps, self.answer, self._terms = gaps, answer, terms
+        self.undecided = outcome.possible if gaps else nothing_like(answer)
+        """The possible rows as the engines spell them. It is no part of the public API."""
         self.askAnswer = answer.boolean
         if query.form == "SELECT":
             self.vars = [rdflib.Variable(column.name) for column in answer.columns]
@@ -34,6 +48,49 @@ class ReasonedResult(Result):
     @property
     def complete(self) -> bool:
         return not self.gaps
+
+    @cached_property
+    def possible(self) -> list[Any] | None:
+        """The rows that may follow but were left undecided, or `None` if no bound is known.
+
+        They are like those that iteration gives: triples for CONSTRUCT, and `True` for an ASK that may hold.
+        """
+        if self.undecided is None:
+            return None
+        if self.type == "ASK":
+            return [True] if self.undecided.boolean else []
+        if self.undecided.triples is not None:
+            return list(self._terms.rows(self.undecided.triples))
+        return list(self._rows(self.undecided))
+
+    @property
+    def summary(self) -> str:
+        """One line on what the gaps mean for this result, and on what to do."""
+        return self.summarised(Wording())
+
+    def summarised(self, wording: Wording) -> str:
+        """The `summary` in other terms than Python's."""
+        if self.complete:
+            return "the result is complete"
+        advice = [f"{wording.gaps} says why"]
+        if self.undecided is not None and self.type != "ASK":
+            advice.insert(0, f"{wording.possible} lists {'it' if size(self.undecided) == 1 else 'them'}")
+        if any("`budget`" in gap.reason for gap in self.gaps):
+            advice.append(f"a larger {wording.budget} may decide more")
+        elif self.undecided is None and len(self.gaps) == 1 and self.gaps[0].axiom is None:
+            advice = [self.gaps[0].reason]
+        return f"{self._meaning()}: {', '.join(advice)}"
+
+    def _meaning(self) -> str:
+        noun = "row" if self.type == "SELECT" else "triple"
+        if self.undecided is None and not all(pattern.positive for pattern in self._query.patterns):
+            return "matches may be missing, and under negation, OPTIONAL, an aggregate or a limit that can change rows"
+        if self.type == "ASK":
+            return "the answer may yet be true"
+        if self.undecided is None:
+            return f"more {noun}s may follow, and no bound on them is known"
+        count = size(self.undecided)
+        return f"1 more {noun} may follow" if count == 1 else f"up to {count:,} more {noun}s may follow"
 
     @property
     def bindings(self) -> MutableSequence[Mapping[rdflib.Variable, rdflib.term.Identifier]]:
@@ -59,9 +116,12 @@ class ReasonedResult(Result):
             return (
                 iter([ResultRow(b, self.vars) for b in self.bindings]) if self.vars is not None else super().__iter__()
             )
-        labels = {column.name: index for index, column in enumerate(self.answer.columns)}
+        return self._rows(self.answer)
+
+    def _rows(self, answer: Answer) -> Iterator[ResultRow]:
+        labels = {column.name: index for index, column in enumerate(answer.columns)}
         row_type = type("ResultRow", (_Row,), {"labels": labels})
-        return (tuple.__new__(row_type, row) for row in self._terms.rows(self.answer.rows))
+        return (tuple.__new__(row_type, row) for row in self._terms.rows(answer.rows))
 
     @property
     def _unread(self) -> bool:

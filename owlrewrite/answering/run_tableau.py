@@ -32,7 +32,7 @@ _BYSTANDER = Iri("urn:owlrewrite:bystander")
 def verified(abox: Abox, compiled: CompiledQuery) -> CompiledQuery:
     """The plan with the further answers that the tableau finds. If it reports no gap, there are no more."""
     query = compiled.derivation.query
-    annotations = [atom for atom in query.atoms if _is_annotation(atom, abox.knowledge)]
+    annotations = [atom for atom in query.atoms if is_annotation(atom, abox.knowledge)]
     if len(annotations) == len(query.atoms):  # no equality that is in doubt has a bearing on annotations
         replace(abox.planner, doubts=()).compile(query)
         return compiled
@@ -49,7 +49,7 @@ def verified(abox: Abox, compiled: CompiledQuery) -> CompiledQuery:
     return compiled.with_rows(abox.solve(whole, query.answer))
 
 
-def _is_annotation(atom: Atom, knowledge: KnowledgeBase) -> bool:
+def is_annotation(atom: Atom, knowledge: KnowledgeBase) -> bool:
     """Is it an annotation or a declaration, which is stored or not, whatever the axioms say?"""
     annotates = atom.predicate.name in ANNOTATIONS or atom.predicate.name in knowledge.compile_options.annotations
     plain = annotates and atom.predicate.arity == 2 and not any(knowledge.theory.writers(atom.predicate))
@@ -61,12 +61,10 @@ def verified_rows(abox: Abox, queries: Sequence[MediatedQuery], known: Callable[
     from owlrewrite.verification import verify
 
     knowledge, budget = abox.knowledge, Budget(abox.knowledge.options.budget, "case analysis")
-    if not all(map(_is_verifiable, queries)):
+    if not all(map(is_verifiable, queries)):
         report(Gap("case analysis takes class and property atoms only"))
         return set()
-    names: dict[Predicate, Predicate] = {}
-    spelled = [_spelled(query, names) for query in queries]
-    axioms = [*knowledge.tableau_axioms, *(_definition(name, helper) for helper, name in names.items())]
+    spelled, axioms = spelled_out(knowledge, queries)
     goals = {atom.predicate for query in queries for atom in query.atoms}
     classes = named_among(knowledge.names | abox.execution.vocabulary(), 1) if TYPE in goals else []
     statements = [statement for query in queries for statement in query.statements]
@@ -93,29 +91,44 @@ def verified_rows(abox: Abox, queries: Sequence[MediatedQuery], known: Callable[
 def relevant_facts(
     abox: Abox, goals: Iterable[Predicate], statements: Sequence[Statement] = (), *, everyone: bool = False
 ) -> list[Triple] | None:
-    """The stored facts that can lead to the goals or to a contradiction; or `None`, with a gap, if they are too many.
+    """The stored facts that can lead to the goals or to a contradiction; or `None`, with a gap, if too many do."""
+    if (facts := RelevantFacts(abox, goals, statements, everyone=everyone).read()) is None:
+        report(_too_many_facts(abox.knowledge))
+    return facts
+
+
+class RelevantFacts:
+    """The stored facts that can lead to the goals or to a contradiction.
 
     All other individuals are alike, so one bystander stands for them, if there is any; unless `everyone` is wanted, or
     an axiom can tell how many there are.
     """
-    knowledge, store = abox.knowledge, abox.execution.store
-    module = extract_module(knowledge.theory.extended(statements), [*goals, *CONSTRAINED], anywhere=True)
-    present = abox.present({*module.storable, SAME, DIFFERENT} - {TOP})
-    everyone = everyone or _counts_bystanders(module)
-    most = knowledge.options.budget // TABLEAU_STEPS_PER_FACT
-    sizes = [store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in present]
-    if sum(filter(None, sizes)) <= 2 * most and not (everyone and (store.size(RDF.type) or 0) > 4 * most):
-        facts, names = list(islice(abox.facts(present), most + 1)), {str(_BYSTANDER)}
+
+    def __init__(
+        self, abox: Abox, goals: Iterable[Predicate], statements: Sequence[Statement], *, everyone: bool = False
+    ) -> None:
+        module = extract_module(abox.knowledge.theory.extended(statements), [*goals, *CONSTRAINED], anywhere=True)
+        self._abox = abox
+        self.predicates = abox.present({*module.storable, SAME, DIFFERENT} - {TOP})
+        self.has_everyone = everyone or _counts_bystanders(module)
+        self.most = abox.knowledge.options.budget // TABLEAU_STEPS_PER_FACT
+        """How many the tableau takes at once."""
+
+    def read(self) -> list[Triple] | None:
+        """The facts, or `None` if they are too many."""
+        abox, most = self._abox, self.most
+        knowledge, store = abox.knowledge, abox.execution.store
+        sizes = [store.size(RDF.type, p.name) if p.arity == 1 else store.size(p.name) for p in self.predicates]
+        if sum(filter(None, sizes)) > 2 * most or (self.has_everyone and (store.size(RDF.type) or 0) > 4 * most):
+            return None
+        facts, names = list(islice(abox.facts(self.predicates), most + 1)), {str(_BYSTANDER)}
         individuals = stored(TOP, [X], knowledge.compile_options)
-        if everyone:
+        if self.has_everyone:
             rows = abox.execution.solve(individuals, [X])
             names = {*(name for (name,) in rows), *knowledge.unclassified}.difference(s for s, _, _ in facts)
         elif not (facts or knowledge.unclassified or abox.execution.solve(individuals, [])):
             names = set()
-        if len(facts) + len(names) <= most:
-            return [*facts, *((name, RDF.type, OWL.Thing) for name in names)]
-    report(_too_many_facts(knowledge))
-    return None
+        return [*facts, *((name, RDF.type, OWL.Thing) for name in names)] if len(facts) + len(names) <= most else None
 
 
 def _too_many_facts(knowledge: KnowledgeBase) -> Gap:
@@ -144,7 +157,8 @@ def _names_individuals(statement: Statement) -> bool:
     return isinstance(statement, Disjunction) and statement.options == (frozenset([SAME]),)
 
 
-def _is_verifiable(query: MediatedQuery) -> bool:
+def is_verifiable(query: MediatedQuery) -> bool:
+    """Is it made of class and property atoms?"""
     classes = [atom.terms[1] for atom in query.atoms if atom.predicate == TYPE]
     individuals = {term for atom in query.atoms for term in (atom.terms[:1] if atom.predicate == TYPE else atom.terms)}
     plain = (
@@ -170,6 +184,15 @@ def _instances(queries: Sequence[ConjunctiveQuery], classes: Sequence[Predicate]
             )
             for query in queries
         ]
+
+
+def spelled_out(
+    knowledge: KnowledgeBase, queries: Iterable[MediatedQuery]
+) -> tuple[list[ConjunctiveQuery], list[Axiom]]:
+    """The queries and the axioms as the tableau takes them."""
+    names: dict[Predicate, Predicate] = {}
+    spelled = [_spelled(query, names) for query in queries]
+    return spelled, [*knowledge.tableau_axioms, *(_definition(name, helper) for helper, name in names.items())]
 
 
 def _spelled(query: MediatedQuery, names: dict[Predicate, Predicate]) -> ConjunctiveQuery:

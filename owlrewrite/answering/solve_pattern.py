@@ -1,15 +1,19 @@
-"""The route of a pattern on data: a brief rewriting, the canonical model, and last the chase and the tableau."""
+"""The route of a pattern on data: a brief rewriting, the canonical model, and the tableau on what that leaves open.
 
-from collections.abc import Callable
+Where the canonical model gives no upper bound, the full rewriting follows, with the chase and the tableau.
+"""
+
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.find_equalities import report_puns
-from owlrewrite.answering.planner import CompiledPattern, CompiledQuery
+from owlrewrite.answering.planner import EQUALITY, CompiledPattern, CompiledQuery
 from owlrewrite.answering.run_chase import chased
 from owlrewrite.answering.run_tableau import verified
 from owlrewrite.answering.translate_pattern import is_about_schema, translate_pattern
 from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, report
+from owlrewrite.plan.algebra import Bag
 from owlrewrite.syntax.sparql.tree import Pattern
 
 
@@ -21,26 +25,61 @@ class Aboxes(NamedTuple):
     thorough: Callable[[], Abox]
 
 
-def in_default_graph(pattern: Pattern, aboxes: Aboxes) -> tuple[CompiledPattern, Abox]:
-    """The pattern's plans, and the equalities to solve them under."""
+class PatternBounds(NamedTuple):
+    """A pattern's plans, and the data under the equalities that they need."""
+
+    lower: CompiledPattern
+    abox: Abox
+    upper: Bag | None
+    """It has every solution at least as often as it counts, whatever the pattern's gaps hide."""
+
+
+class _QueryBounds(NamedTuple):
+    """The plans of a conjunctive query. The `upper` one has all that the `undecided` gaps hide, but no other gap's."""
+
+    lower: CompiledQuery
+    upper: CompiledQuery
+    abox: Abox
+    undecided: tuple[Gap, ...] = ()
+
+
+def in_default_graph(pattern: Pattern, aboxes: Aboxes) -> PatternBounds:
+    """The bounds of a pattern. If it reports no gap, they are the same."""
     plain = aboxes.plain
-    translated = translate_pattern(pattern, plain.knowledge, plain.present, plain.schema)
-    used = abox = plain if all(map(is_about_schema, translated.certain.atoms)) else aboxes.brief()
-    parts = []
-    for part in abox.planner.compile_parts(translated):
-        with collecting_gaps() as gaps:
-            compiled = _rewritten(abox, part.use())
-            if gaps:
-                compiled, used = _beyond_rewriting(compiled, gaps.take(), used, aboxes)
-        parts.append(compiled)
-    return abox.planner.assemble(translated, parts), used
+    with collecting_gaps() as gaps:
+        translated = translate_pattern(pattern, plain.knowledge, plain.present, plain.schema)
+        used = abox = plain if all(map(is_about_schema, translated.certain.atoms)) else aboxes.brief()
+        parts = []
+        for part in abox.planner.compile_parts(translated):
+            parts.append(_bounded(part, abox, used, aboxes))
+            used = parts[-1].abox
+        compiled = abox.planner.assemble(translated, [part.lower for part in parts])
+        if gaps:
+            upper = None
+        elif any(part.undecided for part in parts):
+            upper = abox.planner.assemble(translated, [part.upper for part in parts]).bag
+        else:
+            upper = compiled.bag
+    report(*(gap for part in parts for gap in part.undecided))
+    return PatternBounds(compiled, used, upper)
 
 
-def in_named_graphs(pattern: Pattern, abox: Abox) -> CompiledPattern:
-    """The pattern's plans, for any graph."""
-    planner = Abox(abox.knowledge, abox.execution, doubts=abox.doubts).planner
-    translated = translate_pattern(pattern, abox.knowledge, abox.present)
-    return planner.assemble(translated, list(map(_without_data, planner.compile_parts(translated))))
+def in_any_graph(pattern: Pattern, abox: Abox) -> CompiledPattern | None:
+    """Plans that are complete in every graph; or `None`, if each graph needs a route of its own."""
+    planner = Abox(abox.knowledge, abox.execution, doubts=abox.doubts, budget=abox.budget).planner
+    with collecting_gaps() as gaps:
+        translated = translate_pattern(pattern, abox.knowledge, abox.present)
+        parts = [part.use() for part in planner.compile_parts(translated)]
+        chases = any(part.derivation.chases for part in (*parts, planner.compile(EQUALITY)))
+        return None if gaps.take() or chases else planner.assemble(translated, parts)
+
+
+def _bounded(part: Qualified[CompiledQuery], abox: Abox, used: Abox, aboxes: Aboxes) -> _QueryBounds:
+    """The bounds of a part that was compiled for `abox`. Earlier parts have `used` that one, or a better."""
+    with collecting_gaps() as gaps:
+        brief = _rewritten(abox, part.use())
+        blamed = gaps.take()
+    return _beyond_rewriting(brief, blamed, used, aboxes) if blamed else _QueryBounds(brief, brief, used)
 
 
 def _rewritten(abox: Abox, compiled: CompiledQuery) -> CompiledQuery:
@@ -50,15 +89,24 @@ def _rewritten(abox: Abox, compiled: CompiledQuery) -> CompiledQuery:
     return compiled
 
 
-def _beyond_rewriting(
-    brief: CompiledQuery, blamed: tuple[Gap, ...], abox: Abox, aboxes: Aboxes
-) -> tuple[CompiledQuery, Abox]:
+def _beyond_rewriting(brief: CompiledQuery, blamed: tuple[Gap, ...], abox: Abox, aboxes: Aboxes) -> _QueryBounds:
+    from owlrewrite.answering.candidates.decide import decided, realised  # a Horn query never needs these
+
     query = brief.derivation.query
-    with collecting_gaps() as unbounded:
+    with collecting_gaps() as gaps:
         found = abox.bounds(query)
-        unbounded.take()
-    if found.possible is not None and not found.possible:
-        return brief.only_rows(found.certain), abox
+        unbounded = gaps.take()
+        if found.possible:
+            found = decided(abox, brief, found)
+        elif found.possible is None and any(gap.axiom for gap in blamed):
+            found = realised(abox, brief, found)
+        undecided = gaps.take()
+    if found.possible is not None:
+        lower = brief.only_rows(found.certain)
+        if not found.possible:
+            return _QueryBounds(lower, lower, abox)
+        reasons = (*_of_any_budget(blamed), *(undecided or [Gap("case analysis left some rows undecided")]))
+        return _QueryBounds(lower, brief.only_rows({*found.certain, *found.possible}), abox, reasons)
     with collecting_gaps() as gaps:
         abox = aboxes.thorough()
         compiled = _rewritten(abox, abox.planner.compile(query))
@@ -66,11 +114,11 @@ def _beyond_rewriting(
             compiled = compiled.with_rows(found.certain)
             with gaps.closing():
                 compiled = verified(abox, compiled)
-    return compiled, abox
+        if gaps:
+            report(*_of_any_budget(unbounded))
+    return _QueryBounds(compiled, compiled, abox)
 
 
-def _without_data(part: Qualified[CompiledQuery]) -> CompiledQuery:
-    compiled = part.use()
-    if compiled.derivation.chases:
-        report(Gap("these rules need a chase, which runs on the default graph only"))
-    return compiled
+def _of_any_budget(gaps: Iterable[Gap]) -> list[Gap]:
+    """The gaps that do not come from a budget, for work whose budget was not the user's."""
+    return [gap for gap in gaps if "budget" not in gap.reason]

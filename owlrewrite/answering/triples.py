@@ -22,7 +22,7 @@ def entailed(session: Session, subjects: Collection[str] | None, verb: str | Non
     triple = (_S, _P if verb is None else Iri(verb[1:-1]), read_term(value) if is_class and value else _O)
     columns = tuple(term for term in triple if isinstance(term, Variable))
     pattern = Pattern((triple,), visible=frozenset(columns), counted=False)
-    compiled, abox = session.pattern(pattern)
+    compiled, abox, _ = session.pattern(pattern)
     session.report_loading_gaps([pattern])
     given = [] if subjects is None else [Values((_S,), tuple((subject,) for subject in subjects))]
     if value is not None and not is_class:

@@ -15,7 +15,7 @@ from owlrewrite.cli.status import Status, of_gaps, of_verdicts, printable, say, 
 from owlrewrite.errors import InputError
 
 if TYPE_CHECKING:
-    from owlrewrite.results import ReasonedResult
+    from owlrewrite.stores.store import Answer
     from owlrewrite.syntax.sparql.tree import Query
 
 _EPILOG = """\b
@@ -48,8 +48,10 @@ def cli() -> None:
     "[default: table on a terminal, else csv]",
 )
 @click.option("--check", is_flag=True, help="Check consistency first, and stop if the data is inconsistent.")
+@click.option("--possible", is_flag=True, help="Print the rows that were left undecided, in place of the answers.")
+@click.option("--gaps", is_flag=True, help="List the axioms and limits that may hide answers.")
 @shared.strict
-def query_command(output: str | None, check: bool, strict: bool, **options: Any) -> Status:
+def query_command(output: str | None, check: bool, possible: bool, gaps: bool, strict: bool, **options: Any) -> Status:
     """Answer a SPARQL query under an ontology.
 
     QUERY is a file, the text itself, or - for standard input. The ontology's prefixes need no declaration.
@@ -65,23 +67,30 @@ def query_command(output: str | None, check: bool, strict: bool, **options: Any)
             tell("error", "\n\n".join(["the data is inconsistent", *map(str, consistency.violations)]))
             return Status.NO
         if check and (doubts := consistency.gaps):  # type: ignore[assignment]
-            tell("warning", "consistency could not be proved")
+            tell("warning", "consistency could not be proved: --gaps says why")
         with activity("Answering"):
             result = graph.query(query)
-        _write(result, query, output or ("table" if sys.stdout.isatty() else "csv"))
-    return of_gaps(tuple(dict.fromkeys((*result.gaps, *doubts))), strict=strict)
+        if (shown := result.undecided if possible else result.answer) is not None:
+            verdict = "undecided" if possible else "complete" if result.complete else "perhaps not all"
+            _write(shown, verdict, query, output or ("table" if sys.stdout.isatty() else "csv"))
+    if result.gaps:
+        from owlrewrite.results import Wording
+
+        tell("gap", result.summarised(Wording("--possible", "--gaps", "--budget")))
+    tell_gaps(tuple(dict.fromkeys((*result.gaps, *doubts))) if gaps else (), most=None)
+    return Status.UNKNOWN if shown is None or (strict and (result.gaps or doubts)) else Status.DONE
 
 
-def _write(result: ReasonedResult, query: Query, output: str) -> None:
-    if output == "table" and result.type == "SELECT":
+def _write(answer: Answer, verdict: str, query: Query, output: str) -> None:
+    if output == "table" and query.form == "SELECT":
         from owlrewrite.cli.display import show_rows
 
-        show_rows(result.answer, query.prefixes, complete=result.complete)
+        show_rows(answer, query.prefixes, verdict)
         return
     from owlrewrite.formats import written
 
     sys.stdout.flush()
-    sys.stdout.buffer.write(written(result.answer, output, query.prefixes))
+    sys.stdout.buffer.write(written(answer, output, query.prefixes))
 
 
 @cli.command()

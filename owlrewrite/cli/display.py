@@ -37,8 +37,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print("\n".join("  ".join(cells).rstrip() for cells in padded))
 
 
-def show_rows(answer: Answer, prefixes: Mapping[str, str], *, complete: bool) -> None:
-    """Prints the rows of a SELECT, their number, and whether they are all."""
+def show_rows(answer: Answer, prefixes: Mapping[str, str], verdict: str) -> None:
+    """Prints the rows of a SELECT, their number, and the verdict on them."""
     notation = TurtleNotation(prefixes)
 
     def cell(spelling: str | None) -> str:
@@ -51,7 +51,7 @@ def show_rows(answer: Answer, prefixes: Mapping[str, str], *, complete: bool) ->
 
     table([column.name for column in answer.columns], ([*map(cell, row)] for row in answer.rows))
     noun = "row" if len(answer.rows) == 1 else "rows"
-    say(f"{len(answer.rows):,} {noun}, {'complete' if complete else 'perhaps not all'}")
+    say(f"{len(answer.rows):,} {noun}, {verdict}")
 
 
 def show_classification(classification: Classification, most: int | None) -> None:

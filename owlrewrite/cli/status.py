@@ -42,12 +42,12 @@ def tell(kind: str, message: object) -> None:
     click.echo(f"{label} {printable(str(message))}", err=True)
 
 
-def tell_gaps(gaps: Sequence[Gap]) -> None:
-    """Prints the first gaps on standard error, and counts the rest."""
-    for gap in gaps[:_MOST_GAPS]:
-        tell("gap", gap)
-    if len(gaps) > _MOST_GAPS:
-        tell("gap", f"and {len(gaps) - _MOST_GAPS:,} more")
+def tell_gaps(gaps: Sequence[Gap], most: int | None = _MOST_GAPS) -> None:
+    """Prints the first gaps on standard error, in the terms of the command, and counts the rest."""
+    for gap in gaps[:most]:
+        tell("gap", str(gap).replace("`budget`", "--budget"))
+    if most is not None and len(gaps) > most:
+        tell("gap", f"and {len(gaps) - most:,} more")
 
 
 def of_gaps(gaps: Sequence[Gap], *, strict: bool) -> Status:

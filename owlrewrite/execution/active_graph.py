@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence, 
 from typing import Self, cast
 
 from owlrewrite.errors import within_depth
+from owlrewrite.evaluation.bindings import picker
 from owlrewrite.evaluation.evaluator import evaluate
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.execution.equality import Equalities, unequal_pairs
@@ -14,7 +15,7 @@ from owlrewrite.logic.cache import Cache, T
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Row, Triple, Variable
-from owlrewrite.plan.algebra import Plan, Project, Scan, Union, Values, is_empty, subplans
+from owlrewrite.plan.algebra import Bag, Plan, Project, Scan, Union, Values, is_empty, subplans
 from owlrewrite.plan.inline_facts import Facts, with_facts
 from owlrewrite.stores.request import request_cache
 from owlrewrite.stores.store import Store
@@ -75,6 +76,17 @@ class ActiveGraph:
         if self.store.has_query_engine and (inlined := self.inlined(plan)) is not None:
             return self.store.solve(inlined, columns, budget)
         return self._whole.solve(plan, columns, budget)
+
+    def solutions(
+        self, bag: Bag, columns: tuple[Variable, ...], budget: int, equalities: Equalities | None
+    ) -> list[Row]:
+        """The rows of a bag, each as often as it counts."""
+        rows: list[Row] = []
+        for part in bag.parts:
+            solved = (*columns, *sorted(part.variables.difference(columns))) if bag.counted else columns
+            found = self.solve(part, solved, budget, equalities)
+            rows += found if solved == columns else map(picker(*range(len(columns))), found)
+        return rows if bag.counted or len(bag.parts) < 2 else list(dict.fromkeys(rows))
 
     def equalities(
         self, equality: Plan | None, budget: int = DEFAULT_BUDGET, names: Set[str] = frozenset()

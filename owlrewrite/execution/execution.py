@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Set
 
 from owlrewrite.errors import within_depth
 from owlrewrite.execution.active_graph import ActiveGraph
+from owlrewrite.execution.final_evaluation import Solved
 from owlrewrite.execution.query_run import QueryRun
 from owlrewrite.logic.gaps import Qualified
 from owlrewrite.logic.limits import DEFAULT_BUDGET
@@ -22,13 +23,13 @@ class Execution(ActiveGraph):
     def answer(
         self,
         query: Query,
-        bags: Mapping[Pattern, Bag],
+        bags: Mapping[Pattern, Bag | Solved],
         equality: Plan | None = None,
         budget: int = DEFAULT_BUDGET,
         unchanged: Set[Pattern] = frozenset(),
         names: Set[str] = frozenset(),
     ) -> Answer:
-        """`bags` has every pattern of the query. Those in `unchanged` say just what the user wrote.
+        """`bags` has every pattern of the query, or its solutions. Those in `unchanged` say just what the user wrote.
 
         `names` are the classes and properties that axioms speak of.
         """

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
-from owlrewrite.evaluation.bindings import picker
 from owlrewrite.execution.active_graph import ActiveGraph
+from owlrewrite.execution.dataset import Dataset
 from owlrewrite.execution.equality import Equalities
 from owlrewrite.execution.final_evaluation import Solved, finish
 from owlrewrite.execution.sideways import MOST_CANDIDATES, Candidates, Sideways, listed_candidates
 from owlrewrite.logic.gaps import collecting_gaps
-from owlrewrite.logic.terms import Iri, Row, Variable
+from owlrewrite.logic.terms import Row, Variable
 from owlrewrite.plan.algebra import Bag, Fixpoint, Plan, Values, Without, join, subplans
 from owlrewrite.plan.costs import Costs
 from owlrewrite.plan.inline_facts import could_match
@@ -29,16 +29,17 @@ class QueryRun:
         self,
         data: ActiveGraph,
         query: Query,
-        bags: Mapping[Pattern, Bag],
+        bags: Mapping[Pattern, Bag | Solved],
         equality: Plan | None,
         budget: int,
         names: Set[str],
     ) -> None:
-        self._data, self._query, self._bags = data, query, bags
+        self._data, self._query = data, query
+        self._bags = {pattern: bag for pattern, bag in bags.items() if isinstance(bag, Bag)}
+        self._given = {pattern: rows for pattern, rows in bags.items() if isinstance(rows, Solved)}
         self._equality, self._budget, self._names = equality, budget, names
-        has_dataset = bool(query.default_graphs or query.named_graphs)
-        self._default = data.over(query.default_graphs) if has_dataset else data
-        self._named: Sequence[str] | None = tuple(dict.fromkeys(query.named_graphs)) if has_dataset else None
+        self._dataset = Dataset(query, data.store)
+        self._default = data.over(query.default_graphs) if self._dataset.is_chosen else data
 
     def answer(self, unchanged: Set[Pattern]) -> Answer:
         query, store = self._query, self._data.store
@@ -51,17 +52,17 @@ class QueryRun:
             return self._answer_directly(pattern)
         sideways = Sideways(self._solved)
         sideways.visit(query.select, {})
-        graphs = self._graph_names() if query.has_graph else ()
+        graphs = self._dataset.names if query.has_graph else ()
         return finish(query, sideways.solved, graphs, store.functions())
 
     def _native_bags(self, unchanged: Set[Pattern]) -> dict[Pattern, Bag] | None:
-        if self._is_better_in_turns(unchanged):
+        if self._given or self._is_better_in_turns(unchanged):
             return None
         bags, listed = {}, listed_candidates(self._query)
         for pattern in self._query.patterns:
             bag = _narrowed(self._bags[pattern], listed[pattern])
             # More triples only make more equalities: if the merge of the graphs has none, none of them has any.
-            if self._equality is not None and self._equalities_of(self._merge(self._graphs(pattern))):
+            if self._equality is not None and self._equalities_of(self._merge(self._dataset.graphs(pattern))):
                 return None
             if (self._query.simple or self._data.store.remote) and any(map(self._default.is_table, bag.parts)):
                 return None
@@ -110,31 +111,17 @@ class QueryRun:
         return rows if len(rows) >= wanted else None
 
     def _solved(self, pattern: Pattern, candidates: Candidates) -> Solved:
+        if pattern in self._given:
+            return self._given[pattern]
         bag = _narrowed(self._bags[pattern], candidates)
-        graphs = self._graphs(pattern)
+        graphs = self._dataset.graphs(pattern)
         if graphs is None:
             return Solved(bag.columns, {None: self._rows(self._default, bag, bag.columns)})
         return Solved(bag.columns, {g: self._rows(self._merge([g]), bag, bag.columns) for g in graphs})
 
     def _rows(self, graph: ActiveGraph, bag: Bag, columns: tuple[Variable, ...], merging: bool = True) -> list[Row]:
         equalities = self._equalities_of(graph) if merging else None
-        rows: list[Row] = []
-        for part in bag.parts:
-            solved = (*columns, *sorted(part.variables.difference(columns))) if bag.counted else columns
-            found = graph.solve(part, solved, self._budget, equalities)
-            rows += found if solved == columns else map(picker(*range(len(columns))), found)
-        return rows if bag.counted or len(bag.parts) < 2 else list(dict.fromkeys(rows))
-
-    def _graph_names(self) -> Sequence[str]:
-        if self._named is None:
-            self._named = self._data.store.graph_names()
-        return self._named
-
-    def _graphs(self, pattern: Pattern) -> Sequence[str] | None:
-        """The named graphs that the pattern is matched in, or `None` for the default graph."""
-        if isinstance(pattern.graph, Iri):
-            return [pattern.graph] if pattern.graph in self._graph_names() else []
-        return None if pattern.graph is None else self._graph_names()
+        return graph.solutions(bag, columns, self._budget, equalities)
 
     def _merge(self, graphs: Sequence[str] | None) -> ActiveGraph:
         return self._default if graphs is None else self._data.over(graphs)

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from owlrewrite.answering.possible_rows import size
 from owlrewrite.errors import InputError, LimitError, StoreError
 from owlrewrite.formats import written
 from owlrewrite.graph import ReasoningGraph
@@ -15,7 +16,7 @@ from owlrewrite.stores.store import Answer
 from owlrewrite.syntax.sparql import tree
 from owlrewrite.syntax.sparql.splice import with_dataset
 
-COMPLETE, GAPS = "OwlRewrite-Complete", "OwlRewrite-Gaps"
+COMPLETE, GAPS, POSSIBLE = "OwlRewrite-Complete", "OwlRewrite-Gaps", "OwlRewrite-Possible"
 MOST_GAP_BYTES = 2_000
 """Proxies refuse a response whose headers are much longer."""
 
@@ -84,7 +85,10 @@ class Responder:
         media_type = negotiate(accept, formats)
         result = self.graph.query(query if self.allow_fetch else self._confined(query))
         body = _serialised(result.answer, formats[media_type], query.prefixes)
-        return Reply(200, media_type, body, _verdict(result.gaps))
+        headers = _verdict(result.gaps)
+        if result.gaps and result.undecided is not None:
+            headers[POSSIBLE] = str(size(result.undecided))
+        return Reply(200, media_type, body, headers)
 
     def _rewriting(self, query: tree.Query, form: str, accept: str) -> Reply:
         media_type = negotiate(accept, _REWRITING)

@@ -5,16 +5,17 @@ was derived without a guess is certain. For the rest we assume their negation, a
 """
 
 from collections.abc import Callable, Iterable, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from owlrewrite.logic.axioms import Axiom, SwrlAtom
 from owlrewrite.logic.concepts import Role
-from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, report
+from owlrewrite.logic.gaps import Budget, Gap, OutOfBudget, collecting_gaps, report
 from owlrewrite.logic.limits import DEFAULT_BUDGET
 from owlrewrite.logic.rules import DIFFERENT, Atom, ConjunctiveQuery, variables_of
 from owlrewrite.logic.terms import Iri, Row, Triple, Variable
 from owlrewrite.verification.arguments import as_axioms, as_facts, as_queries, as_rows, as_term
-from owlrewrite.verification.compiled_axioms import CompiledAxioms
+from owlrewrite.verification.compiled_axioms import CompiledAxioms, Part
 from owlrewrite.verification.concept_table import BOTH, LAST_RESORT, TOP
 from owlrewrite.verification.cycle_elimination import CycleElimination, read_conjunction, relaxed
 from owlrewrite.verification.evidence import Support, admitted, as_budget, reporting_limits, shrunk
@@ -25,7 +26,7 @@ from owlrewrite.verification.search import Search
 from owlrewrite.verification.swrl import equalities, name_of
 
 INCONSISTENT = Gap("the facts contradict the axioms, so case analysis gives no answers; `check` says where")
-_CYCLE = Gap("case analysis may miss a cycle of the query that runs over a transitive or chained property")
+CYCLE = Gap("case analysis may miss a cycle of the query that runs over a transitive or chained property")
 _INEQUALITY = Gap("case analysis matches owl:differentFrom with named individuals only")
 
 
@@ -57,10 +58,10 @@ def verify(
     queries, known, named = as_queries(queries), as_rows(known), {Variable(as_term(v)[1:]) for v in named}
     rows: dict[Row, int] = {}
 
-    def prepare(given: Support, budget: Budget, *, track: bool = False, loose: bool = False) -> _Inquiry:
-        atoms = [_as_swrl(atom) for query in queries for atom in query.atoms]
+    def prepare(given: Support, budget: Budget, *, track: bool = False, loose: bool = False) -> Inquiry:
+        atoms = [as_swrl(atom) for query in queries for atom in query.atoms]
         knowledge = CompiledAxioms(given.axioms, given.facts, atoms, budget, unique_names=unique_names, track=track)
-        return _Inquiry(knowledge, queries, named, budget, loose=loose)
+        return Inquiry(knowledge, queries, named, budget, loose=loose)
 
     def support(row: Row) -> Support:
         fresh, row = Budget(steps.steps, steps.work), tuple(map(as_term, row))
@@ -71,25 +72,27 @@ def verify(
             with reporting_limits():
                 everything = Support(everything.axioms, tuple(admitted(as_facts(facts), steps)))
                 prepare(everything, steps).run(known, rows)
-                if list(gaps) == [_CYCLE]:
+                if list(gaps) == [CYCLE]:
                     more: dict[Row, int] = {}
                     prepare(everything, steps, loose=True).run({*known, *rows}, more)
                     if not more:
-                        del gaps[_CYCLE]
+                        del gaps[CYCLE]
         except Clash:
             gaps.take()  # a contradiction is certain whatever was left out
             return Verified(frozenset(), (INCONSISTENT,), support)
         return Verified(frozenset(rows), gaps.take(), support)
 
 
-def _as_swrl(atom: Atom) -> SwrlAtom:
+def as_swrl(atom: Atom) -> SwrlAtom:
     name, arity = atom.predicate
     if not isinstance(name, Iri) or arity not in (1, 2):
         raise Unsupported(f"case analysis knows only classes and properties, and {name} is neither")
     return SwrlAtom(name if arity == 1 else Role(name), atom.terms)
 
 
-class _Inquiry:
+class Inquiry:
+    """The search for the answers of some queries on one set of facts."""
+
     def __init__(
         self,
         knowledge: CompiledAxioms,
@@ -105,12 +108,14 @@ class _Inquiry:
         self._rows: dict[int, Names] = {}
         """By answer atom."""
         self._settled: set[Names] = set()
-        self._wanted: Names | None = None
-        self._connected = True
+        self._wanted: Set[Names] | None = None
+        self._left: list[int] | None = None
+        """The answer atoms that every model so far has, once each part of the facts has a model."""
+        self.connected = True
         for query in queries:
             self._add(query, named, loose=loose)
         if not self._cycles.exact:
-            report(_CYCLE)
+            report(CYCLE)
 
     def _add(self, query: ConjunctiveQuery, named: Set[Variable], *, loose: bool) -> None:
         table, matcher = self._table, self._knowledge.matcher
@@ -119,9 +124,9 @@ class _Inquiry:
         unequal = [v for v in variables_of(a for a in query.atoms if a.predicate == DIFFERENT) if v not in bound]
         if unequal:
             report(_INEQUALITY)
-        atoms = [_as_swrl(atom) for atom in query.atoms]
+        atoms = [as_swrl(atom) for atom in query.atoms]
         conjunction = read_conjunction(atoms, bound + unequal, matcher.named, self._knowledge.translation)
-        self._connected &= conjunction.is_connected(matcher.valued)
+        self.connected &= conjunction.is_connected(matcher.valued)
         subjects = [variable for variable in bound if any(atom.terms[0] == variable for atom in query.atoms)]
 
         def head(names: dict[Variable, int]) -> tuple[int, int]:
@@ -139,18 +144,21 @@ class _Inquiry:
 
     def run(self, known: Iterable[Row], found: dict[Row, int]) -> None:
         """Adds rows to `found`, with their reasons, as they are proved."""
-        parts = self._knowledge.parts(split=self._connected)
+        parts = self._knowledge.parts(split=self.connected)
         self._settled = {tuple(map(self._table.name, row)) for row in known}
+        self._search(parts, found)
+
+    def _search(self, parts: Sequence[Part], found: dict[Row, int]) -> None:
         for part in parts:
             search = Search(self._knowledge, self._budget)
             try:
                 search.load(part)
-                self._decide(search, found)
+                self._decide(search, found, is_last=part is parts[-1])
             finally:
                 self._harvest(search, found)
 
     def prove(self, row: Row) -> list[Source] | None:
-        self._wanted = tuple(map(self._table.name, row))
+        self._wanted = {tuple(map(self._table.name, row))}
         found: dict[Row, int] = {}
         try:
             self.run((), found)
@@ -158,9 +166,20 @@ class _Inquiry:
             return self._knowledge.sources(clash.reasons)
         return next((self._knowledge.sources(reasons) for reasons in found.values()), None)
 
+    def test(self, candidates: Iterable[Row]) -> tuple[set[Row], set[Row]]:
+        """The candidates that are proved within the budget, and those that a model lacks."""
+        parts = self._knowledge.parts(split=self.connected)  # before the candidates' cells become names
+        names = {row: tuple(map(self._table.name, row)) for row in candidates}
+        self._wanted = set(names.values())
+        with suppress(OutOfBudget):
+            self._search(parts, {})
+        left = self._wanted if self._left is None else {self._rows[answer] for answer in self._left}
+        proved = {row for row, each in names.items() if each in self._settled}
+        return proved, {row for row, each in names.items() if each not in left} - proved
+
     def _is_open(self, answer: int) -> bool:
         row = self._rows.get(answer)
-        return row is not None and row not in self._settled and self._wanted in (None, row)
+        return row is not None and row not in self._settled and (self._wanted is None or row in self._wanted)
 
     def _harvest(self, search: Search, found: dict[Row, int], answers: Iterable[int] | None = None) -> None:
         label = search.graph.hub.label
@@ -169,11 +188,12 @@ class _Inquiry:
                 self._settled.add(self._rows[answer])
                 found[tuple(self._table.names[name] for name in self._rows[answer])] = label[answer]
 
-    def _decide(self, search: Search, found: dict[Row, int]) -> None:
+    def _decide(self, search: Search, found: dict[Row, int], *, is_last: bool) -> None:
         label = search.graph.hub.label
         search.solve()
         self._harvest(search, found)
         suspects = {answer: search.guessed_at(reasons) for answer, reasons in label.items() if self._is_open(answer)}
+        self._left = list(suspects) if is_last else None
         for answer, focus in suspects.items():  # a proof is usually near the guesses that gave the answer
             if self._is_open(answer):
                 search.retract()
@@ -185,3 +205,4 @@ class _Inquiry:
             search.solve([answer ^ 1 for answer in left])  # the first assumption holds, or is refuted
             self._harvest(search, found, left)
             left = [answer for answer in left if answer in label]
+            self._left = left if is_last else None

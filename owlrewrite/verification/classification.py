@@ -19,7 +19,7 @@ from owlrewrite.logic.limits import DEFAULT_BUDGET, INDIVIDUALS_PER_BUDGET, SUBS
 from owlrewrite.logic.terms import Triple
 from owlrewrite.verification.bounds import Bounds, Subsumers
 from owlrewrite.verification.compiled_axioms import CompiledAxioms
-from owlrewrite.verification.concept_table import OBJECTS, VALUES
+from owlrewrite.verification.concept_table import BOTTOM, OBJECTS, VALUES
 from owlrewrite.verification.evidence import admitted, as_budget, reporting_limits
 from owlrewrite.verification.pair_tests import PairTests
 
@@ -92,6 +92,17 @@ class Classifier:
 
         wanted = dict.fromkeys(classes)
         return self._answered(individuals, wanted, known, decide)
+
+    def ruled_out(self, individual: str, concept: Concept) -> bool:
+        """Has `types` shown that the individual need not be in the class?"""
+        with self._lock:
+            if self._tests is None:
+                return False
+            knowledge = self._tests.knowledge
+            learnt, number = self._learnt.get(knowledge.table.name(individual)), knowledge.translation.concept(concept)
+            if learnt is None or learnt.doubts:
+                return False
+            return number in learnt.settled and learnt.proved.isdisjoint((number, BOTTOM))
 
     def super_roles(self, roles: Iterable[Role], known: Mapping[Role, Iterable[Role]] = _NONE) -> dict[Role, set[Role]]:
         """For each role, those of the roles and of their inverses that are above it, itself included.

@@ -1,0 +1,1 @@
+"""The tableau on the rows that lie between the bounds of a query."""
