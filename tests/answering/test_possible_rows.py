@@ -1,0 +1,234 @@
+"""The rows that were left undecided: they bound the certain answers, and a person is told of them in one line."""
+
+from collections import Counter
+
+import pytest
+import rdflib
+
+from owlrewrite import Reasoner
+from owlrewrite.answering import solve_pattern
+from owlrewrite.answering.abox import Abox
+from owlrewrite.answering.bounds.narrowing import AnswerBounds
+from owlrewrite.logic.gaps import Gap, report
+from owlrewrite.stores.oxigraph import OxigraphStore
+from tests.answering.cases import CASES, PREFIX, UNDECIDED, switch_off_narrowing, switch_off_tableau
+from tests.answering.test_against_oracles import LARGER_SIZES, assert_floors, draw
+from tests.oracles import ontologies as g
+from tests.oracles.finite_models import Undecided, certain_rows
+from tests.oracles.public_api import graph_of, reasoner_of, rows_of
+
+pytestmark = pytest.mark.filterwarnings("ignore::owlrewrite.OwlRewriteWarning")
+
+
+def possible_of(result):
+    if result.type == "ASK":
+        return [()] * len(result.possible)
+    return [tuple(term.n3() for term in row) for row in result.possible]
+
+
+def compare(seed, features):
+    case, unique_names = draw(seed, features), seed % 3 == 0 and "same" not in features
+    axioms, triples, columns, patterns = case
+    with graph_of(reasoner_of(axioms, unique_names=unique_names, budget=100_000), triples) as graph:
+        result = graph.query(case.query)
+    rows = set(rows_of(result))
+    upper = None if result.possible is None else rows.union(possible_of(result))
+    try:
+        expected = certain_rows(axioms, triples, g.NAMES, columns, patterns, unique_names=unique_names)
+        if expected is not None and upper is not None and not expected <= upper:
+            options = {"unique_names": unique_names, "sizes": LARGER_SIZES}
+            expected = certain_rows(axioms, triples, g.NAMES, columns, patterns, **options)
+    except Undecided:
+        return []
+    if expected is None:
+        return []
+    assert rows <= expected, f"a false row\n{case}"
+    assert result.complete == (result.possible == []), str(case)
+    if upper is None:
+        return ["kept"]
+    assert expected <= upper, f"a row beyond the possible ones\n{case}"
+    assert rows.isdisjoint(possible_of(result)), str(case)
+    qualities = {"complete": result.complete, "undecided": upper != rows, "hidden": expected != rows}
+    return ["kept", "bounded", *(quality for quality, holds in qualities.items() if holds)]
+
+
+MIXES = ["cases", "cases negation chains", "cases counting functional", "cases same", "cases nominals values"]
+
+
+@pytest.mark.parametrize(
+    ("switched_off", "floors"),
+    [
+        ((), {"complete": 1}),
+        ((switch_off_tableau,), {"complete": 1}),
+        ((switch_off_narrowing,), {"complete": 1}),
+        ((switch_off_tableau, switch_off_narrowing), {"undecided": 1, "hidden": 1}),
+    ],
+    ids=["all on", "no tableau", "one model", "one model and no tableau"],
+)
+def test_the_certain_answers_lie_between_the_rows_and_the_possible_rows(monkeypatch, switched_off, floors):
+    for switch_off in switched_off:
+        switch_off(monkeypatch)
+    assert_floors(lambda seed: compare(seed, MIXES[seed % 5].split()), range(150), kept=1000, bounded=1, **floors)
+
+
+@pytest.fixture
+def over(tmp_path):
+    def graph(data=UNDECIDED, ontology=CASES, engine="auto", **options):
+        (tmp_path / "o.omn").write_text(ontology)
+        (tmp_path / "d.trig").write_text(PREFIX + data)
+        return Reasoner(tmp_path / "o.omn", **options).over(tmp_path / "d.trig", engine=engine)
+
+    return graph
+
+
+@pytest.fixture
+def undecided(monkeypatch, over):
+    """`?x a :Happy` has the row :sure, and the possible rows :a and :b."""
+    switch_off_tableau(monkeypatch)
+    return over()
+
+
+def names(rows):
+    return sorted(" ".join(str(term).removeprefix("urn:") for term in row) for row in rows)
+
+
+def test_the_tableau_decides_the_candidates(over):
+    result = over().query("SELECT ?x { ?x a :Happy }")
+    assert (names(result), result.possible, result.summary) == (["a", "b", "sure"], [], "the result is complete")
+
+
+def test_possible_rows_are_like_the_rows(undecided):
+    result = undecided.query("SELECT ?x { ?x a :Happy }")
+    assert (names(result), sorted(row.x for row in result.possible)) == (
+        ["sure"],
+        [rdflib.URIRef(f"urn:{n}") for n in "ab"],
+    )
+    assert result.summary == "up to 2 more rows may follow: result.possible lists them, result.gaps says why"
+    assert any(gap.axiom for gap in result.gaps)
+
+
+@pytest.mark.parametrize(
+    ("query", "rows", "possible"),
+    [
+        ("SELECT ?n { ?x a :Happy ; :note ?n }", ["1"], ["1", "2"]),
+        ("SELECT DISTINCT ?n { ?x a :Happy ; :note ?n }", ["1"], ["2"]),
+        ("SELECT REDUCED ?n { ?x a :Happy ; :note ?n }", ["1"], ["2"]),
+        ("SELECT ?x ?n { ?x a :Happy OPTIONAL { ?x :note ?n FILTER(?n > 1) } }", ["sure None"], ["a None", "b 2"]),
+        ("SELECT ?x { ?x a :Happy MINUS { ?x :note 2 } }", ["sure"], ["a"]),
+        ("SELECT ?x { ?x :note ?n FILTER EXISTS { ?x a :Happy } } ORDER BY ?x", ["sure"], ["a", "b"]),
+        ("SELECT ?x { ?x a :Happy FILTER(?x NOT IN (:a, :b)) }", ["sure"], []),
+        ("CONSTRUCT { ?x :is ?n } { ?x a :Happy ; :note ?n }", ["sure is 1"], ["a is 1", "b is 2"]),
+        ("CONSTRUCT { :one :is :happy } { ?x a :Happy }", ["one is happy"], []),
+    ],
+)
+def test_a_monotone_query_is_run_on_the_upper_bounds(undecided, query, rows, possible):
+    result = undecided.query(query)
+    assert (names(result), names(result.possible), result.complete) == (rows, possible, not possible)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?x { ?x :note ?n FILTER NOT EXISTS { ?x a :Happy } }",
+        "SELECT ?x { ?x :note ?n MINUS { ?x a :Happy } }",
+        "SELECT ?x ?y { ?x :note ?n OPTIONAL { ?y a :Happy } }",
+        "SELECT (COUNT(*) AS ?n) { ?x a :Happy }",
+        "SELECT ?x { ?x a :Happy } LIMIT 2",
+        "SELECT ?x { ?x a :Happy FILTER(RAND() < 2) }",
+        "SELECT ?x { ?x a :Happy { SELECT ?x { ?x :note ?n } LIMIT 3 } }",
+        "CONSTRUCT { ?x :has [] } { ?x a :Happy }",
+        "ASK { FILTER NOT EXISTS { :a a :Happy } }",
+        "DESCRIBE :a",
+    ],
+)
+def test_any_other_query_has_no_bound(undecided, query):
+    result = undecided.query(query)
+    assert result.possible is None and not result.complete and "result.gaps" in result.summary
+
+
+def test_an_ask_may_be_true_and_is_complete_once_it_is(undecided):
+    results = [undecided.query(f"ASK {{ {subject} a :Happy }}") for subject in (":a", "?x", ":nobody")]
+    assert [(bool(r), r.possible, r.complete) for r in results] == [
+        (False, [True], False),
+        (True, [], True),
+        (False, [], True),
+    ]
+
+
+def test_a_gap_of_another_kind_leaves_no_bound(undecided, over):
+    assert undecided.query("SELECT ?x { ?x a :Happy ; a [ owl:onProperty ?p ] }").possible is None
+    unfinished = over(UNDECIDED + ":Odd rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :likes ] .")
+    assert unfinished.query("SELECT ?x { ?x a :Happy FILTER(?x = :sure) }").possible is None
+
+
+@pytest.mark.parametrize("method", ["present", "match", "solve", "run", "graph_names"])
+def test_a_store_that_cuts_an_answer_off_never_gives_a_complete_result(monkeypatch, over, method):
+    graph, cut, original = (
+        over(f":g {{ {UNDECIDED} }}"),
+        Gap("the server cut the result"),
+        getattr(OxigraphStore, method),
+    )
+    calls = Counter()
+
+    def cutting(*arguments):
+        calls[method] += 1
+        report(cut)
+        return original(*arguments)
+
+    graph.query("ASK {}")
+    monkeypatch.setattr(OxigraphStore, method, cutting)
+    for query in ("SELECT ?x { GRAPH ?g { ?x a :Happy } }", "SELECT ?x { ?x :note ?n OPTIONAL { ?x :likes ?y } }"):
+        before, result = calls[method], graph.query(query)
+        assert calls[method] == before or (cut in result.gaps and result.possible is None)
+    assert calls[method]
+
+
+def test_gaps_quote_no_budget_but_the_users(monkeypatch, undecided):
+    monkeypatch.setattr(Abox, "worth_of_rewriting", lambda _: 1)
+    result = undecided.query("SELECT ?x { ?x a :Happy }")
+    assert names(result.possible) == ["a", "b"] and not any("budget" in gap.reason for gap in result.gaps)
+
+
+def test_classes_are_decided_with_no_upper_bound_and_no_further_rewriting(monkeypatch, over):
+    monkeypatch.setattr(Abox, "bounds", lambda *_: AnswerBounds())
+    monkeypatch.delattr(solve_pattern, "verified")
+    graph = over()
+    for query, rows in [
+        ("SELECT ?x { ?x a :Happy }", ["a", "b", "sure"]),
+        ("SELECT ?c { :a a ?c }", ["Happy"]),
+        ("SELECT ?x { ?x a [ owl:unionOf (:Cat :Happy) ] }", ["a", "a1", "b", "b1", "sure"]),
+    ]:
+        result = graph.query(query)
+        assert (names(result), result.complete) == (rows, True)
+
+
+GRAPHS = """
+:whole { :a :likes :a1 , :a2 . :a1 a :Cat ; :knows :a2 . :a2 :knows :a3 . :a3 a :Dog . :a2 a :Pet . }
+:half { :a :likes :a1 , :a2 . :a1 a :Cat ; :knows :a2 . }
+:rest { :a2 :knows :a3 . :a3 a :Dog . :a2 a :Pet . :twin owl:sameAs :a . }
+"""
+
+
+@pytest.mark.parametrize("engine", ["oxigraph", "rdflib", "duckdb"])
+@pytest.mark.parametrize(
+    ("query", "rows"),
+    [
+        ("SELECT ?g ?x { GRAPH ?g { ?x a :Happy } }", ["whole a"]),
+        ("SELECT ?x { GRAPH :half { ?x a :Happy } }", []),
+        ("SELECT ?x FROM :half FROM :rest { ?x a :Happy }", ["a", "twin"]),
+        ("SELECT ?g FROM NAMED :half FROM NAMED :whole { GRAPH ?g { :a a :Happy } }", ["whole"]),
+        ("SELECT ?x FROM NAMED :whole { ?x a :Happy }", []),
+        ("SELECT ?x ?y { GRAPH :whole { ?x a :Happy } GRAPH :rest { ?x owl:sameAs ?y } }", ["a a", "a twin"]),
+        ("SELECT ?x { ?x a :Happy FILTER NOT EXISTS { GRAPH ?g { ?x a :Happy } } }", ["b", "sure"]),
+    ],
+)
+def test_each_graph_takes_the_route_by_itself(over, engine, query, rows):
+    pytest.importorskip(engine.replace("oxigraph", "pyoxigraph"))
+    result = over(UNDECIDED + GRAPHS, engine=engine).query(query)
+    assert (names(result), result.gaps) == (rows, ())
+
+
+def test_named_graphs_have_possible_rows(monkeypatch, over):
+    switch_off_tableau(monkeypatch)
+    result = over(GRAPHS).query("SELECT ?g ?x { GRAPH ?g { ?x a :Happy } }")
+    assert (names(result), names(result.possible)) == ([], ["whole a"])
