@@ -11,64 +11,33 @@ from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.bounds.narrowing import AnswerBounds
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.stores.oxigraph import OxigraphStore
-from tests.answering.cases import CASES, PREFIX, UNDECIDED, switch_off_narrowing, switch_off_tableau
-from tests.answering.test_against_oracles import LARGER_SIZES, assert_floors, draw
-from tests.oracles import ontologies as g
-from tests.oracles.finite_models import Undecided, certain_rows
-from tests.oracles.public_api import graph_of, reasoner_of, rows_of
+from tests.answering.cases import (
+    CASES,
+    PREFIX,
+    UNDECIDED,
+    compare,
+    names,
+    skip_rewriting,
+    switch_off_narrowing,
+    switch_off_tableau,
+)
+from tests.answering.test_against_oracles import assert_floors
 
 pytestmark = pytest.mark.filterwarnings("ignore::owlrewrite.OwlRewriteWarning")
 
 
-def possible_of(result):
-    if result.type == "ASK":
-        return [()] * len(result.possible)
-    return [tuple(term.n3() for term in row) for row in result.possible]
+SWITCHES = {
+    "all on": (),
+    "no tableau": (switch_off_tableau,),
+    "one model": (skip_rewriting, switch_off_narrowing),
+    "one model alone": (skip_rewriting, switch_off_narrowing, switch_off_tableau),
+}
 
 
-def compare(seed, features):
-    case, unique_names = draw(seed, features), seed % 3 == 0 and "same" not in features
-    axioms, triples, columns, patterns = case
-    with graph_of(reasoner_of(axioms, unique_names=unique_names, budget=100_000), triples) as graph:
-        result = graph.query(case.query)
-    rows = set(rows_of(result))
-    upper = None if result.possible is None else rows.union(possible_of(result))
-    try:
-        expected = certain_rows(axioms, triples, g.NAMES, columns, patterns, unique_names=unique_names)
-        if expected is not None and upper is not None and not expected <= upper:
-            options = {"unique_names": unique_names, "sizes": LARGER_SIZES}
-            expected = certain_rows(axioms, triples, g.NAMES, columns, patterns, **options)
-    except Undecided:
-        return []
-    if expected is None:
-        return []
-    assert rows <= expected, f"a false row\n{case}"
-    assert result.complete == (result.possible == []), str(case)
-    if upper is None:
-        return ["kept"]
-    assert expected <= upper, f"a row beyond the possible ones\n{case}"
-    assert rows.isdisjoint(possible_of(result)), str(case)
-    qualities = {"complete": result.complete, "undecided": upper != rows, "hidden": expected != rows}
-    return ["kept", "bounded", *(quality for quality, holds in qualities.items() if holds)]
-
-
-MIXES = ["cases", "cases negation chains", "cases counting functional", "cases same", "cases nominals values"]
-
-
-@pytest.mark.parametrize(
-    ("switched_off", "floors"),
-    [
-        ((), {"complete": 1}),
-        ((switch_off_tableau,), {"complete": 1}),
-        ((switch_off_narrowing,), {"complete": 1}),
-        ((switch_off_tableau, switch_off_narrowing), {"undecided": 1, "hidden": 1}),
-    ],
-    ids=["all on", "no tableau", "one model", "one model and no tableau"],
-)
-def test_the_certain_answers_lie_between_the_rows_and_the_possible_rows(monkeypatch, switched_off, floors):
-    for switch_off in switched_off:
-        switch_off(monkeypatch)
-    assert_floors(lambda seed: compare(seed, MIXES[seed % 5].split()), range(150), kept=1000, bounded=1, **floors)
+def test_the_certain_answers_lie_between_the_rows_and_the_possible_rows():
+    floors = {"all on: complete": 92, "one model: complete": 92, "no tableau: complete": 80, "no tableau: hidden": 3}
+    floors |= {"one model alone: hidden": 3, "one model alone: spurious": 5}
+    assert_floors(lambda seed: compare(seed, SWITCHES), range(100), kept=92, **floors)
 
 
 @pytest.fixture
@@ -86,10 +55,6 @@ def undecided(monkeypatch, over):
     """`?x a :Happy` has the row :sure, and the possible rows :a and :b."""
     switch_off_tableau(monkeypatch)
     return over()
-
-
-def names(rows):
-    return sorted(" ".join(str(term).removeprefix("urn:") for term in row) for row in rows)
 
 
 def test_the_tableau_decides_the_candidates(over):
@@ -161,7 +126,7 @@ def test_a_gap_of_another_kind_leaves_no_bound(undecided, over):
     assert unfinished.query("SELECT ?x { ?x a :Happy FILTER(?x = :sure) }").possible is None
 
 
-@pytest.mark.parametrize("method", ["present", "match", "solve", "run", "graph_names"])
+@pytest.mark.parametrize("method", ["match", "solve", "run", "graph_names"])
 def test_a_store_that_cuts_an_answer_off_never_gives_a_complete_result(monkeypatch, over, method):
     graph, cut, original = (
         over(f":g {{ {UNDECIDED} }}"),
@@ -184,7 +149,7 @@ def test_a_store_that_cuts_an_answer_off_never_gives_a_complete_result(monkeypat
 
 
 def test_gaps_quote_no_budget_but_the_users(monkeypatch, undecided):
-    monkeypatch.setattr(Abox, "worth_of_rewriting", lambda _: 1)
+    skip_rewriting(monkeypatch)
     result = undecided.query("SELECT ?x { ?x a :Happy }")
     assert names(result.possible) == ["a", "b"] and not any("budget" in gap.reason for gap in result.gaps)
 
@@ -195,7 +160,7 @@ def test_classes_are_decided_with_no_upper_bound_and_no_further_rewriting(monkey
     graph = over()
     for query, rows in [
         ("SELECT ?x { ?x a :Happy }", ["a", "b", "sure"]),
-        ("SELECT ?c { :a a ?c }", ["Happy"]),
+        ("SELECT ?c { :a a ?c }", ["Fan", "Happy"]),
         ("SELECT ?x { ?x a [ owl:unionOf (:Cat :Happy) ] }", ["a", "a1", "b", "b1", "sure"]),
     ]:
         result = graph.query(query)

@@ -9,6 +9,7 @@ import pytest
 import rdflib
 
 from owlrewrite.cli import main
+from tests.answering import cases
 from tests.needs import need_module
 from tests.servers import free_port
 from tests.written import EXAMPLES
@@ -156,3 +157,34 @@ def test_the_upper_bound_has_the_case_that_the_lower_bound_leaves_as_a_gap(run, 
     assert (status, "Climber" in out) == (4, False)
     status, out, err = run(*arguments, "--bound", "upper")
     assert (status, "Climber" in out, err) == (0, True, "")
+
+
+@pytest.fixture
+def undecided(run, tmp_path, monkeypatch):
+    """Runs `query` on data that leaves two rows of `?x a :Happy` undecided."""
+    cases.switch_off_tableau(monkeypatch)
+    (tmp_path / "o.omn").write_text(cases.CASES)
+    (tmp_path / "d.ttl").write_text(cases.PREFIX + cases.UNDECIDED)
+    return lambda *arguments: run("query", "-o", tmp_path / "o.omn", "-d", tmp_path / "d.ttl", *arguments)
+
+
+def test_one_line_says_what_the_gaps_mean_and_the_rest_comes_on_request(undecided):
+    query, line = "SELECT ?x { ?x a :Happy } ORDER BY ?x", "gap: up to 2 more rows may follow"
+    status, out, err = undecided(query)
+    assert (status, out.split(), err) == (0, ["x", "urn:sure"], f"{line}: --possible lists them, --gaps says why\n")
+    status, out, err = undecided(query, "--gaps", "--strict")
+    assert status == 4 and err.startswith(line) and "Cat or Dog" in err
+    status, out, _ = undecided(query, "--possible", "--format", "table")
+    assert (status, out.splitlines()[2:]) == (0, [":a", ":b", "2 rows, undecided"])
+    assert undecided("ASK { :a a :Happy }", "--possible")[1] == "true\n"
+    assert undecided("SELECT ?x { ?x :note 2 }", "--possible")[::2] == (0, "")
+
+
+def test_possible_rows_with_no_bound_are_an_unknown_verdict(undecided):
+    status, out, err = undecided("SELECT (COUNT(*) AS ?n) { ?x a :Happy }", "--possible")
+    assert (status, out) == (4, "") and "can change rows" in err
+
+
+def test_gaps_name_the_flag_for_the_budget(undecided):
+    err = undecided("SELECT ?x { ?x a :Happy }", "--budget", "5", "--gaps")[2]
+    assert "a larger --budget" in err and "budget of 5 steps; raise --budget" in err and "`budget`" not in err

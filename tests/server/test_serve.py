@@ -15,6 +15,7 @@ import SPARQLWrapper
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 
 from owlrewrite import Endpoint, Reasoner
+from tests.answering import cases
 from tests.mock_endpoint import MockEndpoint
 from tests.needs import need_module
 from tests.servers import Oxigraph
@@ -261,3 +262,17 @@ def test_it_recovers_when_the_store_comes_back(tmp_path):
         assert (response.status, "cannot reach" in response.text) == (502, True)
         store.start()
         assert members(ask(url, query=ANIMALS)) == BOTH
+
+
+def test_a_header_counts_the_possible_rows(tmp_path, monkeypatch):
+    from owlrewrite.server.protocol import Operation
+    from owlrewrite.server.replies import Responder
+
+    cases.switch_off_tableau(monkeypatch)
+    (tmp_path / "o.omn").write_text(cases.CASES)
+    (tmp_path / "d.ttl").write_text(cases.PREFIX + cases.UNDECIDED)
+    respond = Responder(Reasoner(tmp_path / "o.omn").over(tmp_path / "d.ttl"), allow_fetch=False)
+    queries = ["SELECT ?x { ?x a :Happy }", "SELECT ?x { ?x a :Happy } LIMIT 5", "SELECT ?x { ?x :note 2 }"]
+    headers = [respond(Operation(query, (), (), "*/*", None)).headers for query in queries]
+    found = [(each["OwlRewrite-Complete"], each.get("OwlRewrite-Possible")) for each in headers]
+    assert found == [("false", "2"), ("false", None), ("true", None)]

@@ -9,30 +9,29 @@ from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.bounds.narrowing import AnswerBounds
 from owlrewrite.answering.run_tableau import RelevantFacts
 from owlrewrite.verification.candidates import CandidateTests
-from tests.answering.cases import CASES, PREFIX, by_cases, switch_off_narrowing
+from tests.answering.cases import CASES, PREFIX, by_cases, compare, names, skip_rewriting, switch_off_narrowing
 from tests.answering.test_against_oracles import assert_floors
-from tests.answering.test_possible_rows import MIXES, compare, names
 from tests.oracles import ontologies as g
 
 pytestmark = pytest.mark.filterwarnings("ignore::owlrewrite.OwlRewriteWarning")
 
 
-def make_all_rows_candidates(monkeypatch, cells):
+def make_all_rows_candidates(monkeypatch, cells=g.NAMES):
     """No row is certain, and each row of these cells is possible."""
     monkeypatch.setattr(
         Abox, "bounds", lambda _, query: AnswerBounds(set(), set(product(cells, repeat=len(query.answer))))
     )
 
 
-@pytest.mark.parametrize(
-    ("nearby", "floors"), [(False, {"complete": 1}), (True, {"complete": 1, "undecided": 1})], ids=["all", "nearby"]
-)
-def test_no_verdict_on_a_candidate_is_wrong(monkeypatch, nearby, floors):
-    make_all_rows_candidates(monkeypatch, g.NAMES)
-    monkeypatch.setattr(Abox, "worth_of_rewriting", lambda _: 1)
-    if nearby:
-        monkeypatch.setattr(RelevantFacts, "read", lambda _: None)
-    assert_floors(lambda seed: compare(seed, MIXES[seed % 5].split()), range(200), kept=1000, **floors)
+def put_past_the_cap(monkeypatch):
+    monkeypatch.setattr(RelevantFacts, "read", lambda _: None)
+
+
+def test_no_verdict_on_a_candidate_is_wrong():
+    always = (skip_rewriting, make_all_rows_candidates)
+    switches = {"all facts": always, "nearby": (*always, put_past_the_cap)}
+    floors = {"all facts: complete": 110, "nearby: complete": 80, "nearby: spurious": 10}
+    assert_floors(lambda seed: compare(seed, switches), range(120), kept=110, **floors)
 
 
 @pytest.fixture
