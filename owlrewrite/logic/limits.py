@@ -10,8 +10,8 @@ DEFAULT_BUDGET = 1_000_000
 
 MOST_COUNTED_FILLERS = 4
 """Named fillers that one rule counts; a rule for n of them is an n-way self-join."""
-MOST_WEAKER_BOUNDS = 64
-"""For `max n` on the left, the smaller bounds that are each taken to imply it."""
+MOST_COUNTERMODEL_STEPS = 200_000
+"""Steps of the check that `only`, `not`, `min` and `max` on the left need no case analysis."""
 MOST_AUTOMATON_MOVES = 400
 """Moves of the automaton that carries a composite property through unnamed individuals."""
 MOST_COMBINED_RANGES = 6

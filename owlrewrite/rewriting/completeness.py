@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterable, Sequence
 from owlrewrite.logic.axioms import HasKey
 from owlrewrite.logic.gaps import Gap, blame, report
 from owlrewrite.logic.graphs import reachable
-from owlrewrite.logic.rules import BOTTOM, SAME, TOP, DatalogRule, Origin, Predicate
+from owlrewrite.logic.rules import SAME, TOP, DatalogRule, Origin, Predicate
 from owlrewrite.rewriting.compilation import CompileOptions
+from owlrewrite.rewriting.countermodel.construction import obstacles
 from owlrewrite.rewriting.extract_module import Module
 from owlrewrite.rewriting.normal_form.helpers import Many, Negative, Positive
 from owlrewrite.rewriting.normal_form.statements import (
@@ -16,6 +17,8 @@ from owlrewrite.rewriting.normal_form.statements import (
     Disjunction,
     EdgeRule,
     EdgeTo,
+    LeftCount,
+    LeftRestriction,
     LeftUniversal,
     RoleChain,
     Statement,
@@ -23,29 +26,29 @@ from owlrewrite.rewriting.normal_form.statements import (
     reads,
     writes,
 )
-from owlrewrite.rewriting.saturation.aln_fle_rules import closes
+from owlrewrite.rewriting.roll_up import RolledUp
 from owlrewrite.rewriting.saturation.assumptions import origins_in
-from owlrewrite.rewriting.saturation.contexts import Context, Fact, Parent
-from owlrewrite.rewriting.saturation.inference_rules import IS_PARENT
+from owlrewrite.rewriting.saturation.contexts import Context, Fact, are_generic
 from owlrewrite.rewriting.saturation.saturate import Saturation
 from owlrewrite.rewriting.saturation.saturated import SaturatedModule
 
 
-def report_gaps(saturated: SaturatedModule, options: CompileOptions, *, joined: bool) -> None:
-    """Reports the axioms whose effect saturation may have missed. `joined`: the query is more than trees."""
+def report_gaps(saturated: SaturatedModule, options: CompileOptions, rolled: RolledUp | None) -> None:
+    """Reports the axioms whose effect on the query saturation may have missed. `None` stands for any query."""
     module, saturation = saturated.module, saturated.saturation
     bounds = [statement for statement in module.statements if isinstance(statement, UpperBound)]
-    contexts = {(c.source.concept, c.source.role): c for c in saturation.contexts}
+    left = {s: restriction for s in module.statements if (restriction := _left_restriction(s, module))}
+    failed = obstacles(saturated, left.values(), rolled, options)
     for statement in module.statements:
-        if isinstance(statement, Disjunction) and not _is_settled(statement, module, saturation):
-            report(*(Gap(statement.reason, origin) for origin in statement.origins[:1]))
+        if isinstance(statement, Disjunction):
+            if left[statement] in failed if statement in left else not _is_settled(statement, module):
+                report(*(Gap(statement.reason, origin) for origin in statement.origins[:1]))
         elif isinstance(statement, UpperBound) and not _only_constrains(statement, module, saturation, options):
             blame("which fillers coincide needs case analysis", statement.origins[:1])
-        elif isinstance(statement, LeftUniversal):
-            context = contexts.get((statement.concept, statement.role))
-            if joined or not context or not _is_inert(statement, context, module, bounds, options):
-                blame("a universal restriction on the left needs case analysis", statement.origins[:1])
+        elif isinstance(statement, LeftUniversal) and statement in failed:
+            blame("a universal restriction on the left needs case analysis", statement.origins[:1])
     _report_ties(saturated, bounds)
+    joined = rolled is None or bool(rolled.parts)
     joins = {predicate for statement in module.statements for predicate in _joined(statement)}
     scarce = (c for c in saturated.values.scarce if joined or not joins.isdisjoint(_roles(c.facts)))
     for context in (*saturated.values.undecided, *scarce):
@@ -110,11 +113,19 @@ def _roles(facts: Iterable[Fact]) -> set[Predicate]:
     return {fact.predicate for fact in facts if isinstance(fact, DirectedRole | EdgeTo)}
 
 
-def _is_settled(disjunction: Disjunction, module: Module, saturation: Saturation) -> bool:
+def _left_restriction(statement: Statement, module: Module) -> LeftRestriction | None:
+    """The restriction on the left that the statement stands for, if it is the countermodel's to deal with."""
+    if isinstance(statement, LeftUniversal):
+        return statement
+    if not isinstance(statement, Disjunction) or not (left := statement.left) or _is_settled(statement, module):
+        return None
+    adds_nothing = isinstance(left, LeftCount) and not left.at_most
+    return left if adds_nothing or left.concept in module.predicates else None
+
+
+def _is_settled(disjunction: Disjunction, module: Module) -> bool:
     """Is there always an option that leads neither to the query nor to a contradiction?"""
-    counted, relevant = disjunction.counted, module.predicates
-    if counted and counted.predicate not in _roles(saturation.holders):
-        return True
+    relevant = module.predicates
     if any(relevant.isdisjoint(o) and module.theory.constrained.isdisjoint(o) for o in disjunction.options):
         return True
     return all(relevant.isdisjoint(option) for option in disjunction.options)
@@ -124,29 +135,13 @@ def _only_constrains(bound: UpperBound, module: Module, saturation: Saturation, 
     """Does the bound leave no doubt about which fillers coincide, or none that makes a difference?"""
     if bound.count == 1:
         return True
-    sources = [context.source for context in saturation.holders.get(bound.role, ())]
-    plain = all(s.role == bound.role and (isinstance(s, LeftUniversal) or s.filler == TOP) for s in sources)
+    sources = saturation.holders.get(bound.role, ())
+    plain = are_generic(sources, bound.role)
     if bound.data:
         return SAME_VALUE not in module.predicates and (not sources or (plain and bound.filler == TOP))
     if SAME not in module.predicates:  # the query for equalities has the gap, and gives it to every other query
         return True
     return options.unique_names and plain and bound.filler == TOP and bound.role.inverted() not in saturation.holders
-
-
-def _is_inert(
-    universal: LeftUniversal, context: Context, module: Module, bounds: Sequence[UpperBound], options: CompileOptions
-) -> bool:
-    """Could a filler outside the class be added wherever none was ruled out, with no effect on anything else?"""
-    alike = {s.concept for s in module.statements if isinstance(s, LeftUniversal) and s.role == universal.role}
-    if any(isinstance(fact, Parent) and fact.atom not in {BOTTOM, *alike} for fact in context.facts):
-        return False
-    if IS_PARENT in context.facts:
-        return False
-    if universal.concept not in module.predicates and Parent(BOTTOM) in context.facts:
-        return False
-    return all(
-        closes(b, universal) and (b.count == 1 or options.unique_names) for b in bounds if b.role in context.facts
-    )
 
 
 def _origins(context: Context, module: Module) -> list[Origin]:

@@ -292,7 +292,8 @@ class _Search:
                 for bound in self._new_bounds(statement.role.predicate):
                     self._take(bound)
             case nf.LeftNegation():
-                self.pending.append((BOTTOM, True))
+                outcomes = nf.CONSTRAINED if self.constrained(statement.operand) else (BOTTOM,)
+                self.pending += [(outcome, True) for outcome in outcomes]
         if isinstance(statement, nf.Disjunction | ExistentialRule) and {TOP}.issuperset(nf.reads(statement)):
             self.pending.append((SOMEONE, True))
         self.anywhere |= _acts_from_afar(statement)

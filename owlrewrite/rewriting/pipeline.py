@@ -55,7 +55,7 @@ def derive(rolled: RolledUp, module: Module, stored: Set[Predicate], options: Co
     """Removes the unnamed individuals from the module and the query, which leaves Datalog."""
     module = prune(module, stored)
     saturated, base, own = saturate_once(module, rolled, options)
-    report_gaps(saturated, options, joined=bool(rolled.parts))
+    report_gaps(saturated, options, rolled)
     folded, unnamed = fold(rolled, saturated, options)
     rules = [*base.rules, *own, *folded]
     rules += variable_predicate_rules(rules, rolled.goals, module.stored, options)

@@ -109,7 +109,7 @@ class Classification:
         with collecting_gaps() as gaps:
             report(*knowledge.ontology.gaps)
             saturated = saturate(prune(module, set(rewriter.present(module.storable))), goals, planner.options)
-            report_gaps(saturated, planner.options, joined=True)
+            report_gaps(saturated, planner.options, rolled=None)
             if by_rules := needs_existential_rules(saturated):
                 split_rules(saturated.module)
             if not gaps:

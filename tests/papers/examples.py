@@ -16,6 +16,7 @@ from tests.written import EX, complete, short
 ALN_FLE_RULES = "rewriting/saturation/aln_fle_rules"
 BACKWARD_CHAINING = "existential_rules/backward_chaining"
 CHASE = "existential_rules/chase"
+COUNTERMODEL = "rewriting/countermodel/"
 DEPENDENCY_GRAPH = "existential_rules/dependency_graph"
 FOLDING = "rewriting/fold"
 PIECE_UNIFIERS = "existential_rules/piece_unifiers"

@@ -5,7 +5,7 @@ We reach its result another way: the views are `sources`, and their consequences
 the paper's shapes, with bands and their gigs.
 """
 
-from tests.papers.examples import ALN_FLE_RULES, CASES, FOLDING, SATURATION, TABLEAU
+from tests.papers.examples import ALN_FLE_RULES, CASES, COUNTERMODEL, FOLDING, SATURATION, TABLEAU
 
 VIEWS = """
     Declaration(ObjectProperty(:label))
@@ -34,7 +34,7 @@ def test_example_2_3_joins_a_value_restriction_with_an_existential_one(example):
     query = f"""SELECT DISTINCT ?x ?y {{ ?x a :Band , {only(":plays", ":Indoor")} ; :label ?u .
         ?y a :Band ; :label ?u ; :plays ?s . ?s a :Outdoor }}"""
     gigs = example(VIEWS, GIGS, sources=[*SOURCES, ":Band"])
-    gigs.needs_the_data(query, ["moles larks"], rewritten=["moles larks"])
+    assert COUNTERMODEL in gigs.rewrites(query, ["moles larks"])
 
 
 def test_example_3_1_spreads_the_quantifiers_over_three_views(example):
@@ -88,7 +88,7 @@ def test_section_4_a_view_gives_the_negation_of_what_clashes_with_it(example):
     axioms = "SubClassOf(:Field ObjectComplementOf(:Indoor)) SubClassOf(:Cellar :Indoor)"
     axioms += " SubClassOf(ObjectComplementOf(:Cellar) :Airy)"
     venues = example(axioms, ":meadow a :Field . :crypt a :Cellar .", sources=[":Field", ":Cellar"])
-    assert ALN_FLE_RULES in venues.needs_the_data("SELECT ?x { ?x a :Airy }", ["meadow"], rewritten=["meadow"])
+    assert ALN_FLE_RULES in venues.rewrites("SELECT ?x { ?x a :Airy }", ["meadow"])
 
 
 def test_section_4_alne_has_no_finite_rewriting(example):

@@ -142,8 +142,8 @@ class RoleChain:
 class Disjunction:
     """Wherever all of `trigger` holds, one of the options does, which may add facts about its predicates.
 
-    With `cases`, the options are exactly those classes. With `counted`, the question is whether fillers of that role
-    are distinct. An axiom that we cannot use at all is a disjunction with one option.
+    With `cases`, the options are exactly those classes. With `left`, they are that restriction and its complement.
+    An axiom that we cannot use at all is a disjunction with one option.
     """
 
     trigger: frozenset[Predicate]
@@ -151,7 +151,7 @@ class Disjunction:
     reason: str
     origins: tuple[Origin, ...]
     cases: tuple[Predicate, ...] = ()
-    counted: DirectedRole | None = None
+    left: LeftNegation | LeftCount | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +178,19 @@ class LeftNegation:
     operand: Predicate
 
 
+@dataclass(frozen=True, slots=True)
+class LeftCount:
+    """`≥count role.filler ⊑ concept`, or `≤count role.filler ⊑ concept` if `at_most`. It is part of a disjunction."""
+
+    concept: Predicate
+    role: DirectedRole
+    filler: Predicate
+    count: int
+    data: bool
+    at_most: bool
+
+
+LeftRestriction: TypeAlias = LeftUniversal | LeftNegation | LeftCount
 HornStatement: TypeAlias = Clause | EdgeRule | ExistentialAxiom | UpperBound | RoleChain | DatalogRule | ExistentialRule
 Statement: TypeAlias = HornStatement | Disjunction | LeftUniversal | LeftNegation
 

@@ -12,7 +12,7 @@ from owlrewrite.logic import concepts as dl
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.axioms import DatatypeDefinition
 from owlrewrite.logic.expressions import call, different
-from owlrewrite.logic.limits import MOST_COUNTED_FILLERS, MOST_WEAKER_BOUNDS
+from owlrewrite.logic.limits import MOST_COUNTED_FILLERS
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, Origin, Predicate, X
 from owlrewrite.logic.terms import Constant, Iri, Literal, Variable
 from owlrewrite.logic.value_functions import DIFFERENT_VALUES
@@ -29,6 +29,7 @@ from owlrewrite.rewriting.normal_form.statements import (
     EdgeRule,
     EdgeTo,
     ExistentialAxiom,
+    LeftCount,
     LeftNegation,
     LeftUniversal,
     SelfLoop,
@@ -204,8 +205,8 @@ class StructuralTransformation:
         """On the left, each of these says that an individual is in `name` or in the expression's complement."""
         if isinstance(expression, dl.Not):
             operand = self.positive(expression.operand)
-            yield LeftNegation(name, operand)
-            yield self._either(name, [operand], f"a complement on the left {_CASES}")
+            yield (negation := LeftNegation(name, operand))
+            yield self._either(negation, operand, f"a complement on the left {_CASES}")
             return
         role, filler = expression.role, expression.filler
         directed = self.role(role, negative=True)
@@ -217,25 +218,27 @@ class StructuralTransformation:
             negative = self.negative(filler)
             enough = frozenset([directed, many(expression.count)])
             yield EdgeRule(NONE, enough, conjunction(negative), name, unnamed_only=True)
-            countable = expression.count <= MOST_COUNTED_FILLERS
-            if countable:
+            if expression.count <= MOST_COUNTED_FILLERS:
                 counted = UpperBound(TOP, directed, negative, expression.count, role.data, ())
                 yield counting_rule(name(X), counted, counted.count, unique_names=self.unique_names)
             options = (frozenset([name]), frozenset([SAME_VALUE if role.data else SAME]))
-            exact = directed if countable and self.unique_names and not role.data else None
+            left = LeftCount(name, directed, negative, expression.count, role.data, at_most=False)
             reason = f"an at-least restriction on the left {_CASES}"
-            yield Disjunction(frozenset([directed.predicate, negative]), options, reason, self.origins, counted=exact)
+            yield Disjunction(frozenset([directed.predicate, negative]), options, reason, self.origins, left=left)
 
     def _at_most(self, name: Predicate, bound: dl.AtMost) -> Iterator[Statement]:
-        for count in range(min(bound.count, MOST_WEAKER_BOUNDS) + 1):
-            for filler in dict.fromkeys([bound.filler, dl.top(bound.role)]):
-                yield Clause(conjunction(name_of(dl.AtMost(count, bound.role, filler), Positive)), name)
-        yield Clause(conjunction(self.negative(dl.Only(bound.role, dl.NOTHING))), name)
-        more = self.positive(dl.AtLeast(bound.count + 1, bound.role, bound.filler))
-        yield self._either(name, [more], f"an at-most restriction on the left {_CASES}")
+        """What other upper bounds give is among the `aln_fle_rules`."""
+        role, filler = bound.role, bound.filler
+        yield Clause(conjunction(name_of(dl.AtMost(0, role, filler), Positive)), name)
+        yield Clause(conjunction(self.negative(dl.Only(role, dl.NOTHING))), name)
+        more = self.positive(dl.AtLeast(bound.count + 1, role, filler))
+        counted = name_of(self._simplified(filler), Negative)
+        left = LeftCount(name, DirectedRole.of(role), counted, bound.count, role.data, at_most=True)
+        yield self._either(left, more, f"an at-most restriction on the left {_CASES}")
 
-    def _either(self, name: Predicate, otherwise: Iterable[Predicate], reason: str) -> Disjunction:
-        return Disjunction(frozenset(), (frozenset([name]), frozenset(otherwise)), reason, self.origins)
+    def _either(self, left: LeftNegation | LeftCount, otherwise: Predicate, reason: str) -> Disjunction:
+        options = frozenset([left.concept]), frozenset([otherwise])
+        return Disjunction(frozenset(), options, reason, self.origins, left=left)
 
 
 def _conjuncts(expression: dl.Filler) -> Iterator[dl.Filler]:

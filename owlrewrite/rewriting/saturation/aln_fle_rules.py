@@ -6,15 +6,16 @@ reach their results another way: each way to derive an atom is a rule, here or i
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS
-from owlrewrite.logic.rules import BOTTOM, TOP, Predicate, X
+from owlrewrite.logic.rules import BOTTOM, TOP, X
 from owlrewrite.rewriting.normal_form.statements import (
     Clause,
     Disjunction,
     EdgeRule,
+    LeftCount,
     LeftNegation,
     LeftUniversal,
     Statement,
@@ -32,10 +33,7 @@ _Reading = dict[UnaryAtom, list[Clause]]
 def aln_fle_rules(statements: Sequence[Statement], *, unique_names: bool) -> Iterator[Statement]:
     """Applies the rules below to each statement that is not Horn."""
     beyond = [s for s in statements if isinstance(s, LeftUniversal | LeftNegation | Disjunction)]
-    reading: _Reading = defaultdict(list)
-    for clause in (s for s in statements if isinstance(s, Clause)) if beyond else ():
-        for atom in clause.body:
-            reading[atom].append(clause)
+    reading = reading_of(statements if beyond else ())
     bounds = [s for s in statements if isinstance(s, UpperBound)]
     for statement in beyond:
         if isinstance(statement, LeftUniversal):
@@ -45,6 +43,17 @@ def aln_fle_rules(statements: Sequence[Statement], *, unique_names: bool) -> Ite
             yield from negation_by_clash(statement, reading)
         elif statement.cases:
             yield from common_to_all_cases(statement, reading)
+        elif isinstance(statement.left, LeftCount) and statement.left.at_most:
+            yield from smaller_maximum(statement.left, bounds)
+
+
+def reading_of(statements: Iterable[Statement]) -> _Reading:
+    """The clauses among the statements, by the atoms of their bodies."""
+    reading: _Reading = defaultdict(list)
+    for clause in (s for s in statements if isinstance(s, Clause)):
+        for atom in clause.body:
+            reading[atom].append(clause)
+    return reading
 
 
 def closes(bound: UpperBound, universal: LeftUniversal) -> bool:
@@ -66,9 +75,16 @@ def all_fillers_known(universal: LeftUniversal, bound: UpperBound, unique_names:
     return counting_rule(universal.concept(X), counted, bound.count, unique_names=unique_names)
 
 
+def smaller_maximum(at_most: LeftCount, bounds: Iterable[UpperBound]) -> Iterator[Clause]:
+    """`K ⊑ ≤m r.C` or `K ⊑ ≤m r`, with m at most n, gives `K ⊑ ≤n r.C`."""
+    for bound in bounds:
+        if bound.role == at_most.role and bound.filler in (TOP, at_most.filler) and bound.count <= at_most.count:
+            yield Clause(conjunction(bound.concept), at_most.concept, bound.origins)
+
+
 def common_to_all_cases(union: Disjunction, reading: _Reading) -> Iterator[Clause]:
     """`K ⊑ A ⊔ B`, and for each case `A ⊑ C` or `A ⊑ ⊥`, give `K ⊑ C`."""
-    cases = [_closure(case, reading) for case in union.cases]
+    cases = [closure([case], reading) for case in union.cases]
     possible = [case for case in cases if BOTTOM not in case] or cases
     for atom in possible[0]:
         if all(atom in case for case in possible):
@@ -78,16 +94,17 @@ def common_to_all_cases(union: Disjunction, reading: _Reading) -> Iterator[Claus
 
 def negation_by_clash(negation: LeftNegation, reading: _Reading) -> Iterator[Clause]:
     """`A ⊑ L` and `K ⊓ L ⊑ ⊥` give `K ⊑ ¬A`."""
-    implied = _closure(negation.operand, reading)
+    implied = closure([negation.operand], reading)
     for clause in {id(c): c for atom in implied for c in reading.get(atom, ())}.values():
         if clause.head == BOTTOM:
             why = (*clause.origins, *(implied[atom] for atom in clause.body if atom in implied))
             yield Clause(clause.body.difference(implied), negation.concept, origins_in(why))
 
 
-def _closure(concept: Predicate, reading: _Reading) -> dict[UnaryAtom, Why]:
-    known: dict[UnaryAtom, Why] = {concept: ()}
-    pending: list[UnaryAtom] = [concept]
+def closure(atoms: Iterable[UnaryAtom], reading: _Reading) -> dict[UnaryAtom, Why]:
+    """The atoms, and what the clauses make of them."""
+    known: dict[UnaryAtom, Why] = dict.fromkeys(atoms, ())
+    pending = list(known)
     while pending:
         for clause in reading.get(pending.pop(), ()):
             if clause.head not in known and clause.body <= known.keys():

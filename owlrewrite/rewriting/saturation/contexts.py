@@ -1,8 +1,10 @@
 """Contexts: what holds of the unnamed child that an existential axiom gives to any parent."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from owlrewrite.logic.rules import TOP
 from owlrewrite.rewriting.normal_form.statements import (
     DirectedRole,
     ExistentialAxiom,
@@ -52,3 +54,9 @@ class Context:
 
     def label(self, fact: UnaryAtom | DirectedRole) -> Label:
         return {frozenset([fact]): ()} if isinstance(fact, GroundAtom) else self.facts.get(fact, {})
+
+
+def are_generic(contexts: Iterable[Context], role: DirectedRole) -> bool:
+    """Are the children fillers of just this role, with no class of their own? Any other filler can then replace one."""
+    sources = (context.source for context in contexts)
+    return all(s.role == role and (isinstance(s, LeftUniversal) or s.filler == TOP) for s in sources)
