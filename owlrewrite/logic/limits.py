@@ -10,6 +10,8 @@ DEFAULT_BUDGET = 1_000_000
 
 MOST_COUNTED_FILLERS = 4
 """Named fillers that one rule counts; a rule for n of them is an n-way self-join."""
+MOST_COUNTED_WITHOUT_DATA = 10
+"""The same for a compact `rewrite` under unique names, which cannot leave the counting to case analysis."""
 MOST_COUNTERMODEL_STEPS = 200_000
 """Steps of the check that `only`, `not`, `min` and `max` on the left need no case analysis."""
 MOST_AUTOMATON_MOVES = 400

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from owlrewrite.logic.expressions import Expression
-from owlrewrite.logic.limits import DEFAULT_BUDGET
+from owlrewrite.logic.limits import DEFAULT_BUDGET, MOST_COUNTED_FILLERS, MOST_COUNTED_WITHOUT_DATA
 from owlrewrite.logic.rules import Atom, Predicate
 from owlrewrite.logic.terms import Individual, Iri, Variable
 from owlrewrite.rewriting.normal_form.statements import Statement
@@ -47,6 +47,13 @@ class CompileOptions:
     """The only classes and properties of the user's whose stored facts are read, annotations aside."""
     annotated: Collection[tuple[Iri, Individual]] = ()
     """Pairs of a property that is not among `annotations`, and a subject on which it is an annotation all the same."""
+
+    @property
+    def most_counted(self) -> int:
+        """How many named individuals one rule counts."""
+        if self.unique_names and not self.chase and not self.flat:
+            return MOST_COUNTED_WITHOUT_DATA
+        return MOST_COUNTED_FILLERS
 
     @cached_property
     def key(self) -> Hashable:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from owlrewrite.logic.axioms import HasKey
 from owlrewrite.logic.gaps import Gap, blame, report
 from owlrewrite.logic.graphs import reachable
-from owlrewrite.logic.rules import SAME, TOP, DatalogRule, Origin, Predicate
+from owlrewrite.logic.rules import BOTTOM, SAME, TOP, DatalogRule, Origin, Predicate
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.countermodel.construction import obstacles
 from owlrewrite.rewriting.extract_module import Module
@@ -41,6 +41,8 @@ def report_gaps(saturated: SaturatedModule, options: CompileOptions, rolled: Rol
     failed = obstacles(saturated, left.values(), rolled, options)
     for statement in module.statements:
         if isinstance(statement, Disjunction):
+            if statement.only_checks and rolled and BOTTOM not in rolled.goals:
+                continue  # any other query is answered for consistent data
             if left[statement] in failed if statement in left else not _is_settled(statement, module):
                 report(*(Gap(statement.reason, origin) for origin in statement.origins[:1]))
         elif isinstance(statement, UpperBound) and not _only_constrains(statement, module, saturation, options):

@@ -25,7 +25,8 @@ def saturate_once(
     own = [] if _tests_values(rolled) else [rule for rule in rolled.rules if id(rule) in shared]
     shared.difference_update(map(id, own))
     asked = frozenset(p for p in rolled.asked if p.arity == 2 and (theory.is_composite(p) or not p.storable))
-    key = frozenset(shared), asked, frozenset(options.equal.items()), options.unique_names, options.budget
+    counting = options.unique_names, options.most_counted
+    key = frozenset(shared), asked, frozenset(options.equal.items()), counting, options.budget
     saturated, base = theory.compiled.get(key, partial(_compiled, module, shared, asked, options))
     saturated, rules = saturated.extended(module, own, options)
     return saturated, base, rules

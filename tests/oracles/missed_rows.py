@@ -27,10 +27,7 @@ def missed_row(random, text, axioms, query, classes, properties, names, *, uniqu
         literals, matched = {fact: _literal(models, fact) for fact in (*members, *edges)}, models.matches(*query)
         for _ in range(tries if models.formula.satisfiable() else 0):
             row, store = tuple(random.choice(names) for _ in query[0]), store_of(declared)
-            first = random.sample(edges, random.randint(0, min(len(edges), 6)))
-            offered = [*first, *random.sample(members, len(members))]
-            if random.random() < 0.3:
-                random.shuffle(offered)
+            offered = _offers(random, members, edges)
             if _has_row(store, text, row):
                 continue
             data = []
@@ -46,6 +43,14 @@ def missed_row(random, text, axioms, query, classes, properties, names, *, uniqu
                 if row in certain_rows(axioms, [*data, *declared], names, *query, **options):
                     return data, row
     return None
+
+
+def _offers(random, members, edges):
+    """All the facts, with some edges first, since a row that is derived too early leaves them no room."""
+    members, edges = random.sample(members, len(members)), random.sample(edges, len(edges))
+    first = random.choice([1, 2, 3, 4, 6, len(edges)])
+    rest = [*members, *edges[first:]]
+    return [*edges[:first], *(rest if random.random() < 0.6 else random.sample(rest, len(rest)))]
 
 
 def _literal(models, fact):

@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from owlrewrite.logic.gaps import Budget, OutOfBudget
-from owlrewrite.logic.limits import MOST_COUNTED_FILLERS, MOST_COUNTERMODEL_STEPS
+from owlrewrite.logic.limits import MOST_COUNTERMODEL_STEPS
 from owlrewrite.logic.rules import BOTTOM, TOP, Predicate, variables_of
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.countermodel.changes import Changes
 from owlrewrite.rewriting.countermodel.denials import Body, Denials, observers, ways_to_deny
 from owlrewrite.rewriting.normal_form import statements as nf
 from owlrewrite.rewriting.roll_up import RolledUp
-from owlrewrite.rewriting.saturation.aln_fle_rules import closure, reading_of
+from owlrewrite.rewriting.saturation.aln_fle_rules import closes, closure, reading_of
 from owlrewrite.rewriting.saturation.contexts import Context, Parent, are_generic
 from owlrewrite.rewriting.saturation.inference_rules import IS_PARENT
 from owlrewrite.rewriting.saturation.saturated import SaturatedModule
@@ -76,7 +76,7 @@ class _Construction:
         self, saturated: SaturatedModule, changes: Changes, rolled: RolledUp | None, options: CompileOptions
     ) -> None:
         self.module, self.saturation = saturated.module, saturated.saturation
-        self.changes, self.rolled, self.unique_names = changes, rolled, options.unique_names
+        self.changes, self.rolled, self.options = changes, rolled, options
         self.obstacles: set[nf.LeftRestriction] = set()
         self._budget = Budget(MOST_COUNTERMODEL_STEPS, "checking the countermodel")
         self._everywhere = Denials.of(changes.fixed, changes)
@@ -184,7 +184,9 @@ class _Construction:
         contexts = (self._contexts.get((universal.concept, universal.role)) for universal in adding)
         if any(context and restriction.role in context.facts for context in contexts):
             return False
-        return self.unique_names and restriction.count <= MOST_COUNTED_FILLERS and self._needs_no_more(restriction)
+        if not self.options.unique_names or restriction.count > self.options.most_counted:
+            return False
+        return not observers(frozenset([restriction.filler]), self.changes) and self._needs_no_more(restriction)
 
     def _needs_no_more(self, at_least: nf.LeftCount) -> bool:
         """Can every individual do with its named fillers, or else with as many as one axiom requires?"""
@@ -226,8 +228,8 @@ class _Construction:
             return False
         return all(
             (bound.role, bound.filler) == (universal.role, TOP)
-            and (bound.count == 1 or self.unique_names)
-            and (bound.count <= MOST_COUNTED_FILLERS or universal.filler == BOTTOM)
+            and (bound.count == 1 or self.options.unique_names)
+            and (closes(bound, universal, self.options) or universal.filler == BOTTOM)
             for bound in bounds
         )
 

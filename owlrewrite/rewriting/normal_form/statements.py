@@ -152,6 +152,8 @@ class Disjunction:
     origins: tuple[Origin, ...]
     cases: tuple[Predicate, ...] = ()
     left: LeftNegation | LeftCount | None = None
+    only_checks: bool = False
+    """It is the check that the data keeps to an upper bound, which is a statement of its own."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,12 +6,12 @@ alone, so a query can add its own.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from owlrewrite.logic import concepts as dl
 from owlrewrite.logic import datatypes
 from owlrewrite.logic.axioms import DatatypeDefinition
-from owlrewrite.logic.expressions import call, different
+from owlrewrite.logic.expressions import Expression, call, different
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Atom, DatalogRule, Origin, Predicate, X
 from owlrewrite.logic.terms import Constant, Iri, Literal, Variable
@@ -48,12 +48,19 @@ def counting_rule(head: Atom, bound: UpperBound, count: int, *, unique_names: bo
     """The rule that gives `head` if x has `count` distinct named fillers of the kind that the bound counts."""
     fillers = [Variable(f"y{i}") for i in range(count)]
     body = [bound.concept(X), *(edge(bound.role, X, y) for y in fillers), *(bound.filler(y) for y in fillers)]
-    pairs, conditions = combinations(fillers, 2), []
+    pairs, conditions = combinations(fillers, 2), list[Expression]()
     if bound.data or unique_names:
         conditions = [call(DIFFERENT_VALUES, *pair) if bound.data else different(*pair) for pair in pairs]
     else:
         body += [DIFFERENT(*pair) for pair in pairs]
+    if count > MOST_COUNTED_FILLERS:
+        conditions += [_in_order(*pair) for pair in pairwise(fillers)]
     return DatalogRule(head, tuple(a for a in body if a.predicate != TOP), tuple(conditions), origins=bound.origins)
+
+
+def _in_order(one: Variable, other: Variable) -> Expression:
+    """Any fillers can be sorted, so a store need not try their other orders. Blank nodes have no text to sort by."""
+    return call("||", call("ISBLANK", one), call("ISBLANK", other), call("<=", call("STR", one), call("STR", other)))
 
 
 @dataclass
@@ -173,7 +180,8 @@ class StructuralTransformation:
         elif bound.count < MOST_COUNTED_FILLERS:
             yield counting_rule(BOTTOM(X), counted, bound.count + 1, unique_names=self.unique_names)
         else:
-            self.unusable("so many fillers are not counted by a rule", [BOTTOM], [name, directed.predicate])
+            trigger, reason = frozenset([name, directed.predicate]), "so many fillers are not counted by a rule"
+            yield Disjunction(trigger, (frozenset([BOTTOM]),), reason, self.origins, only_checks=True)
 
     def _conditions(self, name: Predicate, expression: dl.Filler) -> Iterator[Statement]:
         match expression:

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from owlrewrite.logic.limits import MOST_COUNTED_FILLERS
-from owlrewrite.logic.rules import BOTTOM, TOP, X
+from owlrewrite.logic.rules import BOTTOM, TOP, Origin, X
+from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.normal_form.statements import (
     Clause,
     Disjunction,
@@ -30,7 +31,7 @@ _Reading = dict[UnaryAtom, list[Clause]]
 """The clauses that have an atom in their body."""
 
 
-def aln_fle_rules(statements: Sequence[Statement], *, unique_names: bool) -> Iterator[Statement]:
+def aln_fle_rules(statements: Sequence[Statement], options: CompileOptions) -> Iterator[Statement]:
     """Applies the rules below to each statement that is not Horn."""
     beyond = [s for s in statements if isinstance(s, LeftUniversal | LeftNegation | Disjunction)]
     reading = reading_of(statements if beyond else ())
@@ -38,13 +39,16 @@ def aln_fle_rules(statements: Sequence[Statement], *, unique_names: bool) -> Ite
     for statement in beyond:
         if isinstance(statement, LeftUniversal):
             yield no_filler(statement)
-            yield from (all_fillers_known(statement, b, unique_names) for b in bounds if closes(b, statement))
+            closing = (bound for bound in bounds if closes(bound, statement, options))
+            yield from (all_fillers_known(statement, bound, options.unique_names) for bound in closing)
         elif isinstance(statement, LeftNegation):
             yield from negation_by_clash(statement, reading)
         elif statement.cases:
             yield from common_to_all_cases(statement, reading)
         elif isinstance(statement.left, LeftCount) and statement.left.at_most:
             yield from smaller_maximum(statement.left, bounds)
+        elif isinstance(statement.left, LeftCount):
+            yield from many_fillers_known(statement.left, statement.origins, options)
 
 
 def reading_of(statements: Iterable[Statement]) -> _Reading:
@@ -56,9 +60,10 @@ def reading_of(statements: Iterable[Statement]) -> _Reading:
     return reading
 
 
-def closes(bound: UpperBound, universal: LeftUniversal) -> bool:
-    """Does the bound limit all the fillers that the universal restriction is about?"""
-    return bound.filler == TOP and bound.role == universal.role and bound.count <= MOST_COUNTED_FILLERS
+def closes(bound: UpperBound, universal: LeftUniversal, options: CompileOptions) -> bool:
+    """Does the bound limit all the fillers that the universal restriction is about, to few enough for a rule?"""
+    most = MOST_COUNTED_FILLERS if bound.data else options.most_counted
+    return bound.filler == TOP and bound.role == universal.role and bound.count <= most
 
 
 def no_filler(universal: LeftUniversal) -> Clause:
@@ -73,6 +78,15 @@ def all_fillers_known(universal: LeftUniversal, bound: UpperBound, unique_names:
         return EdgeRule(conjunction(bound.concept), frozenset([bound.role]), far, universal.concept, bound.origins)
     counted = replace(bound, filler=universal.filler)
     return counting_rule(universal.concept(X), counted, bound.count, unique_names=unique_names)
+
+
+def many_fillers_known(
+    at_least: LeftCount, origins: tuple[Origin, ...], options: CompileOptions
+) -> Iterator[Statement]:
+    """n distinct r-fillers in C give `≥n r.C`. For a small n, the normal form has that rule already."""
+    if MOST_COUNTED_FILLERS < at_least.count <= options.most_counted and not at_least.data:
+        counted = UpperBound(TOP, at_least.role, at_least.filler, at_least.count, False, origins)
+        yield counting_rule(at_least.concept(X), counted, counted.count, unique_names=options.unique_names)
 
 
 def smaller_maximum(at_most: LeftCount, bounds: Iterable[UpperBound]) -> Iterator[Clause]:

@@ -55,7 +55,7 @@ class SaturatedModule:
 def saturate(module: Module, asked: Collection[Predicate], options: CompileOptions) -> SaturatedModule:
     """Works out what the module's unnamed individuals imply. `asked` are the query's binary predicates."""
     budget = Budget(options.budget, _SATURATING)
-    statements = [*module.statements, *aln_fle_rules(module.statements, unique_names=options.unique_names)]
+    statements = [*module.statements, *aln_fle_rules(module.statements, options)]
     composites, saturation = CompositeRoles(statements), Saturation(budget, options.equal)
     values = UnnamedValues(saturation)
     with within_budget():

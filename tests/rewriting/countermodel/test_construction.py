@@ -114,6 +114,30 @@ def terminology(seed, logic, *, mixed=False):
     return Case(axioms, query, classes, properties, options)
 
 
+def inclusions(seed):
+    """Small inclusions, of which several lead to the goal. Many of these do need case analysis."""
+    draws = random.Random(seed)
+    logic, choice = draws.choice(list(CONSTRUCTORS)), draws.choice
+    generator = Terminologies(draws, logic)
+    properties, views = [role.iri for role in generator.roles], VIEWS[:2]
+    if draws.random() < 0.3:
+        generator.roles = [*generator.roles, ROLES[0].inverted()]
+    left, right, named = lambda: generator.concept(draws.randint(0, 2)), lambda: generator.concept(1), [*ATOMS, *views]
+    kinds = [
+        lambda: ax.SubClassOf(left(), GOAL),
+        lambda: ax.SubClassOf(left(), choice(named)),
+        lambda: ax.SubClassOf(choice(named), right()),
+        lambda: ax.SubClassOf(choice(views), generator.concept(2)),
+        lambda: ax.EquivalentClasses((choice(named), left())),
+        lambda: ax.SubPropertyOf(choice(generator.roles), choice(generator.roles)),
+    ]
+    axioms = [choice([kinds[0](), ax.EquivalentClasses((GOAL, left()))])]
+    axioms += [kind() for kind in draws.choices(kinds, [3, 2, 3, 2, 2, 0.5], k=draws.randint(1, 3))]
+    options = {"unique_names": "N" in logic or draws.random() < 0.5}
+    axioms = [a for a in axioms if not isinstance(a, ax.EquivalentClasses) or len(a.operands) == 2]
+    return Case(axioms, generator.query(), [*named, GOAL], properties, options)
+
+
 def ontology(seed, features):
     generator = g.Generator(random.Random(seed), features.split())
     return Case(generator.axioms(), generator.query(), g.CLASSES, g.PROPERTIES, {"unique_names": seed % 3 > 0})
@@ -150,3 +174,7 @@ def test_a_complete_rewriting_of_a_terminology_misses_no_row(logic):
 @pytest.mark.parametrize("logic", CONSTRUCTORS)
 def test_nor_does_it_beside_other_axioms(logic):
     assert_none_is_missed((terminology(seed, logic, mixed=True) for seed in range(12)), 4)
+
+
+def test_nor_does_it_with_general_inclusions():
+    assert_none_is_missed(map(inclusions, range(60)), 25)
