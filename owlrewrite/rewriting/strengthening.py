@@ -139,7 +139,7 @@ def _disjunction(disjunction: nf.Disjunction) -> Iterator[nf.Statement]:
             yield from _merging(nf.UpperBound(fewer, nf.DirectedRole.of(role), filler, 1, role.data, origins))
             yield from _union([some], [enough, fewer], origins)
         case _:
-            yield replace(disjunction, options=(frozenset(options),), counted=None)
+            yield replace(disjunction, options=(frozenset(options),), left=None)
 
 
 def _union(
