@@ -7,6 +7,7 @@ from owlrewrite.logic.axioms import HasKey
 from owlrewrite.logic.gaps import Gap, blame, report
 from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, DatalogRule, Origin, Predicate
+from owlrewrite.rewriting.apply_existential_rules import needs_existential_rules
 from owlrewrite.rewriting.compilation import CompileOptions
 from owlrewrite.rewriting.countermodel.construction import obstacles
 from owlrewrite.rewriting.extract_module import Module
@@ -38,7 +39,9 @@ def report_gaps(saturated: SaturatedModule, options: CompileOptions, rolled: Rol
     module, saturation = saturated.module, saturated.saturation
     bounds = [statement for statement in module.statements if isinstance(statement, UpperBound)]
     left = {s: restriction for s in module.statements if (restriction := _left_restriction(s, module))}
-    failed = obstacles(saturated, left.values(), rolled, options)
+    failed = set(obstacles(saturated, left.values(), rolled, options))
+    if left and needs_existential_rules(saturated):  # what they invent is not in the contexts that were checked
+        failed.update(restriction for restriction in left.values() if not isinstance(restriction, LeftUniversal))
     for statement in module.statements:
         if isinstance(statement, Disjunction):
             if statement.only_checks and rolled and BOTTOM not in rolled.goals:

@@ -16,6 +16,7 @@ from tests.oracles import ontologies as g
 from tests.oracles.finite_models import certain_rows
 from tests.oracles.missed_rows import missed_row
 from tests.oracles.public_api import reasoner_of
+from tests.written import short
 
 pytestmark = pytest.mark.filterwarnings("ignore::owlrewrite.OwlRewriteWarning")
 
@@ -142,3 +143,17 @@ def test_named_fillers_are_counted_up_to_ten(count, blank):
 def test_more_are_a_gap():
     assert not rewriting_of(defined(AtLeast(11, P, THING))).complete
     assert not rewriting_of(defined(Only(P, A), AtMost(11, P, THING))).complete
+
+
+INVENTING = ":p(X, Y), :q(Y, X), :q(X, X), :B(Y), :p(X, Z), :A(Z) :- :V(X)."
+
+
+@pytest.mark.parametrize(
+    "goal", ["ObjectSomeValuesFrom(:p ObjectComplementOf(:A))", "ObjectMinCardinality(2 :p)"], ids=["not", "min"]
+)
+def test_the_individuals_that_a_rule_invents_are_not_in_the_countermodel(world, goal):
+    reasoner = world.reasoner(f"DisjointClasses(:A :B) SubClassOf({goal} :Goal)", INVENTING, unique_names=True)
+    query = "SELECT ?x { ?x a :Goal }"
+    result = reasoner.over(world.data(":a a :V .")).query(query)
+    assert short(result) == ["a"] or not result.complete
+    assert not reasoner.rewrite(query).complete
