@@ -1,22 +1,27 @@
 """Planners that know an upper bound with no data: one prints it, and one proves the lower bound complete by it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.planner import EQUALITY, CompiledQuery, Planner
 from owlrewrite.logic.gaps import Budget, Gap, blame, collecting_gaps, qualified, report
-from owlrewrite.logic.rules import SAME, Origin
+from owlrewrite.logic.rules import SAME, Origin, X, Y, variables_of
+from owlrewrite.logic.vocabulary import is_reserved
 from owlrewrite.plan.inclusion import is_included
 from owlrewrite.rewriting import pipeline
 from owlrewrite.rewriting.compilation import MediatedQuery
-from owlrewrite.rewriting.extract_module import prune
-from owlrewrite.rewriting.normal_form.statements import reads
+from owlrewrite.rewriting.extract_module import Module, prune
+from owlrewrite.rewriting.normal_form.statements import Disjunction, reads
+from owlrewrite.rewriting.roll_up import RolledUp
 from owlrewrite.rewriting.strengthening import Strengthening
 from owlrewrite.rewriting.unfolding.stored import TRIPLE, TYPE
 
 _STEPS_PER_AXIOM = 50
 """What it costs to strengthen an ontology, which has to be normalised as a whole."""
+_STEPS_PER_ATOM = 5_000
+"""What it costs to compile both bounds of one class or property."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +47,26 @@ class ProvingPlanner(Planner):
             upper = _strengthened(self, query)
             doubts = unbounded.take()
         budget = Budget(self.options.budget, "comparing the bounds")
-        if not doubts and is_included(upper.compiled.plan, lower.plan, budget):
+        included = not doubts and is_included(upper.compiled.plan, lower.plan, budget)
+        if included or self._is_complete_by_atoms(query, gaps):
             return ()
         unused = upper.unused.difference(gap.axiom for gap in doubts)
         return tuple(gap for gap in gaps if gap.axiom not in unused) or gaps
+
+    def _is_complete_by_atoms(self, query: MediatedQuery, gaps: Iterable[Gap]) -> bool:
+        """With no unnamed match, a row follows just if each of its atoms does. Each may then order the cases anew."""
+        rolled, module = _prepared(self, query)
+        asked = sorted(rolled.goals - {TYPE, TRIPLE})
+        if query.existential or not 1 < len(asked) <= self.options.budget // _STEPS_PER_ATOM:
+            return False
+        unions = (statement for statement in module.statements if isinstance(statement, Disjunction))
+        if not {Gap(union.reason, origin) for union in unions for origin in union.origins}.issuperset(gaps):
+            return False
+        if not all(predicate.storable and not is_reserved(predicate.name) for predicate in asked):
+            return False
+        atoms = (predicate(*(X, Y)[: predicate.arity]) for predicate in asked)
+        queries = (MediatedQuery(variables_of([atom]), (atom,)) for atom in atoms)
+        return not any(qualified(partial(ProvingPlanner.compile, self, each)).gaps for each in queries)
 
 
 class UpperPlanner(ProvingPlanner):
@@ -69,6 +90,12 @@ def report_upper_equalities(planner: Planner) -> None:
             blame("it can make two names denote one individual, which one query cannot follow", rule.origins[:1])
 
 
+def _prepared(planner: Planner, query: MediatedQuery) -> tuple[RolledUp, Module]:
+    prepare = partial(pipeline.prepare, query, planner.knowledge.theory)
+    found: tuple[RolledUp, Module] = planner.knowledge.compiled.get(query, prepare)
+    return found
+
+
 def _strengthened(planner: Planner, query: MediatedQuery) -> _Strengthened:
     key = _Strengthened, query, planner.options.key
     found: _Strengthened = planner.knowledge.compiled.get(key, partial(_compile, planner, query))
@@ -80,7 +107,7 @@ def _compile(planner: Planner, query: MediatedQuery) -> _Strengthened:
     paths = tuple(s for s in query.statements if not {TYPE, TRIPLE}.isdisjoint(reads(s)))  # they set the goals
     own = tuple(s for s in query.statements if s not in paths)
     strengthening: Strengthening = cache.get((Strengthening, own), lambda: Strengthening([*given.statements, *own]))
-    relevant = cache.get(query, partial(pipeline.prepare, query, given))[1].predicates
+    relevant = _prepared(planner, query)[1].predicates
     theory = strengthening.theory(relevant)
     rolled, module = pipeline.prepare(replace(query, statements=paths), theory)
     stored = frozenset(planner.present(module.storable))

@@ -71,7 +71,7 @@ def compare_bounds(seed, features):
     axioms, triples = generator.case()
     reasoner = reasoner_of(axioms, unique_names=unique_names, budget=100_000)
     queries = [([X], [(X, RDF.type, name)]) for name in g.CLASSES]
-    queries += [([X, Y], [(X, g.PROPERTIES[0], Y)]), generator.query()]
+    queries += [([X, Y], [(X, g.PROPERTIES[0], Y)]), generator.query(), ([X], [*queries[0][1], *queries[1][1]])]
     return [q for query in queries for q in compare_case(Case(axioms, triples, *query), reasoner, unique_names)]
 
 
@@ -182,6 +182,17 @@ def test_a_case_that_only_the_query_excludes_is_no_gap(tmp_path):
     reasoner = reasoner_in(tmp_path, "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :Q)")
     assert reasoner.rewrite(QUERY).complete
     assert reasoner.rewrite(QUERY, bound="upper").text == reasoner.rewrite(QUERY).text
+
+
+@pytest.mark.parametrize("query", ["SELECT * { ?x a ?c }", "SELECT * { :a ?p ?o }", "SELECT * { ?x a :B , :Q }"])
+def test_a_query_for_every_case_is_complete_if_that_for_each_is(tmp_path, query):
+    assert reasoner_in(tmp_path, "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :Q)").rewrite(query).complete
+    assert not reasoner_in(tmp_path, UNION).rewrite(query).complete
+
+
+def test_a_hidden_variable_may_match_by_cases_though_each_atom_is_complete(tmp_path):
+    axioms = "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :Q)"
+    assert not reasoner_in(tmp_path, axioms).rewrite("ASK { ?x a :B ; :p ?y . ?y a :Q }").complete
 
 
 def test_an_axiom_whose_cases_add_nothing_is_not_blamed(tmp_path):
