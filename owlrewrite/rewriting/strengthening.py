@@ -4,7 +4,7 @@ This is the Datalog strengthening of PAGOdA (Zhou and others, JAIR 54, 2015), ex
 that a case is asserted only where each case before it might meet a contradiction.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from owlrewrite.logic import concepts as dl
 from owlrewrite.logic.cache import Cache
-from owlrewrite.logic.graphs import reachable
+from owlrewrite.logic.graphs import reachable, successors_in
 from owlrewrite.logic.rules import BOTTOM, SAME, TOP, Origin, Predicate
 from owlrewrite.logic.terms import Variable
 from owlrewrite.rewriting.extract_module import Theory, extract_module
@@ -40,6 +40,7 @@ class Strengthening:
             for predicate in nf.reads(statement):
                 self._constraining[predicate].append(statement)
         self._clashes = {case: self._clashes_of(case) for union in self._unions for case in union.cases}
+        self._known_first = _known_first(self._unions, self._others)
         self._theories: Cache[Theory] = Cache(8)
 
     def theory(self, relevant: Container[Predicate]) -> Theory:
@@ -55,10 +56,12 @@ class Strengthening:
     def _clauses(self, union: nf.Disjunction, relevant: Container[Predicate]) -> Iterator[nf.Clause]:
         """Asserts each case where the trigger holds, and all the cases before it can clash."""
         bodies: _Bodies = [nf.conjunction(*union.trigger)]
+        absent = self._known_first.intersection(union.cases)  # where one of these holds, there is nothing to choose
         for case in sorted(union.cases, key=lambda case: (self._clashes[case] == _ALWAYS, case in relevant)):
             yield from (nf.Clause(body, case, union.origins) for body in bodies if case not in body)
-            if len(bodies) * len(self._clashes[case]) <= _MOST_BODIES:
-                bodies = list(dict.fromkeys(body | more for body, more in product(bodies, self._clashes[case])))
+            clashes = [body for body in self._clashes[case] if absent.isdisjoint(body)]
+            if len(bodies) * len(clashes) <= _MOST_BODIES:
+                bodies = list(dict.fromkeys(body | more for body, more in product(bodies, clashes)))
 
     def _clashes_of(self, case: Predicate) -> _Bodies:
         """What else an individual must be in, before putting it in this class can make a constraint apply."""
@@ -81,6 +84,16 @@ class Strengthening:
                 continue
             if isinstance(clause.head, Predicate) and clause.head != BOTTOM:
                 yield clause.head
+
+
+def _known_first(unions: Sequence[nf.Disjunction], others: Sequence[nf.Statement]) -> set[Predicate]:
+    """The cases that no choice can give an individual, except that of their one union on that very individual."""
+    successors = successors_in(pair for each in others for pair in product(nf.reads(each), nf.writes(each)))
+    counts = Counter(case for _, cases in {(union.trigger, union.cases) for union in unions} for case in cases)
+    later = reachable((predicate for case in counts for predicate in successors(case)), successors)
+    if SAME in later or nf.SAME_VALUE in later:
+        return set()
+    return {case for case, count in counts.items() if count == 1 and case not in later}
 
 
 def _with_cases(statement: nf.Statement) -> Iterator[nf.Statement]:

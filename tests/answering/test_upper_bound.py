@@ -50,6 +50,7 @@ class CaseSplits(g.Generator):
         case = self.random.choice([one, other])
         follow_ups = [
             ax.SubClassOf(rest, c.Not(case)),
+            ax.SubClassOf(one, c.Not(other)),
             ax.SubClassOf(c.Some(role, c.THING), c.Not(case)),
             ax.SubClassOf(rest, c.Only(role, c.Not(case))),
             ax.SubClassOf(c.And((case, whole)), rest),
@@ -188,6 +189,17 @@ def test_a_case_that_only_the_query_excludes_is_no_gap(tmp_path):
 def test_a_query_for_every_case_is_complete_if_that_for_each_is(tmp_path, query):
     assert reasoner_in(tmp_path, "SubClassOf(:A ObjectUnionOf(:B :Q)) DisjointClasses(:B :Q)").rewrite(query).complete
     assert not reasoner_in(tmp_path, UNION).rewrite(query).complete
+
+
+def test_cases_that_exclude_only_each_other_are_no_gap(tmp_path):
+    axioms = "ObjectPropertyDomain(:p ObjectUnionOf(:B :C :Q)) DisjointClasses(:B :C :Q)"
+    assert reasoner_in(tmp_path, axioms).rewrite("SELECT * { :a ?p ?o }").complete
+
+
+def test_a_case_that_another_choice_can_give_still_excludes(tmp_path):
+    axioms = """SubClassOf(:A ObjectUnionOf(:B :C :Q)) DisjointClasses(:B :C)
+        SubClassOf(:D ObjectUnionOf(:C :E)) DisjointClasses(:B :E) DisjointClasses(:C :F)"""
+    assert members(reasoner_in(tmp_path, axioms).rewrite(QUERY, bound="upper"), "a A, a D, a F, b A") == "a"
 
 
 def test_a_hidden_variable_may_match_by_cases_though_each_atom_is_complete(tmp_path):
