@@ -6,6 +6,7 @@ from threading import Lock
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.answering.session import Session
+from owlrewrite.answering.type_aliases import alias_axioms
 from owlrewrite.errors import OwlRewriteWarning
 from owlrewrite.execution.execution import Execution
 from owlrewrite.logic.gaps import Gap, collecting_gaps, report
@@ -13,6 +14,7 @@ from owlrewrite.logic.rules import Predicate
 from owlrewrite.logic.terms import Triple, Variable
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.ontology.loading import ontology_from_triples
+from owlrewrite.ontology.ontology import Ontology
 from owlrewrite.ontology.stored_axioms import AXIOM_PATTERNS, schema_triples
 from owlrewrite.plan.algebra import Scan, Values, bind, join, union
 from owlrewrite.stores.store import Store
@@ -36,15 +38,17 @@ class CurrentSession:
         self._known_schema = schema
         self._read: tuple[object, list[Triple]] = None, []
         self._lock = Lock()
-        self._current: tuple[list[Triple], Session] | None = None
+        self._current: tuple[object, Session] | None = None
 
     def current(self) -> Session:
         with self._lock:
             if self._current is None or not (self.store.remote or self.store.frozen):
                 triples = [] if self.store.remote else self._schema()
-                if self._current is None or self._current[0] != triples:
+                aliases = () if self.store.remote else alias_axioms(self._knowledge, self._execution)
+                if self._current is None or self._current[0] != (triples, aliases):
                     knowledge = self._reporting() if self.store.remote else self._using(triples)
-                    self._current = triples, Session(knowledge, self._execution)
+                    knowledge = knowledge.extended(Ontology(aliases)) if aliases else knowledge
+                    self._current = (triples, aliases), Session(knowledge, self._execution)
             return self._current[1]
 
     def _schema(self) -> list[Triple]:

@@ -22,19 +22,22 @@ class UnreadAxioms(Gap):
     """The axioms may say anything about these."""
     aliases: frozenset[Iri] = frozenset()
     """These stand below a term of OWL's own, so a fact of theirs may say anything at all."""
+    of_type: frozenset[Iri] = frozenset()
+    """The aliases that are subproperties of `rdf:type`."""
 
 
 def unread_gap(reason: str, triples: Iterable[Statement], structure: Structure) -> Gap:
     """The gap for triples that each start an axiom, with the names in those axioms if they tell its reach."""
-    names, aliases = set[Iri](), set[Iri]()
+    names, aliases = set[Iri](), set[tuple[Iri, Constant]]()
     for triple in triples:
         if alias := _alias_in(*triple):
-            aliases.add(alias)
+            aliases.add((alias, triple[2]))
         elif (mentioned := _names_in(triple, structure)) is not None:
             names |= mentioned
         else:
             return Gap(reason)
-    return UnreadAxioms(reason, names=frozenset(names), aliases=frozenset(aliases))
+    of_type = frozenset(alias for alias, term in aliases if term == RDF.type)
+    return UnreadAxioms(reason, names=frozenset(names), aliases=frozenset(dict(aliases)), of_type=of_type)
 
 
 def _alias_in(subject: Constant, verb: Constant, value: Constant) -> Iri | None:

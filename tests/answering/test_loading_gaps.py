@@ -1,6 +1,7 @@
 """What could not be read is a gap for the queries that it can affect, and for no other."""
 
 import pytest
+import rdflib
 
 from owlrewrite import Reasoner
 
@@ -78,3 +79,18 @@ def test_only_the_axiom_that_matters_is_named(tmp_path):
     _, graph = opened(tmp_path, f"{TYPE_ALIAS} {OF_CLASSES}", "")
     (gap,) = graph.query("SELECT ?x { ?x a :Drink }").gaps
     assert "subclassOf" in gap.reason
+
+
+def test_a_subproperty_of_type_gives_the_classes_of_the_ontology(tmp_path):
+    _, graph = opened(tmp_path, TYPE_ALIAS, ":d :kind :Cafe . :e :kind :Tea , 'Cafe' .")
+    assert sorted(str(row[0]) for row in graph.query(SHOPS)) == ["http://e/c", "http://e/d"]
+    types = graph.query("SELECT ?c { :d a ?c }")
+    assert sorted(str(row[0]) for row in types) == ["http://e/Cafe", "http://e/Shop"]
+
+
+def test_a_type_that_is_added_to_a_live_graph_counts(tmp_path):
+    data = rdflib.Graph()
+    graph = opened(tmp_path, TYPE_ALIAS, "")[0].over(data)
+    assert not graph.query("ASK { :d a :Shop }").askAnswer
+    data.parse(data=f"{PREFIXES} :d :kind :Cafe .")
+    assert graph.query("ASK { :d a :Shop }").askAnswer

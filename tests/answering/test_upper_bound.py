@@ -64,6 +64,7 @@ class CaseSplits(g.Generator):
         """The axioms and the data."""
         axioms, triples = self.split()
         axioms += self.pick(list, lambda: self.split()[0], lambda: [self.axiom()], lambda: [self.axiom(), self.axiom()])
+        axioms = [a for a in axioms if not isinstance(a, ax.EquivalentClasses) or len(a.operands) == 2]
         return axioms, triples + self.data()[-len(g.NAMES) - 2 :]
 
 
