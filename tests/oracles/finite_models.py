@@ -10,10 +10,11 @@ and with no model the input is called inconsistent. That is wrong if every count
 bounds with inverse roles can force an infinite model. And an endless chain of a transitive role has a loop in every
 finite model, which a cyclic query can match.
 
-There are no data values, keys or rules: they raise `ValueError`. Values would be a second kind of element, which
-`_fillers` gives for a data role and `member` tests against a data range.
+Data values come from a pool that grows with the size. Keys and rules apply to the elements that have a name; a rule
+with a built-in or a data property raises `ValueError`.
 """
 
+from dataclasses import fields, is_dataclass
 from functools import cached_property
 from itertools import combinations, pairwise, product
 
@@ -21,9 +22,12 @@ from pysat.solvers import Minisat22
 
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
-from owlrewrite.logic.terms import Iri, Variable
+from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
+from tests.oracles.values import lies_in, pool, value_of
 
+VALUE = Variable("value")
+"""The one variable of a query that stands for data values."""
 SIZES = (5, 8)
 MOST_CONFLICTS = 20_000
 TRUE, FALSE = 1, -1
@@ -38,16 +42,32 @@ def certain_rows(axioms, triples, names, columns, patterns, *, unique_names=Fals
 
     Only the rows that have no countermodel in one size are tried in the next.
     """
-    rows, consistent = set(product(names, repeat=len(columns))), False
+    rows = None
     for size in sizes:
         with Minisat22() as solver:
             models = FiniteModels(Formula(solver), axioms, triples, names, size, unique_names)
             if models.formula.satisfiable():
-                consistent, matched = True, models.matches(columns, patterns)
-                rows = {row for row in sorted(rows) if not models.formula.satisfiable(-matched[row])}
-        if consistent and not rows:
+                found = models.certain(tuple(columns), tuple(patterns))
+                rows = found if rows is None else rows & found
+        if rows == set():
             break
-    return rows if consistent else None
+    return rows
+
+
+def may_need_infinity(axioms):
+    """Can every model, or every countermodel of a query, be infinite? That takes chains, or inverses with counting."""
+    parts = list(_parts(tuple(axioms)))
+    if any(isinstance(part, ax.SubPropertyChain) or part is ax.Trait.TRANSITIVE for part in parts):
+        return True
+    counts = any((isinstance(p, c.Cardinality) and not p.role.data) or p is ax.Trait.FUNCTIONAL for p in parts)
+    return counts and any(isinstance(part, c.Role) and part.inverse for part in parts)
+
+
+def _parts(item):
+    yield item
+    inner = [getattr(item, field.name) for field in fields(item)] if is_dataclass(item) else ()
+    for part in item if type(item) is tuple else inner:
+        yield from _parts(part)
 
 
 class Formula:
@@ -101,7 +121,7 @@ class FiniteModels:
 
     def __init__(self, formula, axioms, triples, names, size, unique_names):
         self.formula, self.names, self.elements = formula, list(names), range(size)
-        self._members = {}
+        self.values, self._members, self._links, self._certain = pool(size), {}, {}, {}
         self._place_names(unique_names)
         for axiom in [*axioms, *map(_assertion, triples)]:
             self._require(axiom)
@@ -114,15 +134,26 @@ class FiniteModels:
         return self.formula.variable("denotes", name, x) if x <= self.names.index(name) else FALSE
 
     def edge(self, role, x, y):
-        if role.inverse:
-            x, y = y, x
+        key = (role.iri, y, x) if role.inverse else (role.iri, x, y)
+        if key not in self._links:
+            self._links[key] = self._edge(c.Role(role.iri, data=role.data), *key[1:])
+        return self._links[key]
+
+    def _edge(self, role, x, y):
+        if role.data:
+            return self._new_edge(role, x, y, [x])
         if role.iri == OWL.bottomObjectProperty:
             return FALSE
         if role.iri in (OWL.sameAs, OWL.differentFrom) and (x == y) != (role.iri == OWL.sameAs):
             return FALSE
         if role.iri in (OWL.sameAs, OWL.differentFrom, OWL.topObjectProperty):
             return self.formula.all([self.present(x), self.present(y)])
-        return self.formula.all([self.formula.variable("edge", role.iri, x, y), self.present(x), self.present(y)])
+        return self._new_edge(role, x, y, [x, y])
+
+    def _new_edge(self, role, x, y, elements):
+        edge = self.formula.variable("edge", role.iri, x, y)
+        self.formula.require(-edge, self.present(max(elements)))
+        return edge
 
     def member(self, concept, x):
         """It means nothing for an absent element."""
@@ -130,24 +161,45 @@ class FiniteModels:
             self._members[concept, x] = self._member(concept, x)
         return self._members[concept, x]
 
-    def matches(self, columns, patterns):
-        """For each tuple of names, a literal that any match with these names in the columns makes true."""
+    def separates(self, sub, sup):
+        """Is there a model with a member of one class outside the other?"""
+        f = self.formula
+        return f.satisfiable(
+            f.any(f.all([self.present(x), self.member(sub, x), -self.member(sup, x)]) for x in self.elements)
+        )
+
+    def certain(self, columns, patterns):
+        """The tuples of names and values that have a match in every model."""
+        if (columns, patterns) not in self._certain:
+            matched = self._matches(columns, patterns, self.formula.variable("query", columns, patterns))
+            self._certain[columns, patterns] = {row for row, m in matched.items() if not self.formula.satisfiable(-m)}
+        return self._certain[columns, patterns]
+
+    def _matches(self, columns, patterns, query):
+        """For each row, a literal that any match with that row in the columns makes true."""
         f = self.formula
         terms = dict.fromkeys([*columns, *(term for pattern in patterns for term in _ends(pattern))])
         tables = [(_ends(pattern), self._table(pattern)) for pattern in patterns]
-        ranges = [self.elements if isinstance(term, Variable) else self._named for term in terms]
+        hidden = {term for term in terms if isinstance(term, Variable) and term not in columns}
+        ranges = [self.values if t == VALUE else self.elements if t in hidden else self._named for t in terms]
         for values in product(*ranges):
             at = dict(zip(terms, values, strict=True))
             atoms = [table[tuple(at[term] for term in ends)] for ends, table in tables]
             atoms += [self.denotes(term, x) for term, x in at.items() if not isinstance(term, Variable)]
-            f.require(f.variable("match", *values[: len(columns)]), *(-atom for atom in atoms))
-        return {
-            row: f.any(
-                f.all([f.variable("match", *values), *map(self.denotes, row, values)])
-                for values in product(self._named, repeat=len(row))
-            )
-            for row in product(self.names, repeat=len(columns))
-        }
+            f.require(f.variable("match", query, *values[: len(columns)]), *(-atom for atom in atoms))
+        matched = {}
+        for row in product(*(self.values if column == VALUE else self.names for column in columns)):
+            matched[row] = f.variable("row", query, *row)
+            for way in product(*map(self._places, row)):
+                match = f.variable("match", query, *(place for place, _ in way))
+                f.require(matched[row], -match, *(-condition for _, condition in way))
+        return matched
+
+    def _places(self, term):
+        """What a name or value may be, each with the literal that says so."""
+        if isinstance(term, tuple):
+            return [(term, TRUE)]
+        return [(x, self.denotes(term, x)) for x in self.elements[: self.names.index(term) + 1]]
 
     @cached_property
     def _named(self):
@@ -159,7 +211,8 @@ class FiniteModels:
             return {(x,): self.formula.all([self.present(x), self.member(target, x)]) for x in self.elements}
         if not isinstance(verb, Iri):
             raise ValueError(verb)
-        return {pair: self.edge(c.Role(verb), *pair) for pair in product(self.elements, repeat=2)}
+        role = c.Role(verb, data=target == VALUE)
+        return {pair: self.edge(role, *pair) for pair in self._pairs_of(role)}
 
     def _place_names(self, unique_names):
         f = self.formula
@@ -177,7 +230,7 @@ class FiniteModels:
     def _fillers(self, role, filler, x):
         """For each element, a literal that says that it is such a filler of x."""
         if role.data:
-            raise ValueError(role)
+            return [self.edge(role, x, value) for value in self.values if lies_in(value, filler)]
         return [self.formula.all([self.edge(role, x, y), self.member(filler, y)]) for y in self.elements]
 
     def _member(self, concept, x):
@@ -200,9 +253,9 @@ class FiniteModels:
             case c.Some(role, filler):
                 return f.any(self._fillers(role, filler, x))
             case c.Only(role, filler):
-                return -self.member(c.Some(role, c.Not(filler)), x)
+                return -self.member(c.Some(role, c.DataNot(filler) if role.data else c.Not(filler)), x)
             case c.HasValue(role, value):
-                return self.member(c.Some(role, c.OneOf((value,))), x)
+                return self.member(c.Some(role, c.DataOneOf((value,)) if role.data else c.OneOf((value,))), x)
             case c.HasSelf(role):
                 return self.edge(role, x, x)
             case c.AtLeast(count, role, filler):
@@ -219,24 +272,58 @@ class FiniteModels:
             case ax.SubClassOf(sub, sup):
                 for x in self.elements:
                     f.require(-self.present(x), -self.member(sub, x), self.member(sup, x))
+            case ax.SubPropertyOf(sub, sup):
+                for pair in self._pairs_of(sub):
+                    f.require(-self.edge(sub, *pair), self.edge(sup, *pair))
+            case ax.HasKey(concept, roles):
+                for x, y in combinations(self._named, 2):
+                    shared = [self._share(role, x, y) for role in roles]
+                    f.require(-f.all([*map(self.has_name, (x, y)), *(self.member(concept, e) for e in (x, y)), *shared]))
+            case ax.SwrlRule(body, head):
+                variables = list({term: None for atom in (*body, *head) for term in atom.terms})
+                for elements in product(self._named, repeat=len(variables)):
+                    at = dict(zip(variables, elements, strict=True))
+                    premises = [*map(self.has_name, elements), *(self._holds(atom, at) for atom in body)]
+                    f.require(f.all(self._holds(atom, at) for atom in head), *(-premise for premise in premises))
             case ax.SubPropertyChain(chain, sup):
                 steps = [self._edges(role) for role in (*chain, sup)]
                 for walk in product(self.elements, repeat=len(chain) + 1):
                     premises = (step[pair] for step, pair in zip(steps, pairwise(walk), strict=False))
                     f.require(steps[-1][walk[0], walk[-1]], *(-premise for premise in premises))
             case ax.DisjointProperties(roles):
-                for (one, other), pair in product(_pairs(roles), product(self.elements, repeat=2)):
+                for (one, other), pair in product(_pairs(roles), self._pairs_of(roles[0])):
                     f.require(-self.edge(one, *pair), -self.edge(other, *pair))
             case _:
                 for simpler in _restated(axiom):
                     self._require(simpler)
+
+    def has_name(self, x):
+        return self.formula.any(self.denotes(name, x) for name in self.names)
+
+    def _pairs_of(self, role):
+        return product(self.elements, self.values if role.data else self.elements)
+
+    def _share(self, role, x, y):
+        """Have both the same value, or the same named filler?"""
+        f, ends = self.formula, self.values if role.data else self._named
+        return f.any(
+            f.all([self.edge(role, x, z), self.edge(role, y, z), TRUE if role.data else self.has_name(z)]) for z in ends
+        )
+
+    def _holds(self, atom, at):
+        match atom:
+            case ax.SwrlAtom(c.Role(data=False) as role, (Variable() as one, Variable() as other)):
+                return self.edge(role, at[one], at[other])
+            case ax.SwrlAtom(concept, (Variable() as term,)):
+                return self.member(concept, at[term])
+        raise ValueError(atom)
 
     def _edges(self, role):
         return {pair: self.edge(role, *pair) for pair in product(self.elements, repeat=2)}
 
 
 def _restated(axiom):
-    """Axioms that say the same, and are nearer to the three kinds that `_require` grounds."""
+    """Axioms that say the same, and are nearer to the kinds that `_require` grounds."""
     match axiom:
         case ax.EquivalentClasses(operands):
             return [ax.SubClassOf(*pair) for pair in pairwise([*operands, operands[0]])]
@@ -245,14 +332,12 @@ def _restated(axiom):
         case ax.DisjointUnion(union, operands):
             disjoint = [ax.DisjointClasses(pair) for pair in combinations(operands, 2)]
             return [ax.EquivalentClasses((union, c.Or(operands))), *disjoint]
-        case ax.SubPropertyOf(sub, sup):
-            return [ax.SubPropertyChain((sub,), sup)]
         case ax.EquivalentProperties(roles):
             return [ax.SubPropertyOf(*pair) for pair in pairwise([*roles, roles[0]])]
         case ax.InverseProperties(roles):
             return [ax.EquivalentProperties((roles[0], roles[-1].inverted()))]
         case ax.Domain(role, concept):
-            return [ax.SubClassOf(c.Some(role, c.THING), concept)]
+            return [ax.SubClassOf(c.Some(role, c.top(role)), concept)]
         case ax.Range(role, filler):
             return [ax.SubClassOf(c.THING, c.Only(role, filler))]
         case ax.Characteristic(trait, role):
@@ -272,7 +357,7 @@ def _restated(axiom):
 
 def _characteristic(trait, role):
     return {
-        ax.Trait.FUNCTIONAL: ax.SubClassOf(c.THING, c.AtMost(1, role, c.THING)),
+        ax.Trait.FUNCTIONAL: ax.SubClassOf(c.THING, c.AtMost(1, role, c.top(role))),
         ax.Trait.INVERSE_FUNCTIONAL: ax.SubClassOf(c.THING, c.AtMost(1, role.inverted(), c.THING)),
         ax.Trait.REFLEXIVE: ax.SubClassOf(c.THING, c.HasSelf(role)),
         ax.Trait.IRREFLEXIVE: ax.SubClassOf(c.HasSelf(role), c.NOTHING),
@@ -290,7 +375,7 @@ def _pairs(operands):
 def _assertion(triple):
     subject, verb, target = triple
     if verb != RDF.type:
-        return ax.PropertyAssertion(c.Role(verb), subject, target)
+        return ax.PropertyAssertion(c.Role(verb, data=isinstance(target, Literal)), subject, target)
     return ax.ClassAssertion(c.THING if target == OWL.NamedIndividual else target, subject)
 
 

@@ -10,6 +10,7 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.rules import SAME, TOP
 from owlrewrite.logic.terms import Variable
+from owlrewrite.logic.vocabulary import OWL
 
 KEYWORDS = {
     c.And: "ObjectIntersectionOf",
@@ -22,6 +23,13 @@ KEYWORDS = {
     c.HasSelf: "ObjectHasSelf",
     c.AtLeast: "ObjectMinCardinality",
     c.AtMost: "ObjectMaxCardinality",
+    c.DataOneOf: "DataOneOf",
+    c.DataNot: "DataComplementOf",
+    ax.DisjointClasses: "DisjointClasses",
+    ax.DisjointProperties: "DisjointObjectProperties",
+    ax.Domain: "ObjectPropertyDomain",
+    ax.Range: "ObjectPropertyRange",
+    ax.ClassAssertion: "ClassAssertion",
     ax.SubClassOf: "SubClassOf",
     ax.EquivalentClasses: "EquivalentClasses",
     ax.SubPropertyOf: "SubObjectPropertyOf",
@@ -36,9 +44,9 @@ def reasoner_of(axioms=(), rules=(), **options):
 
 
 @contextmanager
-def graph_of(reasoner, triples):
+def graph_of(reasoner, triples, engine="auto"):
     with _file("".join(f"{s} {p} {o} .\n" for s, p, o in triples), ".nt") as data:
-        yield reasoner.over(data)
+        yield reasoner.over(data, engine=engine)
 
 
 def rows_of(result):
@@ -53,6 +61,8 @@ def functional(part):
     match part:
         case c.Role(iri, inverse):
             return f"ObjectInverseOf({iri})" if inverse else iri
+        case Variable():
+            return f"Variable(<urn:{part.name}>)"
         case str() | int():
             return str(part)
         case tuple():
@@ -60,10 +70,27 @@ def functional(part):
         case c.And((operand,)) | c.Or((operand,)):
             return functional(operand)
         case ax.Characteristic(trait, role):
-            return f"{trait.value}ObjectProperty({functional(role)})"
+            return f"{trait.value}{_kind(role)}Property({functional(role)})"
         case ax.SubPropertyChain(chain, sup):
             return f"SubObjectPropertyOf(ObjectPropertyChain({functional(chain)}) {functional(sup)})"
-    return f"{KEYWORDS[type(part)]}({functional(tuple(getattr(part, field.name) for field in fields(part)))})"
+        case c.Datatype(iri, facets):
+            return f"DatatypeRestriction({iri} {functional(facets)})" if facets else iri
+        case ax.HasKey(concept, roles):
+            objects, values = (functional(tuple(r for r in roles if r.data is data)) for data in (False, True))
+            return f"HasKey({functional(concept)} ({objects}) ({values}))"
+        case ax.SwrlRule(body, head):
+            return f"DLSafeRule(Body({functional(body)}) Head({functional(head)}))"
+        case ax.SwrlAtom(c.Role(OWL.sameAs | OWL.differentFrom as iri), terms):
+            return f"{'SameIndividual' if iri == OWL.sameAs else 'DifferentIndividuals'}Atom({functional(terms)})"
+        case ax.SwrlAtom(predicate, terms):
+            return f"{'Class' if len(terms) == 1 else 'ObjectProperty'}Atom({functional((predicate, terms))})"
+    arguments = tuple(getattr(part, field.name) for field in fields(part))
+    roles = (item for item in getattr(part, "operands", arguments) if isinstance(item, c.Role))
+    return f"{KEYWORDS[type(part)].replace('Object', next(map(_kind, roles), 'Object'))}({functional(arguments)})"
+
+
+def _kind(role):
+    return "Data" if role.data else "Object"
 
 
 def dlgp(rule):

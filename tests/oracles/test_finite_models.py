@@ -4,8 +4,8 @@ import pytest
 
 from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
-from owlrewrite.logic.terms import Variable
-from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.logic.terms import Iri, Variable
+from owlrewrite.logic.vocabulary import OWL, RDF, XSD
 from tests.oracles.finite_models import certain_rows
 from tests.oracles.ontologies import CLASSES, NAMES, PROPERTIES
 
@@ -64,6 +64,19 @@ def test_it_cannot_see_an_infinite_countermodel():
     assert certain_rows(axioms, [], NAMES, [], [(X, p.iri, X)], sizes=(3, 5)) == {()}
 
 
+def test_a_key_merges_names_that_run_out_of_values():
+    u = c.Role(Iri("urn:u"), data=True)
+    axioms = [ax.SubClassOf(A, c.Some(u, c.Datatype(XSD.boolean))), ax.HasKey(A, (u,))]
+    triples = [(name, RDF.type, A) for name in NAMES[:3]]
+    assert members(A, axioms, triples[:2], unique_names=True) == {a, b}
+    assert members(A, axioms, triples, unique_names=True) is None
+
+
+def test_a_rule_skips_unnamed_individuals():
+    rule = ax.SwrlRule((ax.SwrlAtom(p, (X, Variable("y"))),), (ax.SwrlAtom(C, (X,)),))
+    assert members(C, [rule, ax.ClassAssertion(c.Some(p, B), d)], [(a, p.iri, b)]) == {a}
+
+
 def test_it_refuses_what_it_cannot_ground():
-    with pytest.raises(ValueError, match="HasKey"):
-        members(A, [ax.HasKey(A, (p,))])
+    with pytest.raises(ValueError, match="DatatypeDefinition"):
+        members(A, [ax.DatatypeDefinition(A, c.ANY_LITERAL)])
