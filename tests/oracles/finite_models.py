@@ -24,7 +24,7 @@ from owlrewrite.logic import axioms as ax
 from owlrewrite.logic import concepts as c
 from owlrewrite.logic.terms import Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
-from tests.oracles.values import lies_in, pool, value_of
+from tests.oracles.values import lies_in, pool
 
 VALUE = Variable("value")
 """The one variable of a query that stands for data values."""
@@ -278,7 +278,9 @@ class FiniteModels:
             case ax.HasKey(concept, roles):
                 for x, y in combinations(self._named, 2):
                     shared = [self._share(role, x, y) for role in roles]
-                    f.require(-f.all([*map(self.has_name, (x, y)), *(self.member(concept, e) for e in (x, y)), *shared]))
+                    f.require(
+                        -f.all([*map(self.has_name, (x, y)), *(self.member(concept, e) for e in (x, y)), *shared])
+                    )
             case ax.SwrlRule(body, head):
                 variables = list({term: None for atom in (*body, *head) for term in atom.terms})
                 for elements in product(self._named, repeat=len(variables)):

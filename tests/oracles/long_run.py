@@ -1,6 +1,6 @@
 """Compares the product with finite models on mixed random cases, and shrinks each case on which they disagree.
 
-    python -m tests.oracles.long_run --ontologies 50000 --first-seed 0 --processes 2
+python -m tests.oracles.long_run --ontologies 50000 --first-seed 0 --processes 2
 """
 
 import argparse

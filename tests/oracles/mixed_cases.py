@@ -1,4 +1,4 @@
-"""Random cases in which all of OWL 2 DL, keys and SWRL mix freely. Each seed picks a few features, and leans on them."""
+"""Random cases in which all of OWL 2 DL, keys and SWRL mix freely. Each seed picks a few features."""
 
 import random
 from dataclasses import fields, is_dataclass, replace
@@ -14,7 +14,22 @@ from tests.oracles.public_api import functional
 
 NAMES = [Iri(f"urn:{name}") for name in "abc"]
 DATA_PROPERTIES = [Iri(f"urn:{name}") for name in "uv"]
-FEATURES = "cases chains counting data disjoint functional keys negation nominals odd rules same self values".split()
+FEATURES = [
+    "cases",
+    "chains",
+    "counting",
+    "data",
+    "disjoint",
+    "functional",
+    "keys",
+    "negation",
+    "nominals",
+    "odd",
+    "rules",
+    "same",
+    "self",
+    "values",
+]
 CLASS, PROPERTY = Variable("class"), Variable("property")
 
 _NUMBERS = [Literal(str(number), XSD.integer) for number in (1, 2, 3)]
@@ -115,6 +130,9 @@ class MixedGenerator(Generator):
     def data_bound(self, kind, counts):
         return kind(self.one_of(counts), self.data_role(), self.one_of([c.ANY_LITERAL, self.data_range()]))
 
+    def data_only(self):
+        return c.Only(self.data_role(), self.data_range())
+
     def either_side(self, inner):
         return [
             self.named,
@@ -143,7 +161,10 @@ class MixedGenerator(Generator):
             lambda: self.one_of([c.THING, c.Or((self.named(), inner()))]),
             ("cases", lambda: c.Only(self.role(), inner())),
             ("cases", lambda: self.one_of([c.Not(inner()), self.bound(c.AtMost, [0, 1], inner())])),
-            ("data", lambda: self.one_of([c.Only(self.data_role(), self.data_range()), self.data_bound(c.AtLeast, [2])])),
+            (
+                "data",
+                lambda: self.one_of([c.Only(self.data_role(), self.data_range()), self.data_bound(c.AtLeast, [2])]),
+            ),
         )
 
     def right(self, depth=2):
@@ -160,7 +181,7 @@ class MixedGenerator(Generator):
             ("counting", lambda: self.bound(c.AtMost, [1, 2, 2], self.left(0))),
             ("negation", lambda: c.Not(self.left(1))),
             ("cases", lambda: c.Or((inner(), inner()))),
-            ("data", lambda: c.Only(self.data_role(), self.data_range())),
+            ("data", self.data_only),
             ("data", lambda: self.data_bound(self.one_of([c.AtLeast, c.AtMost]), [1, 2])),
         )
 

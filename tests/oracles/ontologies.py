@@ -184,7 +184,9 @@ class Generator:
 
 
 def sparql(columns, patterns, distinct=True):
-    body = " . ".join(f"{s} {Notation({}).path(verb)} {o}" for s, verb, o in patterns)
+    body = " . ".join(
+        f"{s} {verb if isinstance(verb, Variable) else Notation({}).path(verb)} {o}" for s, verb, o in patterns
+    )
     return f"SELECT {'DISTINCT' * distinct} {' '.join(columns)} {{ {body} }}" if columns else f"ASK {{ {body} }}"
 
 
