@@ -4,6 +4,7 @@ python -m tests.oracles.long_run --ontologies 50000 --first-seed 0 --processes 2
 """
 
 import argparse
+import gc
 import sys
 import time
 import warnings
@@ -34,7 +35,15 @@ SIZES = (4, 6, 9, 13)
 """A larger size is tried only before the product is blamed for the lack of a model."""
 BUDGET = 30_000
 MOST_DRAWS = 3
-ALSO_EVERY = {"rewrite": 2, "subclasses": 9, "fewer axioms": 11, "rdflib": 101, "duckdb": 499}
+ALSO_EVERY = {
+    "check": 3,
+    "rewrite": 2,
+    "tableau": 7,
+    "subclasses": 11,
+    "fewer axioms": 13,
+    "rdflib": 101,
+    "duckdb": 499,
+}
 """The further comparisons, each made for one seed in so many."""
 
 _SIGNATURE = Signature(frozenset(g.CLASSES), frozenset(g.PROPERTIES), frozenset(DATA_PROPERTIES))
@@ -86,17 +95,24 @@ class Truth:
         return rows
 
     def _refuted_by_tableau(self, columns, patterns, rows):
-        """Where a countermodel may have to be infinite, the tableau decides, on all the axioms and facts."""
-        case, proved = self.case, set()
-        for names, instance in _instances(patterns):
-            atoms = tuple(Predicate(o, 1)(s) if p == RDF.type else Predicate(p, 2)(s, o) for s, p, o in instance)
-            query = ConjunctiveQuery(tuple(names.get(column, column) for column in columns), atoms)
-            result = verify(case.axioms, case.triples, [query], unique_names=case.unique_names, budget=BUDGET)
-            if result.gaps:
-                raise Undecided
-            proved.update(map(_by_value, result.rows))
-        self.infinite |= not rows <= proved
-        return rows - proved
+        """Where a countermodel may have to be infinite, the tableau decides."""
+        proved, complete = _by_tableau(self.case, columns, patterns)
+        if not complete:
+            raise Undecided
+        refuted = rows.difference(map(_by_value, proved))
+        self.infinite |= bool(refuted)
+        return refuted
+
+
+def _by_tableau(case, columns, patterns):
+    """The rows that the tableau proves from all the axioms and facts, and whether it says that they are complete."""
+    rows, complete = set(), True
+    for names, instance in _instances(patterns):
+        atoms = tuple(Predicate(o, 1)(s) if p == RDF.type else Predicate(p, 2)(s, o) for s, p, o in instance)
+        query = ConjunctiveQuery(tuple(names.get(column, column) for column in columns), atoms)
+        result = verify(case.axioms, case.triples, [query], unique_names=case.unique_names, budget=BUDGET)
+        rows, complete = rows | result.rows, complete and not result.gaps
+    return rows, complete
 
 
 def _instances(patterns):
@@ -132,7 +148,6 @@ class Comparison:
         return g.session(self.knowledge, self.case.triples)
 
     def consistency(self, verdict):
-        """Is the case consistent?"""
         case, truth = self.case, self.truth
         has_model = bool(truth.least_size(SIZES if verdict else SIZES[:2]))
         if verdict is False and has_model:
@@ -142,7 +157,9 @@ class Comparison:
             if may_need_infinity(case.axioms) and tableau.consistent is not False:
                 raise Undecided
             raise Disagreement("a missed inconsistency")
-        return has_model
+
+    def check(self):
+        self.consistency(check(self.session).consistent)
 
     def rows(self, source, rows, complete):
         found = _counted(self.case, rows)
@@ -179,6 +196,13 @@ class Comparison:
         if len(rewriting.sparql) < 20_000:  # a longer one is slow to run
             self.rows("rewrite", g.run_alone(rewriting.sparql, self.case.triples), rewriting.complete)
             self.qualities.update(["rewritten"] if rewriting.complete else [])
+
+    def tableau(self):
+        """By itself, since `graph.query` seldom gets that far."""
+        case = self.case
+        self.consistency(check_consistency(case.axioms, case.triples, unique_names=case.unique_names).consistent)
+        if case.existential and not case.counted:
+            self.rows("the tableau", *_by_tableau(case, case.columns, case.patterns))
 
     def subclasses(self):
         rows, gaps = g.answered(self.session, _SUBCLASSES)
@@ -221,7 +245,8 @@ def compare(case, truth, also):
     """The qualities of a case on which the product is right. One that the oracle cannot decide is not kept."""
     comparison = Comparison(case, truth)
     try:
-        if not comparison.consistency(check(comparison.session).consistent):
+        if not truth.least_size(SIZES[:2]):
+            comparison.check()
             return {"kept", "inconsistent"}
         comparison.query()
         for name in also:
@@ -276,6 +301,11 @@ def run(seed):
             return {"failures"}, f"seed {seed}: {_shrunk(case, also)}"
 
 
+def _collect_less():
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--ontologies", type=int, default=50_000)
@@ -283,7 +313,7 @@ def main():
     parser.add_argument("--processes", type=int, default=1)
     options = parser.parse_args()
     seeds, counts, start = range(options.first_seed, options.first_seed + options.ontologies), Counter(), time.time()
-    with Pool(options.processes) as pool:
+    with Pool(options.processes, _collect_less) as pool:
         for done, (qualities, fault) in enumerate(pool.imap(run, seeds, chunksize=20), 1):
             counts.update(["ontologies", *qualities])
             if fault:

@@ -56,7 +56,10 @@ class Case(NamedTuple):
 
     @property
     def triples(self):
-        return [*self.facts, *((name, RDF.type, OWL.NamedIndividual) for name in NAMES)]
+        """The facts, the ontology's plain assertions, which a store holds too, and the names."""
+        assertions = (axiom for axiom in self.axioms if isinstance(axiom, ax.ClassAssertion))
+        told = [(a.individual, RDF.type, a.concept) for a in assertions if isinstance(a.concept, Iri)]
+        return [*self.facts, *told, *((name, RDF.type, OWL.NamedIndividual) for name in NAMES)]
 
     @property
     def query(self):
