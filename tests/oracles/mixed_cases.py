@@ -75,14 +75,15 @@ class Case(NamedTuple):
 
 
 class MixedGenerator(Generator):
-    """With chains only r is composite. Half of the cases keep to p and q, so that their axioms meet more often."""
+    """With chains only r is composite. Most cases keep to a few names, so that their axioms meet more often."""
 
     def __init__(self, seed):
         chance = random.Random(seed)
-        super().__init__(chance, set(chance.sample(FEATURES, chance.randint(2, 6))))
-        if "odd" in self.features:
+        super().__init__(chance, set(chance.sample(FEATURES, chance.choice([1, 2, 2, 2, 3, 3, 4, 6]))))
+        if "odd" in self.features or chance.random() < 0.1:
             self.features.add("data")
-        self.properties = PROPERTIES if "chains" in self.features or chance.random() < 0.5 else PROPERTIES[:2]
+        self.properties = PROPERTIES if "chains" in self.features else PROPERTIES[: chance.choice([1, 1, 2, 2, 3])]
+        self.classes = CLASSES[: chance.choice([3, 3, 4])]
         self.one_of = chance.choice
 
     def case(self):
@@ -98,6 +99,18 @@ class MixedGenerator(Generator):
         plain = all(verb in (*PROPERTIES, RDF.type) and target != CLASS for _, verb, target in patterns)
         counted = bool(columns) and plain and self.random.random() < 0.15
         return case._replace(columns=tuple(columns), patterns=tuple(patterns), counted=counted)
+
+    def pick(self, *options):
+        """The seed's features get as much weight as all that is plain, however few they are."""
+        plain = [option for option in options if not isinstance(option, tuple)]
+        special = [option[1] for option in options if isinstance(option, tuple) and option[0] in self.features]
+        return self.one_of(special if special and self.random.random() < 0.5 else plain)()
+
+    def name(self):
+        return self.one_of([NAMES[0], *NAMES])
+
+    def named(self):
+        return self.one_of(self.classes)
 
     def role(self, simple=False):
         properties = self.properties[:2] if simple and "chains" in self.features else self.properties
@@ -144,7 +157,7 @@ class MixedGenerator(Generator):
             lambda: c.Some(self.role(), inner()),
             lambda: c.And((inner(), inner())),
             ("self", lambda: c.HasSelf(self.role(simple=True))),
-            ("values", lambda: c.HasValue(self.role(), self.one_of(NAMES))),
+            ("values", lambda: c.HasValue(self.role(), self.name())),
             ("nominals", self.enumeration),
             ("counting", lambda: self.bound(c.AtLeast, [2, 2, 3], inner())),
             ("data", lambda: c.Some(self.data_role(), self.data_range())),
@@ -153,7 +166,7 @@ class MixedGenerator(Generator):
 
     def left(self, depth=2):
         if not depth:
-            return self.one_of([*CLASSES, c.THING])
+            return self.one_of([*self.classes, c.THING])
 
         def inner():
             return self.left(self.random.randrange(depth))
@@ -172,7 +185,7 @@ class MixedGenerator(Generator):
 
     def right(self, depth=2):
         if not depth:
-            return self.one_of([*CLASSES, c.THING])
+            return self.one_of([*self.classes, c.THING])
 
         def inner():
             return self.right(self.random.randrange(depth + 1) if depth > 1 else 0)
@@ -190,25 +203,28 @@ class MixedGenerator(Generator):
 
     def root(self):
         """The data has a member of the first class, so there is an unnamed individual of which something is said."""
-        return ax.SubClassOf(CLASSES[0], c.Some(self.role(), c.And((self.named(), self.right()))))
+        child = c.Some(self.role(), c.And((self.one_of(self.classes[1:]), self.right(1), self.right())))
+        return ax.SubClassOf(CLASSES[0], c.And((child, self.right(1))) if self.random.random() < 0.3 else child)
 
     def axiom(self):
-        def trait(*traits, simple=True):
-            return lambda: ax.Characteristic(self.one_of(traits), self.role(simple))
+        def trait(kind, simple=True):
+            return lambda: ax.Characteristic(kind, self.role(simple))
 
         return self.pick(
             *[lambda: ax.SubClassOf(self.named(), self.right())] * 3,
             *[lambda: ax.SubClassOf(self.left(), self.named())] * 2,
             lambda: ax.SubClassOf(self.left(), self.right()),
+            lambda: ax.SubClassOf(c.Some(self.role(), self.left()), self.named()),
             lambda: ax.EquivalentClasses((self.named(), self.left())),
             self.inclusion,
             ("chains", self.chain),
             ("functional", trait(ax.Trait.FUNCTIONAL)),
             ("self", trait(ax.Trait.REFLEXIVE, simple=False)),
-            ("disjoint", trait(ax.Trait.ASYMMETRIC, ax.Trait.IRREFLEXIVE)),
+            ("disjoint", trait(ax.Trait.ASYMMETRIC)),
+            ("disjoint", trait(ax.Trait.IRREFLEXIVE)),
             ("disjoint", lambda: ax.DisjointProperties((self.role(simple=True), self.role(simple=True)))),
             ("negation", lambda: ax.DisjointClasses((self.named(), self.named()))),
-            ("nominals", lambda: ax.ClassAssertion(self.right(), self.one_of(NAMES))),
+            ("nominals", lambda: ax.ClassAssertion(self.right(), self.name())),
             ("data", self.data_axiom),
             ("keys", self.key),
             ("rules", self.rule),
@@ -251,11 +267,11 @@ class MixedGenerator(Generator):
 
     def facts(self):
         one_of, count = self.one_of, self.random.randint
-        facts = [(one_of(NAMES), RDF.type, CLASSES[0])]
-        facts += [(one_of(NAMES), RDF.type, self.named()) for _ in range(count(0, 3))]
-        facts += [(one_of(NAMES), one_of(self.properties), one_of(NAMES)) for _ in range(count(0, 3))]
+        facts = [(self.name(), RDF.type, CLASSES[0])]
+        facts += [(self.name(), RDF.type, self.named()) for _ in range(count(0, 3))]
+        facts += [(self.name(), one_of(self.properties), self.name()) for _ in range(count(0, 3))]
         if "data" in self.features:
-            facts += [(one_of(NAMES), self.data_role().iri, self.literal()) for _ in range(count(0, 3))]
+            facts += [(self.name(), self.data_role().iri, self.literal()) for _ in range(count(0, 3))]
         if "same" in self.features:
             one, other = self.random.sample(NAMES, 2)
             facts.append((one, one_of([OWL.sameAs, OWL.sameAs, OWL.differentFrom]), other))
