@@ -14,14 +14,23 @@ from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.expressions import different
 from owlrewrite.logic.gaps import Gap, report
 from owlrewrite.logic.paths import Path
-from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, Predicate, X, Y, variables_of
+from owlrewrite.logic.rules import DIFFERENT, TOP, Atom, DatalogRule, ExistentialRule, Predicate, X, Y, variables_of
 from owlrewrite.logic.terms import Blank, Iri, Literal, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS, is_reserved
 from owlrewrite.ontology.ontology import Signature
 from owlrewrite.ontology.rdf_expressions import concept_from_triples
 from owlrewrite.rewriting.compilation import MediatedQuery
+from owlrewrite.rewriting.extract_module import extract_module
 from owlrewrite.rewriting.normal_form.helpers import Negative
-from owlrewrite.rewriting.normal_form.statements import DirectedRole, RoleChain, Statement, edge
+from owlrewrite.rewriting.normal_form.statements import (
+    DirectedRole,
+    Disjunction,
+    ExistentialAxiom,
+    LeftUniversal,
+    RoleChain,
+    Statement,
+    edge,
+)
 from owlrewrite.rewriting.unfolding.stored import STORED, TRIPLE, TYPE, Listed, predicate_of_step
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
 from owlrewrite.syntax.sparql.splice import IS_BLANK_NODE
@@ -131,7 +140,18 @@ class _Translation:
             atoms += [TOP(a.terms[0]) for a in atoms if a.predicate.arity == 1 and a.terms[0] in hidden]
         statements = tuple(dict.fromkeys([*self.naming.statements, *self.statements]))
         existential = frozenset(hidden.intersection(variables_of(atoms)))
+        unequal = existential.intersection(variables_of(atom for atom in atoms if atom.predicate == DIFFERENT))
+        if self.knowledge.options.unique_names and any(self._may_be_unnamed(v, atoms, statements) for v in unequal):
+            report(Gap("owl:differentFrom is matched with named individuals only"))
         return MediatedQuery(visible, tuple(atoms), existential, statements)
+
+    def _may_be_unnamed(self, variable: Variable, atoms: Sequence[Atom], statements: Sequence[Statement]) -> bool:
+        """Does anything that invents individuals lead to each class and property of the variable?"""
+        theory = self.knowledge.theory.extended(statements)
+        goals = {atom.predicate for atom in atoms if variable in atom.terms} - {DIFFERENT, TOP, TYPE, TRIPLE}
+        modules = [extract_module(theory, [goal], anywhere=True).statements for goal in goals]
+        sources = ExistentialAxiom | ExistentialRule | Disjunction | LeftUniversal
+        return all(any(isinstance(s, sources) for s in each) for each in modules or [self.knowledge.theory.statements])
 
     def _without_expressions(self, triples: Sequence[TriplePattern]) -> list[TriplePattern]:
         """Reads the class expressions that blank nodes spell out where a class is expected."""

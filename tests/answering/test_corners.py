@@ -142,6 +142,13 @@ ANSWERS = {
         ["a"],
         UNIQUE,
     ),
+    "a rule fires for two names, or else they are one": (
+        "DLSafeRule(Body(ClassAtom(:A Variable(:x)) ClassAtom(:Goal Variable(:y))"
+        " DifferentIndividualsAtom(Variable(:x) Variable(:y))) Head(ClassAtom(:Goal Variable(:x))))",
+        ":a a :A . :b a :Goal .",
+        GOAL,
+        ["a", "b"],
+    ),
     "no bystander stands for nobody": (
         "SubClassOf(ObjectComplementOf(:B) :Goal) SubClassOf(:B :Goal)",
         "",
@@ -211,6 +218,13 @@ VERDICTS = {
 def test_consistency(world, name):
     axioms, data, expected, *options = VERDICTS[name]
     assert world.graph(axioms, data, **dict(*options)).check().consistent is expected
+
+
+def test_unique_names_do_not_say_which_unnamed_individuals_differ(world):
+    graph = world.graph("SubClassOf(:A ObjectMinCardinality(2 :r))", ":a a :A . :b :s :c , :d .", **UNIQUE)
+    query = "SELECT DISTINCT ?x {{ ?x {} ?y , ?z . ?y owl:differentFrom ?z }}"
+    assert any("differentFrom" in gap.reason for gap in graph.query(query.format(":r")).gaps)
+    assert complete(graph.query(query.format(":s"))) == ["b"]
 
 
 def test_an_inverse_functional_value_on_an_unnamed_individual_is_a_gap(world):

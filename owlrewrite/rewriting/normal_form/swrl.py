@@ -12,7 +12,7 @@ from owlrewrite.logic.unification import unify
 from owlrewrite.logic.vocabulary import OWL
 from owlrewrite.rewriting.normal_form.data_values import keyed
 from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
-from owlrewrite.rewriting.normal_form.statements import edge
+from owlrewrite.rewriting.normal_form.statements import Disjunction, edge
 from owlrewrite.rewriting.normal_form.structural_transformation import StructuralTransformation
 
 _PROTEGE = ("http://sqwrl.stanford.edu/", "http://swrl.stanford.edu/ontologies/built-ins/3.3/query.owl#")
@@ -44,9 +44,10 @@ def swrl_rules(naming: StructuralTransformation, rule: SwrlRule) -> None:
             a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
         ]
     elif any(atom.predicate == DIFFERENT for atom in body):
-        reason = "individuals may differ because of the axioms, which needs case analysis"
-        trigger = [BOTTOM, *(atom.predicate for atom in body if atom.predicate != DIFFERENT)]
-        naming.unusable(reason, [head.predicate for head in heads], trigger)
+        reason = "whether two individuals differ needs case analysis"
+        trigger = frozenset(atom.predicate for atom in body if atom.predicate != DIFFERENT)
+        options = frozenset(head.predicate for head in heads), frozenset([SAME])
+        naming.statements.append(Disjunction(trigger, options, reason, naming.origins))
     bound = set(variables_of(a for a in body if data_range_of(a.predicate, Negative) is None))
     bindings = _evaluate(builtins, bound, conditions)
     for head in (atom.substituted(same) for atom in heads):
