@@ -4,11 +4,9 @@ from collections import Counter
 
 from tests.oracles.long_run import run
 
-UNSOLVED = {202: "the canonical model cannot intern a literal"}
-
 
 def test_answers_rewritings_and_verdicts_agree_with_finite_models():
-    results = [run(seed) for seed in range(1000) if seed not in UNSOLVED]
+    results = list(map(run, range(1000)))
     faults = [fault for _, fault in results if fault]
     assert not faults, "\n\n".join(faults)
     seen = Counter(quality for qualities, _ in results for quality in qualities)

@@ -16,6 +16,7 @@ from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, DatalogRule, Predica
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.normal_form.helpers import Negative, Positive
 from owlrewrite.rewriting.normal_form.statements import Disjunction
+from owlrewrite.rewriting.normal_form.swrl import MAY_DIFFER
 
 
 class SafeRules:
@@ -27,7 +28,8 @@ class SafeRules:
         self._rules = [
             s for s in statements if isinstance(s, DatalogRule) and not isinstance(s.head.predicate, Negative)
         ]
-        self._unusable = [s for s in statements if isinstance(s, Disjunction) and len(s.options) == 1]
+        choices = (s for s in statements if isinstance(s, Disjunction))
+        self._unusable = [s for s in choices if len(s.options) == 1 or s.reason == MAY_DIFFER]
 
     def __bool__(self) -> bool:
         return bool(self._rules or self._unusable)

@@ -15,6 +15,7 @@ from owlrewrite.rewriting.normal_form.helpers import Negative, data_range_of
 from owlrewrite.rewriting.normal_form.statements import Disjunction, edge
 from owlrewrite.rewriting.normal_form.structural_transformation import StructuralTransformation
 
+MAY_DIFFER = "whether two individuals differ needs case analysis"
 _PROTEGE = ("http://sqwrl.stanford.edu/", "http://swrl.stanford.edu/ontologies/built-ins/3.3/query.owl#")
 
 
@@ -44,10 +45,9 @@ def swrl_rules(naming: StructuralTransformation, rule: SwrlRule) -> None:
             a for atom in body for a in ([TOP(term) for term in atom.terms] if atom.predicate == DIFFERENT else [atom])
         ]
     elif any(atom.predicate == DIFFERENT for atom in body):
-        reason = "whether two individuals differ needs case analysis"
         trigger = frozenset(atom.predicate for atom in body if atom.predicate != DIFFERENT)
         options = frozenset(head.predicate for head in heads), frozenset([SAME])
-        naming.statements.append(Disjunction(trigger, options, reason, naming.origins))
+        naming.statements.append(Disjunction(trigger, options, MAY_DIFFER, naming.origins))
     bound = set(variables_of(a for a in body if data_range_of(a.predicate, Negative) is None))
     bindings = _evaluate(builtins, bound, conditions)
     for head in (atom.substituted(same) for atom in heads):
