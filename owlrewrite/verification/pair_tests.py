@@ -234,7 +234,7 @@ def _attempt(budget: Budget, steps: int) -> Iterator[Budget]:
 def _report_undecided(bounds: Bounds, budget: Budget) -> None:
     if count := sum(len(bounds.undecided(sub)) for sub in bounds.open):
         pairs = "1 pair" if count == 1 else f"{count:,} pairs"
-        report(Gap(f"{budget.work} left {pairs} undecided at the budget of {budget.steps:,} steps; raise `budget`"))
+        report(Gap(f"{budget.work} left {pairs} undecided within its budget; raise `budget`"))
 
 
 def _no_model(budget: Budget) -> Gap:

@@ -198,7 +198,7 @@ def test_hard_pairs_starve_no_others_and_are_one_gap():
     with collecting_gaps() as gaps:
         found = classifier.subsumers([hard, A, B, other], [Goal, B, other])
         assert found == {hard: set(), A: {Goal}, B: {B, Goal}, other: {other}}
-        assert [gap.reason.split(" at ")[0] for gap in gaps.take()] == ["case analysis left 3 pairs undecided"]
+        assert [gap.reason.split(" within ")[0] for gap in gaps.take()] == ["case analysis left 3 pairs undecided"]
     assert classifier.subsumers([A], [Goal, B]) == {A: {Goal}}
 
 
@@ -208,7 +208,7 @@ def test_a_hard_class_starves_no_other_types():
     with collecting_gaps() as gaps:
         found = classifier.types([a, b], [co.Not(hard), co.Or((B, C)), co.Only(r, C)])
         assert found == {a: {co.Or((B, C))}, b: set()}
-        assert [gap.reason.split(" at ")[0] for gap in gaps.take()] == ["case analysis left 2 pairs undecided"]
+        assert [gap.reason.split(" within ")[0] for gap in gaps.take()] == ["case analysis left 2 pairs undecided"]
 
 
 def test_hard_facts_leave_what_holds_without_them():

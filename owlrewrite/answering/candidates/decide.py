@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.bounds.hidden_variables import expression_of
 from owlrewrite.answering.bounds.narrowing import AnswerBounds
-from owlrewrite.answering.candidates.instances import Instance, instances, rows_among, widened
+from owlrewrite.answering.candidates.instances import Instance, instances, widened
 from owlrewrite.answering.candidates.nearby import Nearby
 from owlrewrite.answering.candidates.neighbourhoods import Neighbourhoods, names_in
 from owlrewrite.answering.planner import CompiledQuery
@@ -16,6 +16,8 @@ from owlrewrite.logic.gaps import Budget, Gap, collecting_gaps, disregarding_gap
 from owlrewrite.logic.rules import TOP
 from owlrewrite.logic.terms import Row, Term, Triple, Variable
 from owlrewrite.logic.vocabulary import OWL, RDF
+from owlrewrite.plan.algebra import Values, join
+from owlrewrite.plan.transform import combined
 from owlrewrite.rewriting.compilation import MediatedQuery
 from owlrewrite.rewriting.unfolding.stored import TYPE
 from owlrewrite.rewriting.unfolding.variable_predicates import named_among
@@ -29,7 +31,7 @@ _FEW_FACTS = 1_000
 def decided(abox: Abox, brief: CompiledQuery, found: AnswerBounds) -> AnswerBounds:
     """Closer bounds. Its gaps say why rows are still possible."""
     query, width = brief.derivation.query, len(brief.derivation.query.answer)
-    certain = {*found.certain, *rows_among(abox, brief.plan, query.answer, found.possible or ())}
+    certain = {*found.certain, *_rewritten_among(abox, brief, found.possible or ())}
     if not (possible := set(found.possible or ()) - certain):
         return AnswerBounds(certain, possible)
     if (whole := widened(abox, query)) != query:
@@ -61,9 +63,7 @@ def realised(abox: Abox, brief: CompiledQuery, found: AnswerBounds) -> AnswerBou
             return found
     names = {name for name, _, _ in facts} if isinstance(subject, Variable) else {subject}
     classes = [expression_of(goal) or goal.iri for goal in goals]
-    with collecting_gaps() as gaps:
-        proved, refuted = _memberships(abox, facts, dict.fromkeys(names, classes))
-        report(*(gap if "`budget`" not in gap.reason else _budget(abox).gap for gap in gaps.take()))
+    proved, refuted = _memberships(abox, facts, dict.fromkeys(names, classes))
 
     def row(name: str, concept: Concept) -> Row:
         cells: dict[Term, str] = {subject: name, **dict.fromkeys(variable, str(concept))}
@@ -72,6 +72,14 @@ def realised(abox: Abox, brief: CompiledQuery, found: AnswerBounds) -> AnswerBou
     certain.update(row(*pair) for pair in proved)
     possible = {row(name, concept) for name in names for concept in classes if (name, concept) not in refuted}
     return AnswerBounds(certain, possible - certain if refuted or possible <= certain else None)
+
+
+def _rewritten_among(abox: Abox, brief: CompiledQuery, candidates: Iterable[Row]) -> set[Row]:
+    """The candidates that the rewriting gives."""
+    given = Values(brief.derivation.query.answer, tuple(candidates))
+    with disregarding_gaps(because="a row that is not found stays undecided"):
+        rows = abox.solve(combined(lambda plan: join([given, plan]), [brief.plan]), given.columns)
+    return set(rows).intersection(given.rows)
 
 
 def _budget(abox: Abox, parts: int = 1) -> Budget:

@@ -50,15 +50,23 @@ def over(tmp_path):
         ("SELECT ?c { :a a ?c }", ["Fan", "Happy"]),
         ("SELECT ?x ?c { ?x a ?c ; rdfs:label 'A' }", ["a Fan", "a Happy"]),
         ("SELECT ?o { :a ?p ?o }", ["A", "Fan", "Happy", "a1", "a2"]),
+        ("SELECT * { ?x a :Happy ; :likes ?y . ?y :knows+ ?z }", ["a a1 a2", "a a1 a3", "a a2 a3"]),
+        ("SELECT DISTINCT ?x ?y { ?x a :Happy ; owl:sameAs ?y }", ["a a"]),
+        ("SELECT ?x ?c { ?x a ?c . ?c rdfs:subClassOf :Happy }", ["a Fan", "a Happy"]),
         ("SELECT DISTINCT ?l { ?x a :Happy ; rdfs:label ?l }", ["A"]),
         ("SELECT DISTINCT ?x { ?x :likes [ a :Cat ; :knows [ a :Dog ] ] }", ["a"]),
     ],
 )
-def test_variable_classes_and_properties_and_annotations(monkeypatch, over, query, rows):
+def test_variable_classes_and_properties_annotations_and_paths(monkeypatch, over, query, rows):
     switch_off_narrowing(monkeypatch)
     unsure = ":u :likes :u1 , :u2 ; rdfs:label 'U' . :u1 a :Pet ; :knows :u2 . :u2 a :Pet ."
     result = over(by_cases("a") + ":a rdfs:label 'A' ." + unsure).query(query)
     assert (names(result), result.gaps) == (rows, ())
+
+
+def test_a_row_stays_possible_if_its_cases_meet_a_path_at_a_hidden_variable(over):
+    result = over(by_cases("a")).query("SELECT DISTINCT ?y { [ a :Happy ] :likes+ ?y }")
+    assert (names(result), names(result.possible)) == ([], ["a1", "a2"])
 
 
 COPIES = 300
