@@ -77,8 +77,6 @@ class AtomTable:
 
     def __init__(self, roles: RoleBox, told: Callable[[int], list[int]]) -> None:
         self.roles = roles
-        self.budget = Budget(0, "")
-        """What all work with these atoms is charged to."""
         self.implies: dict[int, list[int]] = Memo(told)
         self.joins: dict[int, ByAtom[int]] = defaultdict(ByAtom)
         """For one atom of a pair: the other, and the atom of their conjunction."""
@@ -105,6 +103,9 @@ class AtomTable:
         self._future: dict[State, State] = Memo(roles.future)
         self.atoms: dict[Hashable, int] = {}
         self._numbers = count(NAMED + 1)
+
+    def spend(self, steps: int = 1) -> None:
+        self.roles.budget.spend(steps)
 
     def new(self, key: Hashable) -> int:
         """A new atom, which `atoms` keeps under the key."""

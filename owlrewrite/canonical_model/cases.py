@@ -54,7 +54,7 @@ class Completions:
             backtracks = 0
             while self._agenda and backtracks <= MOST_BACKTRACKS:
                 current = self._agenda.pop()
-                self.table.budget.spend(2 + len(current.links))
+                self.table.spend(2 + len(current.links))
                 if not isinstance(before := self._results[current], Failure):
                     result = self._results[current] = self._examine(current)
                     backtracks += isinstance(result, Failure) and current in self._options

@@ -141,7 +141,7 @@ class Contexts:
         again = True
         while again or context.pending:
             self._close(context)
-            self.table.budget.spend(2 + len(context.links) + (len(context.atoms) >> 5))
+            self.table.spend(2 + len(context.links) + (len(context.atoms) >> 5))
             if BOTTOM in context.atoms:
                 break
             waiting = len(self._agenda)
@@ -183,7 +183,7 @@ class Contexts:
     def _of_value(self, context: Context) -> Iterator[int]:
         """An unnamed value passes the tests that all values in its ranges do, and there must be such a value."""
         ranges = self.ranges(context)
-        self.table.budget.spend(20 * (1 + len(self.table.range_tests)))
+        self.table.spend(20 * (1 + len(self.table.range_tests)))
         if datatypes.has_values(ranges) is False:
             yield BOTTOM
         context.constant = datatypes.only_value(ranges) if ranges else None

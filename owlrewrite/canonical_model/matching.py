@@ -103,6 +103,8 @@ class TreeMatcher:
         steps = {step ^ side for role in roles for step in table.roles.steps(role) for side in (0, 1)}
         self.usable: dict[EdgeLabel, bool] = Memo(lambda label: not steps.isdisjoint(label.roles))
         self.sent: dict[tuple[Marks, EdgeLabel], Marks] = Memo(lambda key: frozenset(self._send(*key)))
+        self.exact = True
+        """No walk was left out."""
         self.told: dict[str, Marks] = {}
         self.nodes: dict[tuple[Context, Marks], _Node] = {}
         self._agenda: list[_Node] = []
@@ -114,10 +116,15 @@ class TreeMatcher:
     def node(self, context: Context, received: Marks = _NO_MARKS) -> _Node:
         """The node of a context that is given these marks, with all that it then gets."""
         node, done = self._found(context, received), []
-        while self._agenda:
-            done.append(current := self._agenda.pop())
-            if self._expand(current):
-                self._agenda[:0] = current.parents or ()
+        try:
+            while self._agenda:
+                done.append(current := self._agenda.pop())
+                if self._expand(current):
+                    self._agenda[:0] = current.parents or ()
+        except BaseException:  # half a node must not be taken for a whole one
+            self.nodes = {key: each for key, each in self.nodes.items() if each.parents is None}
+            self._agenda.clear()
+            raise
         for each in done:
             each.parents = None
         return node
@@ -141,9 +148,6 @@ class TreeMatcher:
                     yield number
                 if after.waiting:
                     yield after, number
-
-    exact = True
-    """No walk was left out."""
 
     def _found(self, context: Context, received: Marks) -> _Node:
         if (node := self.nodes.get(key := (context, received))) is None:

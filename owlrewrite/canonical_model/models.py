@@ -255,7 +255,7 @@ class Model(Forest):
             hopeless = not names or any(map(self._is_hopeless, names))
             return not hopeless and not (strict and name and self._excess(name, individuals.types[name]))
 
-        individuals.table.budget.spend(5)
+        individuals.table.spend(5)
         return any(individuals.attempt(partial(taken, step)) for step in steps)
 
     def _is_hopeless(self, name: str) -> bool:
@@ -291,7 +291,7 @@ class Model(Forest):
         for _, link in counted_links(context, bound) if len(counted) <= bound.count_ else ():
             yield from (partial(individuals.identify, name, link.label, link.fillers, other) for other in counted)
         for one, other in combinations([each for each in counted if each[0] != '"'], 2):
-            individuals.table.budget.spend()
+            individuals.table.spend()
             if not individuals.differ(one, other):
                 yield partial(individuals.merge, one, other)
 

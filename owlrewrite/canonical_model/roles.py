@@ -10,6 +10,8 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from sys import maxsize
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.limits import DEEPEST_CHAIN_NESTING, MOST_AUTOMATON_ITEMS
@@ -43,6 +45,8 @@ class RoleBox:
     """Takes the axioms about roles first, and questions only after them."""
 
     def __init__(self) -> None:
+        self.budget = Budget(maxsize, "")
+        """What all work with these roles, and with the atoms that use them, is charged to."""
         self.numbers: dict[str, int] = {}
         self.names: list[Iri] = []
         self.disjoint: list[tuple[int, int]] = []
@@ -124,6 +128,7 @@ class RoleBox:
                     elif expanded not in seen:
                         seen.add(expanded)
                         pending.append(expanded)
+            self.budget.spend(len(seen) >> 1)
             self._states[stacks] = state
         return self._states[stacks]
 

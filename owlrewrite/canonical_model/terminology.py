@@ -57,11 +57,11 @@ class Terminology:
     def working(self, budget: Budget) -> Iterator[None]:
         """All work with the atoms is done in this block, which one thread enters at a time."""
         with self._lock, collector_paused():
-            outer, self.table.budget = self.table.budget, budget
+            outer, self.table.roles.budget = self.table.roles.budget, budget
             try:
                 yield
             finally:
-                self.table.budget = outer
+                self.table.roles.budget = outer
 
     @property
     def is_deterministic(self) -> bool:
