@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from owlrewrite.canonical_model.roles import EdgeLabel, RoleBox, State
 from owlrewrite.logic.concepts import DataNot, DataRange
-from owlrewrite.logic.gaps import Budget, Gap
+from owlrewrite.logic.gaps import Gap
 from owlrewrite.logic.terms import Iri
 
 K = TypeVar("K")

@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-
 from sys import maxsize
-from owlrewrite.logic.gaps import Budget
+
 from owlrewrite.logic.concepts import Role
+from owlrewrite.logic.gaps import Budget
 from owlrewrite.logic.graphs import reachable
 from owlrewrite.logic.limits import DEEPEST_CHAIN_NESTING, MOST_AUTOMATON_ITEMS
 from owlrewrite.logic.terms import Iri
