@@ -38,6 +38,7 @@ class State:
     """For each role that the next edge may have, what is then left."""
     accepts: bool
     exact: bool = True
+    size: int = 0
     moves: dict[EdgeLabel, State | None] = field(default_factory=dict)
 
 
@@ -110,6 +111,8 @@ class RoleBox:
         """The state after one edge, or `None` if no walk goes that way."""
         if label not in state.moves:
             stacks = frozenset().union(*(state.waiting[role] for role in label.roles if role in state.waiting))
+            if stacks and stacks not in self._states:
+                self.budget.spend(self._state(stacks).size >> 1)
             state.moves[label] = self._state(stacks) if stacks else None
         return state.moves[label]
 
@@ -128,7 +131,7 @@ class RoleBox:
                     elif expanded not in seen:
                         seen.add(expanded)
                         pending.append(expanded)
-            self.budget.spend(len(seen) >> 1)
+            state.size = len(seen)
             self._states[stacks] = state
         return self._states[stacks]
 

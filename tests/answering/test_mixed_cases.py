@@ -10,5 +10,5 @@ def test_answers_rewritings_and_verdicts_agree_with_finite_models():
     faults = [fault for _, fault in results if fault]
     assert not faults, "\n\n".join(faults)
     seen = Counter(quality for qualities, _ in results for quality in qualities)
-    floors = {"kept": 685, "complete": 510, "non-trivial": 190, "rewritten": 100, "inconsistent": 100}
+    floors = {"kept": 685, "complete": 510, "non-trivial": 190, "rewritten": 100, "inconsistent": 100, "bounded": 100}
     assert all(seen[quality] >= floor for quality, floor in floors.items()), seen

@@ -10,14 +10,17 @@ import time
 import warnings
 from collections import Counter
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from multiprocessing import Pool
 
 from pysat.solvers import Minisat22
 
+from owlrewrite.answering.abox import Abox
 from owlrewrite.answering.knowledge_base import KnowledgeBase, Options
 from owlrewrite.answering.rewriter import Rewriter
+from owlrewrite.answering.translate_pattern import translate_pattern
 from owlrewrite.logic.rules import ConjunctiveQuery, Predicate
 from owlrewrite.logic.terms import Variable, read_term
 from owlrewrite.logic.vocabulary import OWL, RDF, RDFS
@@ -38,6 +41,7 @@ MOST_DRAWS = 3
 ALSO_EVERY = {
     "check": 3,
     "rewrite": 2,
+    "bounds": 2,
     "tableau": 7,
     "subclasses": 11,
     "fewer axioms": 13,
@@ -197,6 +201,20 @@ class Comparison:
             self.rows("rewrite", g.run_alone(rewriting.sparql, self.case.triples), rewriting.complete)
             self.qualities.update(["rewritten"] if rewriting.complete else [])
 
+    def bounds(self):
+        """The canonical model by itself, since `graph.query` asks it only where the rewriting has a gap."""
+        case, abox = self.case, Abox(self.knowledge, self.session.execution)
+        if case.existential and not case.counted:
+            (pattern,) = parse_query(case.query).patterns
+            query = replace(translate_pattern(pattern, self.knowledge, abox.present).certain, answer=case.columns)
+            found, _ = self.session.request(lambda: abox.bounds(query))
+            certain, upper = (set(_counted(case, rows)) for rows in (found.certain, found.possible or ()))
+            self.rows("the lower bound", found.certain, complete=False)
+            if found.possible is not None:
+                self.qualities.add("bounded")
+                if missing := self._expected(certain | upper).keys() - certain - upper:
+                    raise Disagreement("a row above the upper bound", missing)
+
     def tableau(self):
         """By itself, since `graph.query` seldom gets that far."""
         case = self.case
@@ -320,7 +338,17 @@ def main():
                 print(f"\n{fault}", flush=True)
             if done % 1000 == 0:
                 print(f"{done:,} done, {counts['failures']} failures, {time.time() - start:.0f} s", flush=True)
-    names = ("ontologies", "kept", "inconsistent", "non-trivial", "complete", "rewritten", "by the tableau", "failures")
+    names = (
+        "ontologies",
+        "kept",
+        "inconsistent",
+        "non-trivial",
+        "complete",
+        "rewritten",
+        "bounded",
+        "by the tableau",
+        "failures",
+    )
     print(", ".join(f"{name} {counts[name]:,}" for name in names))
     return bool(counts["failures"])
 
