@@ -59,6 +59,7 @@ def _narrowed(
     if not (possible := found.possible):
         return
     suspects, tried = list(_suspects(models, query, lower, upper)), set[Suspect]()
+    sizes = [len(possible)]
     for attempt in range(MOST_MODELS):
         doubted = {lower.structure.individuals.find(cell) for row in possible for cell in row}
         chosen = [suspect for suspect in suspects if suspect[0] in doubted]
@@ -76,7 +77,8 @@ def _narrowed(
                 find = other.structure.individuals.find
                 members = {tree: other.members(tree) for tree in {tree for _, tree in suspects}} if possible else {}
                 suspects = [(name, tree) for name, tree in suspects if find(name) in members.get(tree, ())]
-        if not possible:
+        sizes.append(len(possible))
+        if not possible or sizes[-3:] == [len(possible)] * 3:  # two models in a row have ruled out nothing
             return
 
 
