@@ -12,7 +12,7 @@ from owlrewrite.answering.translate_pattern import is_in_default_graph, translat
 from owlrewrite.answering.upper_bound import (
     ProvingPlanner,
     UpperPlanner,
-    affords_strengthening,
+    is_worth_bounding,
     report_upper_equalities,
 )
 from owlrewrite.errors import InputError
@@ -120,7 +120,7 @@ class Rewriter:
 
     def _equalities(self, bound: str) -> tuple[tuple[Gap, ...], tuple[Gap, ...]]:
         """The gaps from equality: those of every query, and those that a query's upper bound can close."""
-        if not self.equality_gaps or (bound == "lower" and not affords_strengthening(self.knowledge)):
+        if not self.equality_gaps or (bound == "lower" and not is_worth_bounding(self.knowledge, self.equality_gaps)):
             return self.equality_gaps, ()
         if not self._upper_equality_gaps:
             return (), self.equality_gaps

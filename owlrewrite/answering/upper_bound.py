@@ -1,6 +1,6 @@
 """Planners that know an upper bound with no data: one prints it, and one proves the lower bound complete by it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -38,7 +38,7 @@ class ProvingPlanner(Planner):
     def compile(self, query: MediatedQuery) -> CompiledQuery:
         with collecting_gaps() as gaps:
             lower = super().compile(query)
-            if gaps and affords_strengthening(self.knowledge):
+            if is_worth_bounding(self.knowledge, gaps):
                 report(*self._remaining(query, lower, gaps.take()))
         return lower
 
@@ -66,7 +66,9 @@ class ProvingPlanner(Planner):
             return False
         atoms = (predicate(*(X, Y)[: predicate.arity]) for predicate in asked)
         queries = (MediatedQuery(variables_of([atom]), (atom,)) for atom in atoms)
-        return not any(qualified(partial(ProvingPlanner.compile, self, each)).gaps for each in queries)
+        options = replace(self.options, budget=self.options.budget // len(asked))
+        planner = ProvingPlanner(self.knowledge, self.present, options, self.doubts)
+        return not any(qualified(partial(planner.compile, each)).gaps for each in queries)
 
 
 class UpperPlanner(ProvingPlanner):
@@ -77,9 +79,10 @@ class UpperPlanner(ProvingPlanner):
         return _strengthened(self, query).compiled if lower.gaps else lower.use()
 
 
-def affords_strengthening(knowledge: KnowledgeBase) -> bool:
-    """Does the budget allow for an upper bound that the user did not ask for?"""
-    return len(knowledge.axioms_beyond_facts) * _STEPS_PER_AXIOM <= knowledge.options.budget
+def is_worth_bounding(knowledge: KnowledgeBase, gaps: Collection[Gap]) -> bool:
+    """May an upper bound close these gaps, within the budget? It would meet any limit that the lower bound met."""
+    affordable = len(knowledge.axioms_beyond_facts) * _STEPS_PER_AXIOM <= knowledge.options.budget
+    return affordable and bool(gaps) and all(gap.axiom for gap in gaps)
 
 
 def report_upper_equalities(planner: Planner) -> None:
