@@ -171,11 +171,11 @@ class FiniteModels:
     def certain(self, columns, patterns):
         """The tuples of names and values that have a match in every model."""
         if (columns, patterns) not in self._certain:
-            matched = self._matches(columns, patterns, self.formula.variable("query", columns, patterns))
+            matched = self.matches(columns, patterns, self.formula.variable("query", columns, patterns))
             self._certain[columns, patterns] = {row for row, m in matched.items() if not self.formula.satisfiable(-m)}
         return self._certain[columns, patterns]
 
-    def _matches(self, columns, patterns, query):
+    def matches(self, columns, patterns, query):
         """For each row, a literal that any match with that row in the columns makes true."""
         f = self.formula
         terms = dict.fromkeys([*columns, *(term for pattern in patterns for term in _ends(pattern))])

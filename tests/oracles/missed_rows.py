@@ -24,7 +24,8 @@ def missed_row(random, text, axioms, query, classes, properties, names, *, uniqu
     members, edges = list(product(names, [RDF.type], classes)), list(product(names, properties, names))
     with Minisat22() as solver:
         models = FiniteModels(Formula(solver), axioms, declared, names, FIRST_SIZE, unique_names)
-        literals, matched = {fact: _literal(models, fact) for fact in (*members, *edges)}, models.matches(*query)
+        literals = {fact: _literal(models, fact) for fact in (*members, *edges)}
+        matched = models.matches(*query, query="the only one")
         for _ in range(tries if models.formula.satisfiable() else 0):
             row, store = tuple(random.choice(names) for _ in query[0]), store_of(declared)
             offered = _offers(random, members, edges)
