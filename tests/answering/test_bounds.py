@@ -92,10 +92,21 @@ DECIDED = {
         '?x :u "v"',
         "a",
     ),
+    "every individual, where no model is known": (
+        "SubClassOf(:A ObjectAllValuesFrom(owl:topObjectProperty :A))",
+        ":a a :A . :b a :A .",
+        "?x a :A",
+        "a b",
+    ),
     "a key": ("HasKey(:A () (:u))", ":a a :A ; :u 1 ; :r :c . :b a :A ; :u 1.0 .", "?x :r :c", "a b"),
 }
 
 UNBOUNDED = {
+    "an individual that no axiom has met": (
+        "SubClassOf(:A ObjectAllValuesFrom(owl:topObjectProperty :A))",
+        ":a a :A . :b :other :a .",
+        "?x a :A",
+    ),
     "a contradiction": ("DisjointClasses(:A :B)", ":a a :A, :B .", "?x a :A"),
     "a path through an unnamed individual": (SOME_R + " SymmetricObjectProperty(:r)", ":a a :A .", "?x :r+ ?x"),
     "a join on a value from a small range": (

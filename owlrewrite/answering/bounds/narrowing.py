@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from owlrewrite.answering.bounds.data_models import DataModels
 from owlrewrite.answering.bounds.hidden_variables import InTree, spelled_out
@@ -45,11 +46,20 @@ def bounds(models: DataModels, query: MediatedQuery) -> AnswerBounds:
                     )
                     for found in _narrowed(models, whole, found, lower, upper):  # noqa: B007, B020
                         pass
+        if found.possible is None and lower and _has_everyone(models, whole, found.certain, lower):
+            found = AnswerBounds(found.certain, set())
         if found.possible is not None:
             gaps.take()  # a search that stopped has narrowed less, and that shows
     certain = {row[: len(query.answer)] for row in found.certain} if named else found.certain
     rest = None if found.possible is None else {row[: len(query.answer)] for row in found.possible} - certain
     return AnswerBounds(certain, rest)
+
+
+def _has_everyone(models: DataModels, query: MediatedQuery, rows: Set[Row], lower: Interpretation) -> bool:
+    """Can the answers only be individuals, and is every individual an answer already? Then no model is needed."""
+    subjects = {atom.terms[:1] for atom in query.atoms if atom.predicate in models.read}
+    names = (name for name in lower.structure.individuals.types if name[0] != '"' and name != SOMEONE)
+    return query.answer in subjects and all((name,) in rows for name in chain(names, models.reader.everyone()))
 
 
 def _narrowed(

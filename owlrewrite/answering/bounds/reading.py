@@ -44,7 +44,7 @@ class FactReader:
         terminology = self._terminology
         individuals = Individuals(terminology.contexts, unique_names=self._knowledge.options.unique_names)
         everyone = everyone or not terminology.contexts.of(()).atoms <= {THING, ANYTHING}
-        for name in (SOMEONE, *terminology.table.nominal_of, *(self._everyone() if everyone else ())):
+        for name in (SOMEONE, *terminology.table.nominal_of, *(self.everyone() if everyone else ())):
             individuals.node(name)
         for name, atom in terminology.members:
             individuals.add(name, [atom])
@@ -107,6 +107,7 @@ class FactReader:
         roles = self._terminology.table.roles
         return roles.label(frozenset([roles.number(Role(name))]))
 
-    def _everyone(self) -> list[str]:
-        rows = self._data.solve(stored(TOP, [X], self._knowledge.compile_options), [X])
-        return [*self._knowledge.unclassified, *(name for (name,) in rows)]
+    def everyone(self) -> Iterator[str]:
+        """The names of all individuals."""
+        yield from self._knowledge.unclassified
+        yield from (name for (name,) in self._data.solve(stored(TOP, [X], self._knowledge.compile_options), [X]))
