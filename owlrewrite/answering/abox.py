@@ -40,7 +40,7 @@ class Abox:
     """Why there may be more equalities. The planner reports them with every query."""
     budget: int | None = None
     """The budget of its planner, if that is less than the user's."""
-    _models: "Cache[DataModels]" = field(default_factory=partial(Cache, 3))
+    kept_models: "Cache[DataModels]" = field(default_factory=partial(Cache, 3))
     _has_facts: dict[Predicate, bool] = field(default_factory=dict)
 
     @cached_property
@@ -66,7 +66,7 @@ class Abox:
         from owlrewrite.answering.bounds.data_models import DataModels
 
         key = tuple(concept for concept in asked if not is_plain(concept))
-        return self._models.get(key, partial(DataModels, self.knowledge, self.execution, key))
+        return self.kept_models.get(key, partial(DataModels, self.knowledge, self.execution, key))
 
     def bounds(self, query: MediatedQuery) -> "AnswerBounds":
         """The answers that are certain, and those that are possible."""

@@ -1,8 +1,10 @@
 """The canonical model by itself, with no rewriting of the axioms and no tableau. `long_run` has its random cases."""
 
 import pytest
+import rdflib
 
 from owlrewrite.answering.abox import Abox
+from owlrewrite.answering.bounds.reading import FactReader
 from owlrewrite.answering.translate_pattern import translate_pattern
 from tests.written import EX, complete
 
@@ -160,3 +162,16 @@ def test_check_explains_a_contradiction_that_needs_cases_among_many_facts(world)
 def test_a_model_does_not_hide_a_value_outside_its_range(world):
     graph = world.graph(f"{COLLEGE} DataPropertyRange(:age xsd:integer)", ':m :student :a . :a :age "old" .')
     assert graph.check().consistent is False
+
+
+def test_the_model_of_a_live_graph_is_kept_until_the_graph_changes(world, monkeypatch):
+    data, built = rdflib.Graph().parse(world.data(":w a :WomensCollege ; :student :a . :m :student :b .")), []
+    graph, read = world.reasoner(COLLEGE).over(data), FactReader.individuals
+    monkeypatch.setattr(FactReader, "individuals", lambda *given, **named: built.append(1) or read(*given, **named))
+    assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == ["a"]
+    assert complete(graph.query("SELECT ?x { ?x a :Man }")) == []
+    assert len(built) == 1
+    data.parse(world.data(":w :student :b ."))
+    assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == ["a", "b"]
+    data.remove((None, rdflib.RDF.type, None))
+    assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == []
