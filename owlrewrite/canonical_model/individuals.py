@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from copy import copy
 from itertools import count
 from typing import Any, NamedTuple
@@ -104,11 +104,7 @@ class Individuals:
         self._set(self.edges, name, {})
         self._touch(name)
         if name[0] == '"':
-            for atom, test in self.table.range_tests.items():
-                if (passes := datatypes.contains(test, _literal(name))) is None:
-                    self.unknown_tests.append((name, atom))
-                elif passes:
-                    self._inbox[name].add(atom)
+            self._inbox[name].update(self._passed_tests(name) if self.table.range_tests else ())
         elif (nominal := self.table.nominal_of.get(name)) is not None:
             self._inbox[name].add(nominal)
         return name
@@ -338,6 +334,14 @@ class Individuals:
         new, table = after.atoms - before.atoms, self.table
         counted = any(bound.filler in new for bound in table.bounds.values())
         return counted or before.demands != after.demands or bool(table.walks.keys() & new or table.nominals.among(new))
+
+    def _passed_tests(self, name: str) -> Iterator[int]:
+        literal = _literal(name)
+        for atom, test in self.table.range_tests.items():
+            if (passes := datatypes.contains(test, literal)) is None:
+                self.unknown_tests.append((name, atom))
+            elif passes:
+                yield atom
 
     def _same_value(self, one: str, other: str) -> bool | None:
         return datatypes.same_value(_literal(one), _literal(other))

@@ -12,7 +12,7 @@ from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction
 from owlrewrite.canonical_model.models import Forest, Model
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.logic.concepts import Concept
-from owlrewrite.logic.gaps import Gap, Qualified, collecting_gaps, qualified, report, within_budget
+from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, qualified, report, within_budget
 from owlrewrite.logic.limits import MOST_RULE_ROUNDS
 
 
@@ -22,7 +22,8 @@ class DataModels:
     def __init__(self, knowledge: KnowledgeBase, data: ActiveGraph, asked: Iterable[Concept] = ()) -> None:
         self._knowledge, self._data, self._rules = knowledge, data, SafeRules(knowledge)
         self.terminology = knowledge.terminology([*asked, *self._rules.tested], self._rules.asserted)
-        self.reader = FactReader(knowledge, self.terminology, data, self._rules.concluded)
+        with self.terminology.working(Budget(0, "")):
+            self.reader = FactReader(knowledge, self.terminology, data, self._rules.concluded)
         self.read = self.reader.predicates
         self.contradiction: str | None = None
         """An individual at which the lower bound has shown the facts to be inconsistent."""
