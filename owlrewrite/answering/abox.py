@@ -40,7 +40,9 @@ class Abox:
     """Why there may be more equalities. The planner reports them with every query."""
     budget: int | None = None
     """The budget of its planner, if that is less than the user's."""
-    kept_models: "Cache[DataModels]" = field(default_factory=partial(Cache, 3))
+    earlier_models: "Cache[DataModels] | None" = None
+    """For data that can change: those of earlier requests, which serve again if it has not."""
+    _models: "Cache[DataModels]" = field(default_factory=partial(Cache, 3))
     _has_facts: dict[Predicate, bool] = field(default_factory=dict)
 
     @cached_property
@@ -65,8 +67,16 @@ class Abox:
         """The lower bound and the models of these facts, in which the expressions can be tested."""
         from owlrewrite.answering.bounds.data_models import DataModels
 
+        def current() -> DataModels:
+            models = DataModels(self.knowledge, self.execution, key)
+            if self.earlier_models is None:
+                return models
+            return self.earlier_models.get(
+                (key, self.execution.store.version() or models.fingerprint()), lambda: models
+            )
+
         key = tuple(concept for concept in asked if not is_plain(concept))
-        return self.kept_models.get(key, partial(DataModels, self.knowledge, self.execution, key))
+        return self._models.get(key, current)
 
     def bounds(self, query: MediatedQuery) -> "AnswerBounds":
         """The answers that are certain, and those that are possible."""

@@ -57,7 +57,6 @@ class Session:
         self.knowledge, self.execution, self._whole = knowledge, execution, whole
         self._cache: Cache[Any] = Cache()
         self._models: Cache[Any] = Cache(1)
-        """Those of a live store, for as long as it says that it has not changed."""
 
     @classmethod
     def of_triples(cls, knowledge: KnowledgeBase, triples: Iterable[Triple]) -> "Session":
@@ -184,13 +183,8 @@ class Session:
             return None if gaps.take() else beyond(upper, answer, counted=not query.select.reduced)
 
     def _plain(self) -> Abox:
-        def plain() -> Abox:
-            abox, version = Abox(self.knowledge, self.execution), self.execution.store.version()
-            if version is None:
-                return abox
-            return replace(abox, kept_models=self._models.get(version, lambda: abox.kept_models))
-
-        return self._kept("plain", plain)
+        earlier = None if self.execution.store.frozen else self._models
+        return self._kept("plain", lambda: Abox(self.knowledge, self.execution, earlier_models=earlier))
 
     def brief_abox(self) -> Abox:
         """The data under the equalities that a rewriting finds before the canonical model would be cheaper."""

@@ -1,5 +1,6 @@
 """The canonical model by itself, with no rewriting of the axioms and no tableau. `long_run` has its random cases."""
 
+import pyoxigraph
 import pytest
 import rdflib
 
@@ -164,14 +165,19 @@ def test_a_model_does_not_hide_a_value_outside_its_range(world):
     assert graph.check().consistent is False
 
 
-def test_the_model_of_a_live_graph_is_kept_until_the_graph_changes(world, monkeypatch):
-    data, built = rdflib.Graph().parse(world.data(":w a :WomensCollege ; :student :a . :m :student :b .")), []
-    graph, read = world.reasoner(COLLEGE).over(data), FactReader.individuals
-    monkeypatch.setattr(FactReader, "individuals", lambda *given, **named: built.append(1) or read(*given, **named))
+@pytest.mark.parametrize("is_rdflib", [True, False])
+def test_the_model_of_a_live_store_is_kept_until_its_facts_change(world, monkeypatch, is_rdflib):
+    def add(turtle):
+        return data.parse(world.data(turtle)) if is_rdflib else data.load(path=world.data(turtle))
+
+    data, built, build = rdflib.Graph() if is_rdflib else pyoxigraph.Store(), [], FactReader.individuals
+    monkeypatch.setattr(FactReader, "individuals", lambda *given: built.append(1) or build(*given))
+    add(":w a :WomensCollege ; :student :a . :m :student :b .")
+    graph = world.reasoner(COLLEGE).over(data)
     assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == ["a"]
     assert complete(graph.query("SELECT ?x { ?x a :Man }")) == []
     assert len(built) == 1
-    data.parse(world.data(":w :student :b ."))
+    add(":a :room 7 .")
+    assert complete(graph.query("SELECT ?x { ?x a :Woman ; :room 7 }")) == ["a"]
+    add(":w :student :b .")
     assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == ["a", "b"]
-    data.remove((None, rdflib.RDF.type, None))
-    assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == []

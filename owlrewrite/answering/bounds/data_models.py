@@ -1,11 +1,11 @@
 """The lower bound of one body of data, and models of it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
 from owlrewrite.answering.bounds.interpretation import Interpretation
-from owlrewrite.answering.bounds.reading import FactReader
+from owlrewrite.answering.bounds.reading import FactReader, StoredFacts
 from owlrewrite.answering.bounds.rules import SafeRules
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction
@@ -25,13 +25,15 @@ class DataModels:
         with self.terminology.working(Budget(0, "")):
             self.reader = FactReader(knowledge, self.terminology, data, self._rules.concluded)
         self.read = self.reader.predicates
+        self._size = 0
+        self._facts: StoredFacts | None = None
         self.contradiction: str | None = None
         """An individual at which the lower bound has shown the facts to be inconsistent."""
 
     @contextmanager
     def working(self) -> Iterator[None]:
         """For one piece of work. The more facts there are, the larger is its budget."""
-        budget = self._knowledge.model_budget(self.reader.count, "the search for a model")
+        budget = self._knowledge.model_budget(self._size, "the search for a model")
         with self.terminology.working(budget), within_budget():
             yield
 
@@ -67,13 +69,28 @@ class DataModels:
             gaps.take()  # without a proof, the caller has to find out by other means
         return False
 
+    def fingerprint(self) -> Hashable:
+        """It is the same for two bodies of data only if they have the same models. Rules may read any stored triple."""
+        with collecting_gaps() as gaps:
+            facts = None if self._rules else self._read_facts()
+            self._facts = None if gaps.take() else facts  # the lower bound reads again, and has the gaps
+        return self._facts or object()
+
+    def _read_facts(self) -> StoredFacts | None:
+        with self.working():
+            facts = self.reader.facts(everyone=bool(self._rules))
+            self._size = facts.size
+            return facts
+        return None
+
     @cached_property
     def _lower(self) -> Qualified[Interpretation | None]:
         def build() -> Interpretation | None:
             try:
+                facts, self._facts = self._facts or self._read_facts(), None
                 with self.working():
-                    structure = Forest(self.reader.individuals(everyone=bool(self._rules)))
-                    with self.working():
+                    if facts is not None:
+                        structure = Forest(self.reader.individuals(facts))
                         return self._closed(structure, structure.close)
             except Contradiction as contradiction:
                 self.contradiction = contradiction.args[0]

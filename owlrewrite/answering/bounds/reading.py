@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from owlrewrite.answering.knowledge_base import KnowledgeBase
-from owlrewrite.canonical_model.atoms import ANYTHING, LITERAL, THING
+from owlrewrite.canonical_model.atoms import ANYTHING, LITERAL, THING, Memo
 from owlrewrite.canonical_model.contexts import Atoms
 from owlrewrite.canonical_model.individuals import SOMEONE, Individuals
 from owlrewrite.canonical_model.roles import EdgeLabel
@@ -12,10 +13,24 @@ from owlrewrite.canonical_model.terminology import Terminology
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.logic.concepts import Role
 from owlrewrite.logic.rules import BOTTOM, DIFFERENT, SAME, TOP, Predicate, X, Y
-from owlrewrite.logic.terms import Iri, Triple
+from owlrewrite.logic.terms import Iri, Row, Triple
 from owlrewrite.logic.vocabulary import RDF, is_reserved
 from owlrewrite.plan.algebra import Scan
 from owlrewrite.rewriting.unfolding.stored import stored
+
+
+class StoredFacts(NamedTuple):
+    """All that a model is built from. Where a store gives the same again, the model still holds."""
+
+    names: frozenset[str]
+    types: frozenset[Triple]
+    pairs: tuple[tuple[Predicate, frozenset[Row]], ...]
+    subjects: tuple[tuple[Atoms, frozenset[Row]], ...]
+    """Those of each data property that is not read, with its domains."""
+
+    @property
+    def size(self) -> int:
+        return len(self.names) + len(self.types) + sum(len(rows) for _, rows in (*self.pairs, *self.subjects))
 
 
 class FactReader:
@@ -36,30 +51,38 @@ class FactReader:
             ]
         )
         """Those whose facts can bear on others, or that an unnamed individual can have."""
-        self.count = 0
-        """The facts that it has read."""
 
-    def individuals(self, *, everyone: bool) -> Individuals:
-        """The facts, not yet propagated. An individual that has none is left out if nothing would follow for it."""
+    def facts(self, *, everyone: bool) -> StoredFacts:
+        """Reads them. An individual with none is left out, unless `everyone` is wanted or axioms apply to it."""
+        data, terminology = self._data, self._terminology
+        present = sorted(data.present([*self.predicates, BOTTOM, SAME, DIFFERENT]))
+        classes, roles = ([p for p in present if p.arity == arity] for arity in (1, 2))
+        everyone = everyone or not terminology.contexts.of(()).atoms <= {THING, ANYTHING}
+        return StoredFacts(
+            frozenset(self.everyone() if everyone else ()),
+            frozenset(data.match(None, RDF.type, [p.name for p in classes]) if classes else ()),
+            tuple((role, frozenset(data.solve(Scan(X, role.iri, Y), [X, Y]))) for role in roles),
+            tuple((domains, frozenset(data.solve(Scan(X, p, Y), [X]))) for p, domains in self._plain_data(LITERAL)),
+        )
+
+    def individuals(self, facts: StoredFacts) -> Individuals:
+        """The facts, and what the axioms say of individuals, not yet propagated."""
         terminology = self._terminology
         individuals = Individuals(terminology.contexts, unique_names=self._knowledge.options.unique_names)
-        everyone = everyone or not terminology.contexts.of(()).atoms <= {THING, ANYTHING}
-        for name in (SOMEONE, *terminology.table.nominal_of, *(self.everyone() if everyone else ())):
+        for name in (SOMEONE, *terminology.table.nominal_of, *sorted(facts.names)):
             individuals.node(name)
         for name, atom in terminology.members:
             individuals.add(name, [atom])
         for names in terminology.different:
             individuals.separate(names)
-        present = sorted(self._data.present([*self.predicates, BOTTOM, SAME, DIFFERENT]))
-        atoms = {predicate.name: [terminology.atom(predicate.iri)] for predicate in present if predicate.arity == 1}
-        for name, _, concept in self._data.match(None, RDF.type, list(atoms)) if atoms else ():
+        atoms: dict[str, list[int]] = Memo(lambda name: [terminology.atom(Iri(name[1:-1]))])
+        for name, _, concept in facts.types:
             individuals.add(name, atoms[concept])
-        for predicate in (predicate for predicate in present if predicate.arity == 2):
-            self._add_pairs(predicate, individuals)
-        for verb, domains in self._plain_data(LITERAL):
-            for (name,) in self._data.solve(Scan(X, verb, Y), [X]):
+        for predicate, pairs in facts.pairs:
+            self._add_pairs(predicate, pairs, individuals)
+        for domains, subjects in facts.subjects:
+            for (name,) in subjects:
                 individuals.add(name, domains)
-        self.count += len(individuals.types)
         return individuals
 
     def values(self) -> Individuals:
@@ -83,9 +106,7 @@ class FactReader:
             seen.update(nearest)
         return list(facts)[:most]
 
-    def _add_pairs(self, predicate: Predicate, individuals: Individuals) -> None:
-        pairs = self._data.solve(Scan(X, predicate.iri, Y), [X, Y])
-        self.count += len(pairs)
+    def _add_pairs(self, predicate: Predicate, pairs: Iterable[Row], individuals: Individuals) -> None:
         if predicate not in (SAME, DIFFERENT):
             individuals.link_all(pairs, self._label(predicate.iri))
             return
