@@ -174,6 +174,7 @@ class Individuals:
             self._set(table, dropped, _ABSENT)
         self.add(kept, atoms)
         self._to_count[kept] = None
+        self.changed.update(dict.fromkeys(edges))
         for neighbour, label in edges.items():
             self.link(kept, label, neighbour)
 
@@ -323,10 +324,8 @@ class Individuals:
 
     def _find_ties(self, context: Context) -> _Ties:
         names = [self.table.nominals[atom] for atom in sorted(self.table.nominals.among(context.atoms))]
-        bounds, constants = (
-            bounds_of(context, self.table),
-            [link for link in context.links.values() if link.child.constant],
-        )
+        bounds = bounds_of(context, self.table)
+        constants = [link for link in context.links.values() if link.child.constant]
         return _Ties(bounds, names, constants, frozenset(b.role ^ 1 for b in bounds if b.filler != ANYTHING))
 
     def _is_news(self, before: Context, after: Context) -> bool:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from owlrewrite.canonical_model.atoms import BOTTOM, AtomTable, Memo
 from owlrewrite.canonical_model.contexts import Context, Link
 from owlrewrite.canonical_model.expressions import conjuncts
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.individuals import SOMEONE
-from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.roles import EdgeLabel, State
 from owlrewrite.canonical_model.terminology import Terminology
 from owlrewrite.logic.concepts import Filler, Some

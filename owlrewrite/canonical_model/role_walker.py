@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from owlrewrite.canonical_model.atoms import Memo
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.matching import Mark, TreeMatcher
-from owlrewrite.canonical_model.models import Forest
 
 _Place = tuple[str, Mark]
 """An individual, and the state in which a walk has come to it. The mark 0 says that it ends there."""

@@ -8,8 +8,9 @@ from owlrewrite.answering.bounds.interpretation import Interpretation
 from owlrewrite.answering.bounds.reading import FactReader, StoredFacts
 from owlrewrite.answering.bounds.rules import SafeRules
 from owlrewrite.answering.knowledge_base import KnowledgeBase
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.individuals import SOMEONE, Contradiction
-from owlrewrite.canonical_model.models import Forest, Model
+from owlrewrite.canonical_model.models import Model
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, qualified, report, within_budget

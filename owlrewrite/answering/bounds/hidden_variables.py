@@ -11,8 +11,8 @@ from functools import cached_property
 
 from owlrewrite.canonical_model.atoms import THING
 from owlrewrite.canonical_model.expressions import UNIVERSAL, conjuncts, is_plain
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.matching import Matches, Subtree, Tree
-from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.terminology import Terminology
 from owlrewrite.logic.concepts import Concept, Filler, Role, Some, top
 from owlrewrite.logic.gaps import Gap, report

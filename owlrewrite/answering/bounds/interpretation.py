@@ -9,9 +9,9 @@ from owlrewrite.answering.bounds.hidden_variables import Elimination, InTree, Va
 from owlrewrite.answering.bounds.structure_store import StructureStore
 from owlrewrite.answering.knowledge_base import KnowledgeBase
 from owlrewrite.canonical_model.atoms import Memo
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.individuals import SOMEONE
 from owlrewrite.canonical_model.matching import Matches, Tree, match_tree
-from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.terminology import Terminology
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.execution.equality import Equalities

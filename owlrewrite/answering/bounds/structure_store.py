@@ -7,8 +7,8 @@ from itertools import chain
 
 from owlrewrite.canonical_model.atoms import Memo
 from owlrewrite.canonical_model.contexts import Context
+from owlrewrite.canonical_model.forest import Forest
 from owlrewrite.canonical_model.individuals import SOMEONE
-from owlrewrite.canonical_model.models import Forest
 from owlrewrite.canonical_model.role_walker import RoleWalker
 from owlrewrite.evaluation.triple_source import AnyOf
 from owlrewrite.execution.active_graph import ActiveGraph
