@@ -85,8 +85,8 @@ class Rewriter:
         """Those that may have facts. The data is taken to be class and property assertions, with no `owl:sameAs`."""
         return [predicate for predicate in predicates if predicate != SAME and self.knowledge.may_be_stored(predicate)]
 
-    def planner(self, *, fixpoints: bool = False, flat: bool = False) -> Planner:
-        options = replace(self.knowledge.compile_options, fixpoints=fixpoints, chase=False, flat=flat)
+    def planner(self, *, fixpoints: bool = False, flat: bool = False, filters: bool = True) -> Planner:
+        options = replace(self.knowledge.compile_options, fixpoints=fixpoints, chase=False, flat=flat, filters=filters)
         return Planner(self.knowledge, self.present, options)
 
     def rewrite(
@@ -96,7 +96,8 @@ class Rewriter:
             if value not in known:
                 raise InputError(f"unknown {name} {value!r}; choose from {', '.join(known)}")
         query = _conjunctive(query) if language == "dlgp" else query
-        plain = self.planner(fixpoints=language != "sparql" and form == "compact", flat=form == "ucq")
+        fixpoints = language != "sparql" and form == "compact"
+        plain = self.planner(fixpoints=fixpoints, flat=form == "ucq", filters=language != "dlgp")
         merging, doubts = self._equalities(bound) if query.patterns else ((), ())
         lower = ProvingPlanner(self.knowledge, self.present, plain.options, doubts)
         upper = UpperPlanner(self.knowledge, self.present, plain.options, doubts)

@@ -47,15 +47,17 @@ class CompileOptions:
     """The only classes and properties of the user's whose stored facts are read, annotations aside."""
     annotated: Collection[tuple[Iri, Individual]] = ()
     """Pairs of a property that is not among `annotations`, and a subject on which it is an annotation all the same."""
+    filters: bool = True
+    """The target has conditions, which counting needs. DLGP has none."""
 
     @property
     def most_counted(self) -> int:
         """How many named individuals one rule counts."""
-        if self.unique_names and not self.chase and not self.flat:
+        if self.unique_names and self.filters and not self.chase and not self.flat:
             return MOST_COUNTED_WITHOUT_DATA
         return MOST_COUNTED_FILLERS
 
     @cached_property
     def key(self) -> Hashable:
         """What can differ between two compilations with one knowledge base."""
-        return frozenset(self.equal.items()), self.fixpoints, self.chase, self.flat, self.budget
+        return frozenset(self.equal.items()), self.fixpoints, self.chase, self.flat, self.filters, self.budget

@@ -88,3 +88,9 @@ def test_a_tangled_recursion_is_a_fixpoint_where_there_is_one_and_else_a_path(wo
     query = translate_pattern(reasoner.parse(text).patterns[0], planner.knowledge, list).certain
     assert isinstance(planner.compile(query).plan, Fixpoint)
     assert reasoner.rewrite(text).complete
+
+
+def test_a_count_that_dlgp_cannot_write_is_a_gap(world):
+    reasoner, query = world.reasoner("SubClassOf(ObjectMinCardinality(6 :r) :A)", unique_names=True), "ASK { ?x a :A }"
+    assert reasoner.rewrite(query).complete
+    assert not reasoner.rewrite(query, to="dlgp").complete
