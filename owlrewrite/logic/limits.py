@@ -65,6 +65,9 @@ AXIOMS_PER_BUDGET = 2_000
 FACTS_PER_BUDGET = 20_000
 """Each piece of work gets the budget once for every so many axioms, and for every so many facts or classes asked.
 A small ontology with few facts gets little: if it needs more, the tableau is the better tool."""
+MODEL_TRIPLES_PER_STEP = 10
+REMOTE_MODEL_TRIPLES_PER_STEP = 2
+"""A model is built in Python's memory, so a store with more triples than the budget times this is not read."""
 MOST_MODELS = 6
 """Models that are built to rule out the rows that the first one leaves for a query."""
 MOST_VARIANTS = 64

@@ -96,6 +96,11 @@ class OxigraphStore(Store):
         count = self._sizes.get(None, partial(len, self.native) if self.frozen else partial(self._count, "?p", None))
         return count if self.frozen or count < MOST_COUNTED else None
 
+    def holds_more_than(self, count: int) -> bool:
+        if (known := self.triple_count()) is not None:
+            return known > count
+        return bool(self._select(f"SELECT ?s {{ ?s ?p ?o }} OFFSET {count} LIMIT 1"))
+
     def graph_names(self) -> Sequence[str]:
         with _store_errors():
             return [str(name) for name in self.native.named_graphs()]

@@ -89,6 +89,10 @@ class Store(TripleSource):
         """About how many triples it holds, if that is cheap to tell."""
         return self.size(None)
 
+    def holds_more_than(self, count: int) -> bool:
+        """Is it known to hold more triples than that?"""
+        return (self.triple_count() or 0) > count
+
     @abstractmethod
     def graph_names(self) -> Sequence[str]:
         """The named graphs."""

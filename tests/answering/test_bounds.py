@@ -5,6 +5,7 @@ import pytest
 import rdflib
 
 from owlrewrite.answering.abox import Abox
+from owlrewrite.answering.bounds import data_models
 from owlrewrite.answering.bounds.reading import FactReader
 from owlrewrite.answering.translate_pattern import translate_pattern
 from tests.written import EX, complete
@@ -181,3 +182,10 @@ def test_the_model_of_a_live_store_is_kept_until_its_facts_change(world, monkeyp
     assert complete(graph.query("SELECT ?x { ?x a :Woman ; :room 7 }")) == ["a"]
     add(":w :student :b .")
     assert complete(graph.query("SELECT ?x { ?x a :Woman }")) == ["a", "b"]
+
+
+def test_a_store_past_the_limit_is_not_read(world, monkeypatch):
+    monkeypatch.setattr(data_models, "MODEL_TRIPLES_PER_STEP", 0)
+    found, gaps = bounds(world, COLLEGE, ":w a :WomensCollege ; :student :a .", "?x a :Woman")
+    assert (found.certain, found.possible) == (set(), None)
+    assert "a model is built for at most 0 triples" in gaps[0].reason

@@ -14,7 +14,12 @@ from owlrewrite.canonical_model.models import Model
 from owlrewrite.execution.active_graph import ActiveGraph
 from owlrewrite.logic.concepts import Concept
 from owlrewrite.logic.gaps import Budget, Gap, Qualified, collecting_gaps, qualified, report, within_budget
-from owlrewrite.logic.limits import MOST_RULE_ROUNDS
+from owlrewrite.logic.limits import (
+    DEFAULT_BUDGET,
+    MODEL_TRIPLES_PER_STEP,
+    MOST_RULE_ROUNDS,
+    REMOTE_MODEL_TRIPLES_PER_STEP,
+)
 
 
 class DataModels:
@@ -78,6 +83,11 @@ class DataModels:
         return self._facts or object()
 
     def _read_facts(self) -> StoredFacts | None:
+        store = self._data.store
+        share = REMOTE_MODEL_TRIPLES_PER_STEP if store.remote else MODEL_TRIPLES_PER_STEP
+        if store.holds_more_than(most := share * max(self._knowledge.options.budget, DEFAULT_BUDGET)):
+            report(Gap(f"a model is built for at most {most:,} triples; raise `budget`"))
+            return None
         with self.working():
             facts = self.reader.facts(everyone=bool(self._rules))
             self._size = facts.size

@@ -62,6 +62,12 @@ class EndpointStore(Store):
     def size(self, predicate: str | None, object: str | None = None) -> int | None:
         return self._sizes.known(self._graphs, predicate, object)
 
+    def holds_more_than(self, count: int) -> bool:
+        try:
+            return self._client.holds(f"ASK {{ SELECT ?s WHERE {{ ?s ?p ?o }} OFFSET {count} LIMIT 1 }}", self._graphs)
+        except Refused:
+            return False
+
     def graph_names(self) -> Sequence[str]:
         rows = self._client.rows("SELECT DISTINCT ?c0 WHERE { GRAPH ?c0 { ?s ?p ?o } }", 1, ())
         return [name for (name,) in rows if name[0] == "<"]

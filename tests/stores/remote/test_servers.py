@@ -148,3 +148,13 @@ def test_random_plans(server, r):
     with one_request(), collecting_gaps() as gaps:
         rows = EndpointStore(Endpoint(server.url, default_graphs=graph)).solve(plan, columns)
     assert (set(rows), list(gaps)) == (set(oracle.rows(plan, SAMPLES[graph], columns)), [])
+
+
+def test_a_server_tells_whether_it_holds_more_than_so_many_triples(server):
+    name, triples = next(iter(SAMPLES.items()))
+    store = EndpointStore(Endpoint(server.url, default_graphs=[name]))
+    with collecting_gaps() as gaps:
+        assert store.holds_more_than(5)
+        assert not store.holds_more_than(len(triples))
+        assert not store.holds_more_than(2_000_000)
+        assert not gaps.take()
