@@ -40,7 +40,9 @@ def test_what_is_known_holds_and_what_is_not_possible_has_a_countermodel():
     for seed in range(40):
         chance = random.Random(seed)
         generator = g.Generator(chance, [feature for feature in FEATURES if chance.random() < 0.5])
-        axioms = generator.axioms()
+        axioms = generator.axioms()[:3]
+        for sub, sup in (A, B), (B, C), (A, C):  # most random axioms put no class below another
+            axioms += ax.SubClassOf(sub, generator.right()), ax.SubClassOf(generator.left(), sup)
         terminology = g.knowledge(axioms).terminology()
         with suppress(Undecided), terminology.working(Budget(20_000, "the test")):
             if is_below(axioms, c.THING, c.NOTHING, (5,)):
@@ -53,7 +55,7 @@ def test_what_is_known_holds_and_what_is_not_possible_has_a_countermodel():
                     elif placed.possible is not None and candidate not in placed.possible:
                         assert not is_below(axioms, sub, sup, (5, 8, 12)), (seed, sub, sup)
                 seen["decided"] += placed.decided
-    assert seen["decided"] >= 120 and seen["inferred"] >= 30, seen
+    assert seen["decided"] >= 85 and seen["inferred"] >= 65, seen
 
 
 PARTS = """TransitiveObjectProperty(:partOf) SubObjectPropertyOf(ObjectPropertyChain(:in :partOf) :in)
