@@ -13,7 +13,8 @@ _NUMBERS = (XSD.integer, XSD.int, XSD.decimal)
 def pool(size):
     """The values that a model of this size may use: all that the generators spell, and spare ones of each kind."""
     spare = range(max(1, size - 4))
-    numbers = [1, 2, 3, *(n for step in spare for n in (-step, 4 + step)), *(1 + Fraction(1, 2 + n) for n in spare)]
+    between = (whole + Fraction(1, 2 + n) for whole in (1, 2) for n in spare)
+    numbers = [1, 2, 3, *(n for step in spare for n in (-step, 4 + step)), *between]
     return (
         *(("number", number) for number in numbers),
         *(("string", "a" * (1 + n)) for n in range(len(spare) + 1)),
