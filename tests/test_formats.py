@@ -19,6 +19,7 @@ from owlrewrite.formats import written
 from owlrewrite.logic.terms import Blank, Iri, Literal, Variable
 from owlrewrite.logic.vocabulary import RDF, XSD
 from owlrewrite.stores.store import Answer
+from tests.needs import need_module
 from tests.written import EX
 
 ROWS = {"json": ox.QueryResultsFormat.JSON, "xml": ox.QueryResultsFormat.XML, "tsv": ox.QueryResultsFormat.TSV}
@@ -149,7 +150,9 @@ def test_the_command_keeps_values(world, capsysbinary):
 
 
 def test_the_endpoint_keeps_values(world):
-    from tests.server.test_serve import serving_in_threads  # it skips if the server's extra is missing
+    need_module("starlette", "serve")
+    need_module("uvicorn", "serve")
+    from tests.server.test_serve import serving_in_threads
 
     with serving_in_threads(world.graph("", DATA)) as url:
 
