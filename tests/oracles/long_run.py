@@ -12,6 +12,7 @@ from collections import Counter
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import cached_property
+from importlib.util import find_spec
 from itertools import product
 from multiprocessing import Pool
 
@@ -243,7 +244,8 @@ class Comparison:
         self._from_files("rdflib")
 
     def duckdb(self):
-        self._from_files("duckdb")
+        if find_spec("duckdb"):  # an extra; CI has it, and its other tests fail without it
+            self._from_files("duckdb")
 
     def _from_files(self, engine):
         case = self.case
